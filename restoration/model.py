@@ -1,0 +1,150 @@
+"""A scenario as immutable data. Times are minutes since the fault, and power is MW."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from restoration.curves import Curve
+from restoration.numeric import mw_tolerance
+
+
+@dataclass(frozen=True)
+class Generator:
+    """A unit that is running or has tripped."""
+
+    name: str
+    rated_mw: float
+    ramp_mw_per_min: float | None = None
+    output_mw: float = 0.0
+    tripped: bool = False
+    tripped_at_min: float = 0.0
+    restart_wait_min: float = 0.0
+    """How long the unit cools before its restart begins (t_g0)."""
+    cold_extra_min: float = 0.0
+    """What a start from cold takes beyond a hot start (q)."""
+    cooling_per_min: float = 0.0
+    """How fast the unit cools (r)."""
+    hot_start_min: float = 0.0
+    """What a hot start takes (c_gp)."""
+    ramp_curve: tuple[tuple[float, float], ...] = ()
+    """(minutes of ramping, added MW) points that replace the single rate."""
+
+    @property
+    def warm_up_min(self) -> float:
+        """From the beginning of the restart to synchronisation (t_gp)."""
+        cooled = -math.expm1(-self.cooling_per_min * self.restart_wait_min)
+        return self.cold_extra_min * cooled + self.hot_start_min
+
+    @property
+    def headroom_mw(self) -> float:
+        """The most that the rating lets the unit add."""
+        return self.rated_mw if self.tripped else max(0.0, self.rated_mw - self.output_mw)
+
+
+@dataclass(frozen=True)
+class ColdLoad:
+    """The surge of a load that comes back after an outage."""
+
+    peak: float
+    hold_min: float
+    decay_min: float
+    build_min: float | None = None
+
+    def excess(self, minutes_off: float) -> float:
+        """The extra demand at closing, as a share of the normal demand (x)."""
+        built = -math.expm1(-minutes_off / self.build_min) if self.build_min else 1.0
+        return (self.peak - 1) * built
+
+
+@dataclass(frozen=True)
+class Load:
+    """A feeder or group of customers that is off."""
+
+    name: str
+    mw: float
+    cost: tuple[tuple[str, float], ...]
+    """(curve name, share) pairs; the shares sum to 1."""
+    tripped_at_min: float = 0.0
+    priority: int = 1
+    rank: float | None = None
+    whole: bool = False
+    switch_min: float = 0.0
+    crew: str | None = None
+    after: tuple[str, ...] = ()
+    cold_load: ColdLoad | None = None
+
+    def demand_mw(self, mw: float, minute: float) -> float:
+        """What `mw` of this load draws at the moment when it closes at `minute`."""
+        if self.cold_load is None:
+            return mw
+        return mw * (1 + self.cold_load.excess(minute - self.tripped_at_min))
+
+
+class _Curves(Mapping[str, Curve]):
+    """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, curves: Mapping[str, Curve]) -> None:
+        self._curves = dict(curves)
+
+    def __getitem__(self, name: str) -> Curve:
+        return self._curves[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._curves.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._curves)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The system just after a fault. `scenarios.load` builds one and checks it."""
+
+    name: str
+    generators: tuple[Generator, ...]
+    loads: tuple[Load, ...]
+    costs: Mapping[str, Curve]
+    currency: str = ""
+    description: str = ""
+    start_min: float = 0.0
+    """When the computation starts (t_ers)."""
+    block_mw: float | None = None
+    """The size that loads are cut into (Δ)."""
+    horizon_min: float | None = None
+    settle_min: float = 0.0
+    max_step_fraction: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.costs, _Curves):
+            object.__setattr__(self, "costs", _Curves(self.costs))
+
+    @cached_property
+    def load_named(self) -> Mapping[str, Load]:
+        """The loads by name."""
+        return {load.name: load for load in self.loads}
+
+    def piece_sizes(self, load: Load) -> list[float]:
+        """What each breaker operation of `load` closes: its blocks, then what is left over."""
+        block = self.block_mw
+        if block is None or load.whole:
+            return [load.mw]
+        count = round(load.mw / block)
+        if count and abs(load.mw - count * block) <= mw_tolerance(load.mw):
+            return [block] * count
+        count = int(load.mw / block)
+        return [block] * count + [round(load.mw - count * block, 12)]
+
+    def loss(self, load: Load, mw: float, minute: float) -> float:
+        """What `mw` of `load` has cost when it comes back at `minute`."""
+        duration = minute - load.tripped_at_min
+        per_mw = 0.0
+        for name, share in load.cost:
+            per_mw += share * self.costs[name](duration)
+        return mw * per_mw

@@ -1,0 +1,100 @@
+"""The one entry point to the planners."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from restoration.errors import NoPlanError, PlanningError, suggestion
+from restoration.feasibility import order_obstacles, power_obstacles
+from restoration.model import Scenario
+from restoration.plans import Plan, Progress, Rule, Situation, Step
+from restoration.problem import Problem
+from restoration.solvers.choice import searches_for
+from restoration.solvers.fixed import fixed_order
+from restoration.solvers.search import Limits, Watch, relative_gap, run
+from restoration.timing import schedule, total_cost
+
+METHODS = ("bnb", "little", "lp", "fixed")
+
+
+def plan(
+    scenario: Scenario,
+    method: str = "bnb",
+    gap: float = 1e-4,
+    time_limit: float | None = 60,
+    node_limit: int | None = None,
+    *,
+    ignore_priority: bool = False,
+    memory_mb: float = 1500,
+    rule: Rule | None = None,
+    situation: Situation | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Find the order of pickup with the least interruption cost.
+
+    On a limit or Ctrl-C the best order so far comes back with its true gap, and
+    `Plan.stopped_by` says why.
+
+    Args:
+        scenario: What is off, and what can bring it back.
+        method: "bnb" takes every scenario. "little" and "lp" take the paper's model only.
+            "fixed" is the conventional order, which ignores cost.
+        gap: The search ends when no order can be cheaper by more than this share of the cost.
+        time_limit: Seconds of search, without the time that Numba takes to compile.
+        node_limit: Nodes of search. Unlike a time limit, it gives the same plan every time.
+        ignore_priority: Plan as if all loads were on one level.
+        memory_mb: About how much the search's own tables may take.
+        rule: A condition of your own that "bnb" obeys at each closing.
+        situation: Plan only the pieces that remain in a restoration that is under way.
+        progress: Called now and then with the state of the search.
+
+    Raises:
+        PlanningError: An option is out of range, or the method does not take the scenario.
+        NoPlanError: No order brings every load back, and there is no horizon.
+    """
+    if method not in METHODS:
+        raise PlanningError(
+            f"unknown method {method!r}, not one of {', '.join(METHODS)}"
+            + suggestion(method, METHODS)
+        )
+    if rule is not None and method != "bnb":
+        raise PlanningError(f"only bnb obeys a rule of your own, and {method} does not")
+    limits = Limits(gap, time_limit, node_limit, memory_mb)
+    watch = Watch(progress)
+    problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
+    obstacles = [
+        *order_obstacles(problem.scenario),
+        *power_obstacles(problem.scenario, problem.supply),
+    ]
+    if obstacles:
+        raise NoPlanError("\n".join(message for _, message in obstacles))
+    if method == "fixed":
+        steps = schedule(problem, fixed_order(problem))
+        cost = _finite_cost(steps, "in the fixed order")
+        return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method)
+    searches = searches_for(problem, method, limits, rule)
+    stopped_by = run(searches, limits, watch)
+    steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
+    found = "there is no order that works; in one of them" if stopped_by == "done" else None
+    cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
+    bound = min(cost, math.fsum([search.bound for search in searches]))
+    reached = relative_gap(cost, bound)
+    status, stopped_by = ("optimal", "done") if reached <= gap else ("feasible", stopped_by)
+    return Plan(status, cost, bound, reached, watch.nodes, watch.seconds, steps, method, stopped_by)
+
+
+def without_priority(scenario: Scenario) -> Scenario:
+    """The scenario with every load on one level."""
+    return replace(scenario, loads=tuple(replace(load, priority=1) for load in scenario.loads))
+
+
+def _finite_cost(steps: tuple[Step, ...], context: str) -> float:
+    cost = total_cost(steps)
+    if not math.isfinite(cost):
+        stuck = next(step for step in steps if not math.isfinite(step.cost))
+        raise NoPlanError(
+            f"{context} {stuck.load!r} waits for ever for {stuck.waited_for}: with its cold load "
+            "surge it draws more than the units can ever take on; add generation, split the "
+            "load, or set horizon_min to leave load unserved"
+        )
+    return cost

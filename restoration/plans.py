@@ -1,0 +1,119 @@
+"""What goes into the planners beside a scenario, and what comes out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+
+class Wait(StrEnum):
+    """The last thing that a piece waited for."""
+
+    NOTHING = "nothing"
+    GENERATION = "generation"
+    SURGE = "surge"
+    """Supply was there, but the surges of pieces already closed had taken it."""
+    CREW = "crew"
+    BREAKER = "breaker"
+    SETTLING = "settling"
+    STEP_LIMIT = "step limit"
+    SCHEDULE = "schedule"
+    """The minute that a given plan asked for."""
+    EARLIER_PIECE = "earlier piece"
+    """It is unserved because a piece ahead of it is."""
+
+
+class Step(NamedTuple):
+    """One piece of a plan. `minute` is None if the piece is unserved."""
+
+    load: str
+    mw: float
+    minute: float | None
+    waited_for: Wait = Wait.NOTHING
+    cost: float = 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The step as plain data."""
+        return {**self._asdict(), "waited_for": self.waited_for.value}
+
+
+class Row(NamedTuple):
+    """One line of a plan that somebody wrote down."""
+
+    load: str
+    mw: float | None = None
+    """None stands for all that is left of the load."""
+    minute: float | None = None
+    """None stands for as early as possible."""
+    place: str = ""
+    """Where the row came from, for messages."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An order of pieces with its times, its cost, and what is proved about it."""
+
+    status: str
+    """"optimal" if no allowed order is cheaper by more than the gap asked for, else "feasible"."""
+    cost: float
+    bound: float | None
+    """No allowed order costs less. None for the fixed order, which proves nothing."""
+    gap: float | None
+    nodes: int
+    seconds: float
+    steps: tuple[Step, ...] = field(repr=False)
+    method: str = "bnb"
+    stopped_by: str = "done"
+    """"done", "time limit", "node limit", "memory limit" or "interrupt"."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as plain data, as `relight plan --json` prints it."""
+        return {**vars(self), "steps": [step.to_dict() for step in self.steps]}
+
+
+class Progress(NamedTuple):
+    """The state of a running search."""
+
+    best: float
+    bound: float
+    gap: float
+    nodes: int
+    seconds: float
+    compiling: bool = False
+    """Numba is compiling a kernel, which happens once for each installation."""
+
+
+class Closing(NamedTuple):
+    """The question that a rule is asked: may this piece close next?
+
+    It holds nothing about the order in which the earlier pieces closed. That lets the search
+    merge orders that reach the same state and still prove its result.
+    """
+
+    load: str
+    mw: float
+    minute: float
+    """When the timing rule would close it."""
+    closed: Mapping[str, float]
+    """MW of each load that is back already, without this piece. Loads with none are absent."""
+    demand: Mapping[str, float]
+    """What each load would draw just after the closing, with this piece and all surges."""
+
+
+Rule = Callable[[Closing], bool]
+
+
+@dataclass(frozen=True)
+class Situation:
+    """A restoration that is under way, from which the remaining pieces are to be planned."""
+
+    minute: float
+    closed: tuple[Step, ...] = ()
+    """The pieces that are back, in order, with the minutes at which they closed."""
+    ready: Mapping[str, float] = field(default_factory=dict)
+    """For loads whose breaker operation has begun, the minute at which it is expected to end.
+
+    For a load with a crew this is its next piece, and the work is lost if the crew closes
+    another piece first; the crew's other operations begin at `minute`. For a load without one it
+    is all its pieces, which by default began at `start_min`.
+    """

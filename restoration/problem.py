@@ -1,0 +1,111 @@
+"""A scenario as the planners see it: the pieces that remain, and where things stand."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration.curves import Curve
+from restoration.errors import PlanningError
+from restoration.model import Load, Scenario
+from restoration.numeric import Floats, mw_tolerance
+from restoration.plans import Situation, Step
+from restoration.supply import Supply
+
+
+class Piece(NamedTuple):
+    """What one breaker operation closes."""
+
+    load: Load
+    mw: float
+    ready_min: float
+    """When its breaker is ready if its crew closes nothing else first."""
+
+
+class Problem:
+    """The pieces to order. An order is a list of indices into `pieces`."""
+
+    def __init__(self, scenario: Scenario, situation: Situation | None = None) -> None:
+        self.scenario = scenario
+        self.supply = Supply(scenario)
+        self.horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
+        self.closed: tuple[Step, ...] = situation.closed if situation else ()
+        self.closed_mw = math.fsum(step.mw for step in self.closed)
+        self.now = max(scenario.start_min, situation.minute if situation else 0.0)
+        left = {load.name: scenario.piece_sizes(load) for load in scenario.loads}
+        for step in self.closed:
+            _strike(left.get(step.load, []), step)
+        begun = situation.ready if situation else {}
+        self.pieces: list[Piece] = []
+        for load in scenario.loads:
+            sizes = left[load.name]
+            if load.crew is None:
+                first = later = begun.get(load.name, scenario.start_min + load.switch_min)
+            else:
+                later = self.now + load.switch_min
+                first = begun.get(load.name, later)
+            self.pieces += [Piece(load, mw, later if k else first) for k, mw in enumerate(sizes)]
+
+    @property
+    def timed(self) -> bool:
+        """Whether a closing time depends on more than the MW closed before it."""
+        scenario = self.scenario
+        return bool(
+            scenario.settle_min
+            or scenario.max_step_fraction is not None
+            or any(load.switch_min or load.cold_load for load in scenario.loads)
+            or any(piece.ready_min > self.now for piece in self.pieces)
+        )
+
+    def charged_minutes(self, levels: Floats) -> Floats:
+        """When a piece is charged that brings the closed MW to `levels`, by supply alone."""
+        minutes = self.supply.minutes_of(levels)
+        return np.minimum(np.maximum(minutes, self.now), self.horizon)
+
+    def costs(self, pieces: Sequence[Piece], minutes: Floats) -> Floats:
+        """The cost of each piece (rows) at each minute (columns)."""
+        return self._mix(pieces, minutes, len(minutes), Curve.at)
+
+    def least_costs(self, pieces: Sequence[Piece], edges: Floats) -> Floats:
+        """A lower bound on the cost of each piece between each two neighbouring minutes."""
+        return self._mix(pieces, edges, len(edges) - 1, Curve.least_between)
+
+    def _mix(
+        self,
+        pieces: Sequence[Piece],
+        minutes: Floats,
+        width: int,
+        evaluate: Callable[[Curve, Floats], Floats],
+    ) -> Floats:
+        users: dict[tuple[str, float], list[tuple[int, float]]] = {}
+        for row, (load, mw, _) in enumerate(pieces):
+            for name, share in load.cost:
+                users.setdefault((name, load.tripped_at_min), []).append((row, mw * share))
+        table = np.zeros((len(pieces), width))
+        for (name, tripped_at), rows in users.items():
+            values = evaluate(self.scenario.costs[name], minutes - tripped_at)
+            for row, weight in rows:
+                table[row] += weight * values
+        return table
+
+    def group(self, indices: Iterable[int], key: Callable[[Piece], Hashable]) -> list[list[int]]:
+        """The pieces that share a key, in the order of their first appearance."""
+        groups: dict[Hashable, list[int]] = {}
+        for index in indices:
+            groups.setdefault(key(self.pieces[index]), []).append(index)
+        return list(groups.values())
+
+
+def deal(kinds: Sequence[Sequence[int]], sequence: Iterable[int]) -> list[int]:
+    """Turn a sequence of kinds of identical pieces into an order of the pieces themselves."""
+    members = [iter(kind) for kind in kinds]
+    return [next(members[kind]) for kind in sequence]
+
+
+def _strike(sizes: list[float], step: Step) -> None:
+    for place, mw in enumerate(sizes):
+        if abs(mw - step.mw) <= mw_tolerance(mw) and step.minute is not None:
+            del sizes[place]
+            return
+    raise PlanningError(f"{step.mw:g} MW of {step.load!r} is not a piece that can have closed")

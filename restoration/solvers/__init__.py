@@ -1,0 +1,1 @@
+"""The searches behind `restoration.plan`. `choice` picks one for each scenario."""

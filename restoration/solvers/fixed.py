@@ -1,0 +1,44 @@
+"""Fixed priority: the conventional order, which ignores cost."""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from restoration.model import Load
+from restoration.problem import Problem
+
+
+def by_rank(load: Load) -> tuple[int, float]:
+    """Priority, then rank. A load without a rank comes after those with one."""
+    return load.priority, math.inf if load.rank is None else load.rank
+
+
+def sorted_loads(loads: Sequence[Load], key: Callable[[Load], Any] = by_rank) -> list[Load]:
+    """Again and again the best load whose `after` is done; ties go by the order given."""
+    if not any(load.after for load in loads):
+        return sorted(loads, key=key)
+    followers: dict[str, list[int]] = {load.name: [] for load in loads}
+    blockers = [0] * len(loads)
+    for index, load in enumerate(loads):
+        for name in followers.keys() & load.after:
+            followers[name].append(index)
+            blockers[index] += 1
+    free = sorted((key(load), index) for index, load in enumerate(loads) if not blockers[index])
+    order = []
+    while free:
+        load = loads[heapq.heappop(free)[1]]
+        order.append(load)
+        for index in followers[load.name]:
+            blockers[index] -= 1
+            if not blockers[index]:
+                heapq.heappush(free, (key(loads[index]), index))
+    return order
+
+
+def fixed_order(problem: Problem, key: Callable[[Load], Any] = by_rank) -> list[int]:
+    """The pieces of one load after another, in the order of `sorted_loads`."""
+    groups = problem.group(range(len(problem.pieces)), lambda piece: piece.load.name)
+    loads = [problem.pieces[group[0]].load for group in groups]
+    pieces = {load.name: group for load, group in zip(loads, groups, strict=True)}
+    return [index for load in sorted_loads(loads, key) for index in pieces[load.name]]

@@ -1,0 +1,125 @@
+"""Scenarios for the tests, as dicts in the file's schema."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).parents[2] / "shared"
+RULES = ("switch", "crew", "after", "settle", "step", "cold", "horizon", "levels", "ramp", "blocks")
+
+
+def shared(name):
+    """A file beside the checkout; the test is skipped without it."""
+    if not (SHARED / name).exists():
+        pytest.skip(f"needs ../shared/{name}")
+    return SHARED / name
+
+
+def linear(loads, ramp=1.0, rated=1000.0, **top):
+    """One ramping unit, and loads given as (name, mw, cost per MW and minute[, more keys])."""
+    return {
+        "name": "linear",
+        "generators": [{"name": "G", "rated_mw": rated, "ramp_mw_per_min": ramp}],
+        "loads": [
+            {"name": name, "mw": mw, "cost": name, **(more[0] if more else {})}
+            for name, mw, _, *more in loads
+        ],
+        "costs": {name: {"segments": [{"from_min": 0, "b": b}]} for name, _, b, *_ in loads},
+    } | top
+
+
+def random_curve(rng, falling):
+    """Concave, convex or jumping; it may step down or slope down if `falling`."""
+    minutes = sorted(rng.sample(range(3, 120), 3))
+    if rng.random() < 0.5:
+        costs = [rng.uniform(0, 500) for _ in minutes]
+        return {"minutes": minutes, "per_mw": costs if falling else sorted(costs)}
+    segments, value = [], 0.0
+    for begin, end in zip([0, *minutes], [*minutes, 200], strict=True):
+        begin += 0.37 * bool(begin)
+        b, c = rng.uniform(-1 if falling else 0, 5), rng.choice([0, rng.uniform(0, 0.05)])
+        a = value + rng.uniform(-60 if falling and begin else 0, 80) - begin * (b + c * begin)
+        segments.append({"from_min": begin, "a": a, "b": b, "c": c})
+        value = a + (end + 0.37) * (b + c * (end + 0.37))
+    return {"segments": segments}
+
+
+def random_case(seed, count, rules=(), falling=None, decimals=1):
+    """A scenario of `count` loads with the named RULES. "paper" makes every piece one block."""
+    rng = random.Random(seed)
+    falling = rng.random() < 0.4 if falling is None else falling
+    curves = {f"c{k}": random_curve(rng, falling) for k in range(rng.randint(1, count + 1))}
+    data = {"name": f"random-{seed}", "start_min": rng.choice([0, 4.5]), "costs": curves}
+    data["loads"] = [_random_load(rng, k, data, rules, decimals) for k in range(count)]
+    loads = data["loads"]
+    if "paper" in rules:
+        data["block_mw"] = rng.choice([0.1, 2.5, 10])
+        for load in loads:
+            load["mw"] = round(data["block_mw"] * rng.randint(1, 2), 6)
+    elif "blocks" in rules:
+        data["block_mw"] = 4
+        for load in loads[2:]:
+            load["whole"] = True
+    if "after" in rules:
+        for k, load in enumerate(loads):
+            earlier = [
+                o["name"] for o in loads[:k] if o.get("priority", 1) <= load.get("priority", 1)
+            ]
+            if earlier and rng.random() < 0.4:
+                load["after"] = rng.sample(earlier, min(len(earlier), rng.randint(1, 2)))
+    total = sum(load["mw"] for load in loads)
+    room = total * (rng.uniform(0.6, 1.6) if "horizon" in rules else rng.uniform(1.05, 1.3))
+    room += 15 * ("cold" in rules and "horizon" not in rules)
+    data["generators"] = [_random_unit(rng, k, room / 3, rules) for k in range(3)]
+    if "horizon" in rules:
+        data["horizon_min"] = rng.uniform(40, 140)
+    if "settle" in rules:
+        data["settle_min"] = rng.uniform(0.5, 8)
+    if "step" in rules:
+        largest = max(o["mw"] * o.get("cold_load", {}).get("peak", 1) for o in loads)
+        rated = sum(unit["rated_mw"] for unit in data["generators"])
+        data["max_step_fraction"] = largest / rated * rng.uniform(1.01, 1.6)
+    rng.shuffle(loads)
+    return data
+
+
+def _random_load(rng, number, data, rules, decimals):
+    names = rng.sample(sorted(data["costs"]), min(2, len(data["costs"])))
+    mixed = len(names) == 2 and rng.random() < 0.4
+    load = {
+        "name": f"L{number}",
+        "mw": round(rng.uniform(1, 8), decimals),
+        "cost": {names[0]: 0.3, names[1]: 0.7} if mixed else names[0],
+        "tripped_at_min": rng.choice([0, 0, data["start_min"] / 2]),
+    }
+    if "levels" in rules:
+        load["priority"] = rng.randint(1, 2)
+    if {"switch", "crew"} & set(rules):
+        load["switch_min"] = rng.choice([0, rng.uniform(1, 30), rng.uniform(1, 30)])
+    if "crew" in rules and rng.random() < 0.7:
+        load["crew"] = rng.choice("AB")
+    if "cold" in rules and rng.random() < 0.7:
+        cold = {"peak": rng.uniform(1, 2.5), "hold_min": rng.choice([0, 6, 15])}
+        cold["decay_min"] = rng.choice([5, 20])
+        load["cold_load"] = cold | ({"build_min": rng.uniform(5, 60)} if rng.random() < 0.7 else {})
+    return load
+
+
+def _random_unit(rng, number, room, rules):
+    unit = {"name": f"G{number}", "rated_mw": room, "ramp_mw_per_min": room / rng.uniform(15, 70)}
+    if number:
+        unit |= {"tripped": True, "restart_wait_min": rng.uniform(0, 40), "hot_start_min": 3}
+        unit |= {"cold_extra_min": rng.uniform(0, 400), "cooling_per_min": 1e-3}
+    else:
+        unit |= {"rated_mw": room + 2, "output_mw": 2}
+    if "ramp" in rules and rng.random() < 0.6:
+        hold = rng.uniform(0.1, 0.8) * room
+        unit["ramp_curve"] = [[8, hold], [rng.uniform(9, 40), hold], [60, 1.2 * room]]
+    return unit
+
+
+def random_rules(seed):
+    """Some of the RULES."""
+    rng = random.Random(-seed - 1)
+    return [rule for rule in RULES if rng.random() < 0.5]
