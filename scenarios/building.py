@@ -1,0 +1,38 @@
+"""From validated tables to the model."""
+
+from typing import Any
+
+from restoration import ColdLoad, Curve, Generator, Load, Scenario, Segment
+from scenarios.schema import CurveTable, GeneratorTable, LoadTable, ScenarioTable
+
+
+def build(table: ScenarioTable, default_name: str) -> Scenario:
+    """The scenario that a validated file describes."""
+    return Scenario(
+        name=table.name or default_name,
+        generators=tuple(map(_generator, table.generators)),
+        loads=tuple(map(_load, table.loads)),
+        costs={name: _curve(curve) for name, curve in table.costs.items()},
+        **table.model_dump(exclude={"format", "name", "generators", "loads", "costs"}),
+    )
+
+
+def _generator(table: GeneratorTable) -> Generator:
+    converted: dict[str, Any] = {"ramp_curve": tuple(table.ramp_curve or ())}
+    return Generator(**dict(table) | converted)
+
+
+def _load(table: LoadTable) -> Load:
+    converted: dict[str, Any] = {
+        "cost": tuple(table.cost.items()),
+        "after": tuple(dict.fromkeys(table.after)),
+        "cold_load": ColdLoad(**dict(table.cold_load)) if table.cold_load else None,
+    }
+    return Load(**dict(table) | converted)
+
+
+def _curve(table: CurveTable) -> Curve:
+    if table.segments is not None:
+        return Curve(tuple(Segment(**dict(segment)) for segment in table.segments))
+    per_mw = table.per_mw or [1000 * cost for cost in table.per_kw or ()]
+    return Curve.from_points(table.minutes or (), per_mw)
