@@ -1,0 +1,117 @@
+"""Turns a plan's rows into the pieces that the dispatcher closes, and finds faults of order."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from restoration import Load, Row, Scenario
+from restoration.errors import suggestion
+from restoration.numeric import mw_tolerance
+from restoration.solvers.fixed import sorted_loads
+from scenarios import Fault, InputError
+
+SIZE_TOLERANCE_MW = 5.1e-4
+"""A size that a spreadsheet has rounded to three decimals still names its piece."""
+
+
+class Entry(NamedTuple):
+    """A row, with the pieces that it stands for."""
+
+    load: Load
+    sizes: tuple[float, ...]
+    minute: float | None
+    fault: tuple[tuple[str, str], ...] = ()
+    """(kind, cause) of each violation that the row's place in the order makes."""
+
+
+def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> list[Entry]:
+    """The entries in the order of execution.
+
+    What the rows leave out goes last, in the fixed order. A row that comes before a load in its
+    `after` is held back until that load is done. A broken level is reported and carried out.
+    """
+    left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
+    entries: list[Entry] = []
+    faults: list[Fault] = []
+    for number, row in enumerate(rows, start=1):
+        try:
+            entries.append(_entry(scenario, row, left, hint=len(faults) < 50))
+        except ValueError as error:
+            faults.append(Fault("", row.place or f"plan row {number}", str(error)))
+    if faults:
+        raise InputError(faults)
+    if not ignore_priority:
+        entries = list(_mark_levels(entries))
+    for load in sorted_loads([load for load in scenario.loads if left[load.name].total()]):
+        sizes = tuple(left[load.name].elements())
+        cause = f"the plan leaves out {math.fsum(sizes):g} MW of {load.name}, so it goes last"
+        entries.append(Entry(load, sizes, None, (("missing", cause),)))
+    return _hold_back(entries) if any(load.after for load in scenario.loads) else entries
+
+
+def _entry(scenario: Scenario, row: Row, left: dict[str, Counter[float]], hint: bool) -> Entry:
+    name = row.load if row.load in left else row.load.strip()
+    if name not in left:
+        raise ValueError(f"there is no load {name!r}{suggestion(name, left) if hint else ''}")
+    if row.minute is not None and not 0 <= row.minute < math.inf:
+        raise ValueError(f"the minute must be a number, 0 or more, not {row.minute}")
+    pieces = +left[name]
+    if not pieces:
+        raise ValueError(f"earlier rows have already closed all of {name!r}")
+    sizes = tuple(pieces.elements()) if row.mw is None else _pieces_of(row.mw, pieces)
+    if not sizes:
+        listed = " and ".join(f"{count} of {mw:g} MW" for mw, count in pieces.items())
+        raise ValueError(f"{row.mw:g} MW is no sum of the pieces left of {name!r}: {listed}")
+    left[name].subtract(sizes)
+    return Entry(scenario.load_named[name], sizes, row.minute)
+
+
+def _pieces_of(mw: float, pieces: Counter[float]) -> tuple[float, ...]:
+    """The blocks, with or without the smaller last piece, that add up to `mw`."""
+    block, *small = pieces
+    options = []
+    for tail in [(), tuple(small)] if math.isfinite(mw) else []:
+        count = min(max(round((mw - sum(tail)) / block), 0), pieces[block])
+        options.append((abs(count * block + sum(tail) - mw), (block,) * count + tail))
+    miss, sizes = min(options, default=(0.0, ()))
+    return sizes if miss <= SIZE_TOLERANCE_MW + mw_tolerance(mw) else ()
+
+
+def _mark_levels(entries: list[Entry]) -> Iterator[Entry]:
+    most_urgent: list[Load] = []
+    for entry in reversed(entries):
+        later = most_urgent[-1] if most_urgent else entry.load
+        most_urgent.append(entry.load if entry.load.priority <= later.priority else later)
+    marked: set[str] = set()
+    for entry, passed in zip(entries, reversed(most_urgent), strict=True):
+        load = entry.load
+        if passed.priority < load.priority and load.name not in marked:
+            marked.add(load.name)
+            cause = (
+                f"{load.name} (priority {load.priority}) is planned before {passed.name} "
+                f"(priority {passed.priority}), whose level must be back first"
+            )
+            entry = entry._replace(fault=(("priority", cause),))
+        yield entry
+
+
+def _hold_back(entries: list[Entry]) -> list[Entry]:
+    open_rows = Counter(entry.load.name for entry in entries)
+    done: list[Entry] = []
+    held: list[Entry] = []
+    for entry in entries:
+        if blockers := [name for name in entry.load.after if open_rows[name]]:
+            if not any(other.load is entry.load for other in held):
+                cause = f"{entry.load.name} is planned before {', '.join(blockers)}, which it needs"
+                entry = entry._replace(fault=(*entry.fault, ("after", cause)))
+            held.append(entry)
+            continue
+        free: Entry | None = entry
+        while free is not None:
+            done.append(free)
+            open_rows[free.load.name] -= 1
+            free = next((e for e in held if not any(open_rows[n] for n in e.load.after)), None)
+            if free is not None:
+                held.remove(free)
+    return done

@@ -1,0 +1,132 @@
+"""Compares what happened with what the plan expected, once the simulation is over."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from restoration import Plan, Scenario, Step, Wait
+from restoration.problem import Piece, Problem
+from restoration.timing import Clock
+from sim.checking.lateness import KIND_OF_WAIT, Inquiry
+from sim.checking.orders import Entry
+from sim.engine.events import Event, Kind
+from sim.result import Result, Violation
+
+WRITTEN_TOLERANCE_MIN = 0.01
+"""A written plan may ask for a minute this much too early: people round."""
+PLANNED_TOLERANCE_MIN = 1e-5
+COST_TOLERANCE = 1e-6
+
+
+def judge(
+    scenario: Scenario, plan: Plan | None, entries: Sequence[Entry], events: tuple[Event, ...]
+) -> Result:
+    """The result of a run. Without a `plan`, the entries' own minutes are what was expected."""
+    steps, energy = _executed(scenario, events)
+    cost = math.fsum([step.cost for step in steps])
+    planned = plan.cost if plan else _written_cost(scenario, entries, events[-1].minute)
+    tolerance = PLANNED_TOLERANCE_MIN if plan else WRITTEN_TOLERANCE_MIN
+    lasts = [end - 1 for end in accumulate([len(entry.sizes) for entry in entries])]
+    late, early = [], []
+    for entry, last in zip(entries, lasts, strict=True):
+        closed = steps[last].minute
+        if entry.minute is None:
+            if plan and closed is not None and not entry.fault:
+                early.append(last)
+        elif closed is None or closed > entry.minute + tolerance + 1e-9:
+            late.append((entry, last))
+        elif closed < entry.minute - tolerance:
+            early.append(last)
+    violations = [
+        Violation(kind, entry.load.name, steps[last].minute, f"{cause}; it {_fate(steps[last])}")
+        for entry, last in zip(entries, lasts, strict=True)
+        for kind, cause in entry.fault
+    ]
+    extra = f"{cost - planned:,.3f} {scenario.currency}".strip()
+    if late:
+        timing = list(_late(scenario, events, steps, late, tolerance))
+        timing[0] = timing[0]._replace(message=f"{timing[0].message}; extra cost in all: {extra}")
+        violations = timing + violations
+    violations += _stranded(scenario, steps, [last for _, last in late])
+    same_cost = math.isclose(cost, planned, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
+    consistent = not violations and (plan is None or (same_cost and not early))
+    if consistent:
+        verdict = "The simulation bears the plan out."
+    elif violations:
+        verdict = f"The plan does not hold: {violations[0].message}."
+    elif early:
+        step = steps[early[0]]
+        verdict = f"{step.load} {_fate(step)}, sooner than planned; the cost differs by {extra}."
+    else:
+        verdict = f"The times hold, but the cost differs from the plan's by {extra}."
+    return Result(
+        scenario, plan, consistent, planned, cost, energy, verdict, tuple(violations), steps, events
+    )
+
+
+def _executed(scenario: Scenario, events: Sequence[Event]) -> tuple[tuple[Step, ...], float]:
+    """The steps in the log, and the MWh not supplied."""
+    steps, mw_minutes = [], 0.0
+    for minute, kind, name, mw, _, cost, _, detail in events:
+        if kind is Kind.PICKUP or kind is Kind.UNSERVED:
+            closed = minute if kind is Kind.PICKUP else None
+            steps.append(Step(name, mw, closed, Wait(detail), cost))
+            mw_minutes += mw * (minute - scenario.load_named[name].tripped_at_min)
+    return tuple(steps), mw_minutes / 60
+
+
+def _written_cost(scenario: Scenario, entries: Sequence[Entry], end: float) -> float:
+    """What the rows would cost if their minutes held; the timing rule fills in the others."""
+    problem = Problem(scenario)
+    clock, costs = Clock(problem), []
+    for load, sizes, asked, _ in entries:
+        for mw in sizes:
+            step = clock.close(Piece(load, mw, problem.now + load.switch_min), asked or 0.0)
+            if asked is not None:
+                minute = min(max(asked, load.tripped_at_min), problem.horizon)
+                costs.append(scenario.loss(load, mw, minute))
+            else:
+                costs.append(step.cost if step.cost < math.inf else scenario.loss(load, mw, end))
+    return math.fsum(costs)
+
+
+def _late(
+    scenario: Scenario,
+    events: Sequence[Event],
+    steps: Sequence[Step],
+    late: Sequence[tuple[Entry, int]],
+    tolerance: float,
+) -> Iterator[Violation]:
+    asked = np.zeros(len(steps))
+    for entry, last in late:
+        asked[last] = (entry.minute or 0.0) + tolerance
+    inquiry = Inquiry(scenario, events, steps, asked)
+    for entry, last in late:
+        step, minute = steps[last], entry.minute or 0.0
+        asking = f"{step.load} ({math.fsum(entry.sizes):g} MW) is planned for minute {minute:,.2f}"
+        outcome = "it stays unserved"
+        if step.minute is not None:
+            delay = step.minute - minute
+            outcome = f"the earliest minute is {step.minute:,.2f}, {delay:,.2f} min late"
+        for kind, cause in inquiry.causes(last):
+            yield Violation(kind, step.load, minute, f"{asking}, but {cause}; {outcome}")
+
+
+def _stranded(scenario: Scenario, steps: Sequence[Step], reported: list[int]) -> list[Violation]:
+    """Without a horizon, a piece that never closes breaks the plan even if it names no minute."""
+    if scenario.horizon_min is not None or not steps or steps[-1].minute is not None:
+        return []
+    place, step = next((k, step) for k, step in enumerate(steps) if step.minute is None)
+    if place in reported:
+        return []
+    message = (
+        f"{step.load} can never close at this place in the order, as it waits for ever for "
+        f"{step.waited_for}; it and all after it are charged up to when that became certain"
+    )
+    return [Violation(KIND_OF_WAIT.get(step.waited_for, "supply"), step.load, None, message)]
+
+
+def _fate(step: Step) -> str:
+    return "stays unserved" if step.minute is None else f"closes at minute {step.minute:,.2f}"

@@ -1,0 +1,57 @@
+"""The `relight` command. A command imports what it needs when it runs, so that help is quick."""
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from sim.cli import inputs, paper, planning, simulating
+from sim.cli.options import example
+
+app = typer.Typer(
+    help="Find the order of load pickup that costs customers least, and prove it in simulation.",
+    epilog="Example: relight run nara-1\n\n"
+    "Exit status: 0 done, 1 the plan does not hold, 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+app.command(epilog=example("run nara-1 --out outputs/first"))(simulating.run)
+app.command(epilog=example("plan nara-2 --method little --json"))(planning.plan)
+app.command(epilog=example("check nara-1 outputs/nara-1/plan.csv"))(simulating.check)
+app.command(epilog=example("compare nara-1-3level"))(simulating.compare)
+app.command(epilog=example("paper --time-limit 10"))(paper.paper)
+inputs.register(app)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"relight {version('relight')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version and exit."
+    ),
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input ends in a message and exit status 2."""
+    try:
+        app(arguments, prog_name="relight")
+    except ValueError as error:
+        from restoration import RelightError
+        from sim.cli.terminal import fail
+
+        if not isinstance(error, RelightError):
+            raise
+        fail(error, "--json" in (sys.argv if arguments is None else arguments))

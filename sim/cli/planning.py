@@ -1,0 +1,48 @@
+"""`relight plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from sim.cli import options as o
+
+
+def plan(
+    source: o.Source,
+    method: o.Method = o.MethodName.BNB,
+    ignore_priority: o.IgnorePriority = False,
+    gap: o.Gap = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    node_limit: o.NodeLimit = None,
+    memory_mb: o.Memory = 1500,
+    out: Annotated[Path | None, Option(help="Also write plan.csv to this folder.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the order of pickup, without simulating it."""
+    import restoration
+    import scenarios
+    from sim.cli import terminal
+    from sim.output.files import write_steps
+    from sim.output.sheet import money
+
+    scenario = scenarios.load(source)
+    with terminal.live_progress() as progress:
+        found = restoration.plan(
+            scenario,
+            method.value,
+            gap,
+            time_limit,
+            node_limit,
+            ignore_priority=ignore_priority,
+            memory_mb=memory_mb,
+            progress=progress,
+        )
+    if out is not None:
+        write_steps(out / "plan.csv", found.steps)
+    if as_json:
+        terminal.emit(found.to_dict())
+        return
+    terminal.show_steps(f"Plan for {scenario.name}", found.steps)
+    terminal.say(f"Cost: {money(found.cost)} {scenario.currency}".strip(), "bold")
+    terminal.say(f"Plan: {terminal.proof(found)}")

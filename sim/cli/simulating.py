@@ -1,0 +1,185 @@
+"""`relight run`, `check` and `compare`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit
+
+from sim.cli import options as o
+
+if TYPE_CHECKING:
+    from sim.result import Result
+
+MOST_VIOLATIONS = 20
+
+
+def run(
+    source: o.Source,
+    method: o.Method = o.MethodName.BNB,
+    ignore_priority: o.IgnorePriority = False,
+    gap: o.Gap = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    node_limit: o.NodeLimit = None,
+    memory_mb: o.Memory = 1500,
+    out: o.Out = None,
+    plots: o.Plots = True,
+    as_json: o.Json = False,
+) -> None:
+    """Simulate from the fault to the last pickup, and write tables and plots."""
+    import scenarios
+    from sim import comparing, running
+    from sim.cli import terminal
+    from sim.output import atomic, files
+
+    scenario = scenarios.load(source)
+    folder = out or files.default_folder(scenario.name)
+    atomic.make_folder(folder)
+    with terminal.live_progress() as progress:
+        result = running.run(
+            scenario,
+            method=method.value,
+            ignore_priority=ignore_priority,
+            gap=gap,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            memory_mb=memory_mb,
+            progress=progress,
+        )
+    levels = not ignore_priority and len({load.priority for load in scenario.loads}) > 1
+    label, beside = comparing.FIXED, {}
+    if method is not o.MethodName.FIXED:
+        label = comparing.WITH_LEVELS if levels else comparing.OPTIMUM
+        beside = comparing.baseline(scenario)
+    files.write_run(folder, result, label, beside, draw=plots)
+    _conclude(result, beside, folder, as_json)
+
+
+def check(
+    source: o.Source,
+    plan: Annotated[
+        Path, Argument(metavar="PLAN.csv", help="Columns: load, and optionally mw and minute.")
+    ],
+    ignore_priority: o.IgnorePriority = False,
+    out: o.Out = None,
+    plots: o.Plots = True,
+    as_json: o.Json = False,
+) -> None:
+    """Play a given plan against the timed dynamics. Results go to outputs/NAME/check."""
+    import scenarios
+    from sim import comparing, running
+    from sim.output import files
+
+    scenario = scenarios.load(source)
+    result = running.run(scenario, plan, ignore_priority=ignore_priority)
+    folder = out or files.default_folder(scenario.name) / "check"
+    beside = comparing.baseline(scenario)
+    files.write_run(folder, result, "given plan", beside, "executed.csv", plots)
+    _conclude(result, beside, folder, as_json)
+
+
+def compare(
+    source: o.Source,
+    method: o.Method = o.MethodName.BNB,
+    ignore_priority: o.IgnorePriority = False,
+    gap: o.Gap = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    node_limit: o.NodeLimit = None,
+    memory_mb: o.Memory = 1500,
+    out: o.Out = None,
+    plots: o.Plots = True,
+    as_json: o.Json = False,
+) -> None:
+    """Set the optimum, with and without levels, beside fixed priority.
+
+    Results go to outputs/NAME/compare.
+    """
+    import scenarios
+    from restoration import PlanningError
+    from sim import comparing
+    from sim.cli import terminal
+    from sim.output import atomic, files
+
+    if method is o.MethodName.FIXED:
+        raise PlanningError("compare always shows fixed priority; --method picks the other planner")
+    scenario = scenarios.load(source)
+    folder = out or files.default_folder(scenario.name) / "compare"
+    atomic.make_folder(folder)
+    with terminal.live_progress() as progress:
+        results = comparing.compare(
+            scenario,
+            method=method.value,
+            ignore_priority=ignore_priority,
+            gap=gap,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            memory_mb=memory_mb,
+            progress=progress,
+        )
+    summary = files.write_comparison(folder, results, plots)
+    if as_json:
+        terminal.emit(summary)
+    else:
+        _show_comparison(results)
+    terminal.note(f"Results are in {folder}")
+    if not all(result.consistent for result in results.values()):
+        raise Exit(1)
+
+
+def _show_comparison(results: "Mapping[str, Result]") -> None:
+    from sim import comparing
+    from sim.cli import terminal
+    from sim.output.sheet import fold, money
+
+    fixed, rows = results.get(comparing.FIXED), []
+    for label, result in results.items():
+        saved = f"{comparing.saving(result, fixed)[1]:.2%}" if fixed else ""
+        names = [line.load for line in fold(result.steps)]
+        order = ", ".join(names[:8] + ["..."] * (len(names) > 8))
+        status = result.plan.status if result.plan and result.consistent else "does not hold"
+        energy = f"{result.unserved_mwh:,.1f}"
+        rows.append((label, money(result.simulated_cost), saved, energy, status, order))
+    scenario = next(iter(results.values())).scenario
+    title = scenario.name + (f", costs in {scenario.currency}" if scenario.currency else "")
+    terminal.table(title, ("plan", ">cost", ">saving", ">unserved MWh", "status", "order"), rows)
+    if fixed is None:
+        terminal.say("Fixed priority cannot bring every load back.")
+
+
+def _conclude(
+    result: "Result", beside: "Mapping[str, Result]", folder: Path, as_json: bool
+) -> None:
+    from sim.cli import terminal
+
+    if as_json:
+        terminal.emit(result.to_dict())
+    else:
+        _show_result(result, beside)
+    terminal.note(f"Results are in {folder}")
+    if not result.consistent:
+        raise Exit(1)
+
+
+def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
+    from sim import comparing
+    from sim.cli import terminal
+    from sim.output.sheet import money
+
+    def amount(cost: float) -> str:
+        return f"{money(cost)} {result.scenario.currency}".strip()
+
+    terminal.show_steps(f"{result.scenario.name}, as simulated", result.steps)
+    if result.plan is not None:
+        terminal.say(f"Plan:            {terminal.proof(result.plan)}")
+    terminal.say(f"Planned cost:    {amount(result.planned_cost)}")
+    terminal.say(f"Simulated cost:  {amount(result.simulated_cost)}", "bold")
+    if fixed := beside.get(comparing.FIXED):
+        saved, share = comparing.saving(result, fixed)
+        change = f"saves {share:.2%}" if saved >= 0 else f"costs {-share:.2%} more"
+        terminal.say(f"Fixed priority:  {amount(fixed.simulated_cost)}; this plan {change}")
+    terminal.say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
+    terminal.say(result.verdict, "green" if result.consistent else "red")
+    for violation in result.violations[:MOST_VIOLATIONS]:
+        terminal.say(f"  {violation.kind}: {violation.message}")
+    if len(result.violations) > MOST_VIOLATIONS:
+        terminal.say(f"  ... and {len(result.violations) - MOST_VIOLATIONS} more in summary.json")

@@ -1,0 +1,80 @@
+"""The log of immutable events from which everything reported is derived."""
+
+import math
+from collections.abc import Callable
+from enum import StrEnum
+from typing import NamedTuple
+
+import simpy
+
+
+class Kind(StrEnum):
+    """What happened. Each docstring names the fields of `Event` that the kind fills."""
+
+    TRIP = "trip"
+    """A unit went off and began to cool."""
+    WARM_UP = "warm_up"
+    """A unit's restart began."""
+    SYNCHRONISE = "synchronise"
+    """A unit is on line; `mw` is its rating."""
+    RAMP = "ramp"
+    """A unit has added `mw` and goes on at `rate` MW a minute, which is 0 at a hold or the top."""
+    OUTAGE = "outage"
+    """A load of `mw` went off."""
+    METER = "meter"
+    """A curve began or changed segment: the `loss` jumped by `cost`, and now grows at `rate`."""
+    PLAN = "plan"
+    """The dispatcher took an order."""
+    SWITCH_START = "switch_start"
+    """A breaker operation for `mw` began; `detail` is the crew."""
+    SWITCH_READY = "switch_ready"
+    """An operation that takes time has done so, and the breaker can close."""
+    SWITCH_END = "switch_end"
+    """The breaker closed, which ends the operation."""
+    PICKUP = "pickup"
+    """`mw` came back at a `cost`, after waiting for `detail`; `loss` and `rate` as for METER."""
+    SURGE = "surge"
+    """The piece just picked up draws `mw` more than its size."""
+    DECAY = "decay"
+    """A surge of `mw` began to decay, by the share `rate` a minute."""
+    UNSERVED = "unserved"
+    """`mw` stayed off and was charged; the fields are those of PICKUP."""
+
+
+class Event(NamedTuple):
+    """One thing that happened. A process of your own may log kinds of its own."""
+
+    minute: float
+    kind: str
+    name: str = ""
+    mw: float = 0.0
+    rate: float = 0.0
+    cost: float = 0.0
+    loss: float = 0.0
+    detail: str = ""
+
+
+class Log:
+    """Stamps events with the time, keeps them, and shows each to the watchers."""
+
+    def __init__(self, env: simpy.Environment, horizon_min: float | None) -> None:
+        self.events: list[Event] = []
+        self.watchers: list[Callable[[Event], None]] = []
+        self._env = env
+        self._horizon = math.inf if horizon_min is None else horizon_min
+
+    def record(
+        self,
+        kind: str,
+        name: str = "",
+        mw: float = 0.0,
+        rate: float = 0.0,
+        cost: float = 0.0,
+        loss: float = 0.0,
+        detail: str = "",
+    ) -> None:
+        """Log an event at the present minute."""
+        event = Event(min(self._env.now, self._horizon), kind, name, mw, rate, cost, loss, detail)
+        self.events.append(event)
+        for watcher in self.watchers:
+            watcher(event)

@@ -1,0 +1,46 @@
+"""Reads from the bus whether a piece may close now, and if not, when to look again."""
+
+import math
+
+from restoration import Wait
+from restoration.numeric import mw_tolerance
+from sim.engine.breakers import Task
+from sim.engine.bus import Bus
+
+
+def obstacle(
+    bus: Bus, task: Task, now: float, step_fraction: float | None
+) -> tuple[Wait, float] | None:
+    """What holds the piece back, and until when if nothing on the bus changes; None if nothing."""
+    load, mw, _ = task
+    own = load.demand_mw(mw, now)
+    if step_fraction is not None and own > step_fraction * bus.rated_mw + mw_tolerance(own):
+        return Wait.STEP_LIMIT, math.inf
+    slack = mw_tolerance(bus.closed_mw + mw)
+    spare = bus.supply_mw(now) - bus.closed_mw - own
+    if spare - bus.surge(now)[0] >= -slack:
+        return None
+    minute = _power_at(bus, task, now, slack)
+    if minute == now:  # The wait is shorter than a float can tell.
+        return None
+    return Wait.SURGE if spare >= -slack else Wait.GENERATION, minute
+
+
+def _power_at(bus: Bus, task: Task, minute: float, slack: float) -> float:
+    """Creep up on the first minute with enough power, by steps that cannot pass it.
+
+    Spare power never grows faster than it does now, and the piece's own demand never shrinks.
+    """
+    load, mw, _ = task
+    while True:
+        own = load.demand_mw(mw, minute)
+        spare = bus.supply_mw(minute) - bus.closed_mw - own
+        surge, relief = bus.surge(minute)
+        if surge - spare <= 1e-4 * slack:
+            return minute
+        if not bus.ramp_mw_per_min and (spare <= slack or not relief):
+            return math.inf
+        later = minute + (surge - spare) / (bus.ramp_mw_per_min + relief)
+        if later == minute or not (relief or load.cold_load):
+            return later
+        minute = later

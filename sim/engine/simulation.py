@@ -1,0 +1,45 @@
+"""One run: the environment with all its processes."""
+
+from collections.abc import Callable, Sequence
+
+import simpy
+
+from restoration import Generator, Scenario
+from sim.engine import units
+from sim.engine.breakers import Switching, Task
+from sim.engine.bus import Bus
+from sim.engine.dispatcher import Dispatcher
+from sim.engine.events import Event, Log
+from sim.engine.meter import Meter
+
+
+class Simulation:
+    """What an extension gets: the SimPy `env`, the `bus`, the `meter` and the `log`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.env = simpy.Environment()
+        self.log = Log(self.env, scenario.horizon_min)
+        self.bus = Bus(self.env, self.log)
+        self.meter = Meter(self.env, scenario, self.log)
+        self.switching = Switching(self.env, self.log)
+        self.env.process(self.meter.run())
+        for unit in scenario.generators:
+            self.add_unit(unit)
+
+    def watch(self, watcher: Callable[[Event], None]) -> None:
+        """Have `watcher` called with each event as it happens."""
+        self.log.watchers.append(watcher)
+
+    def add_unit(self, unit: Generator) -> None:
+        """Start a unit's process, at the beginning or in the middle of a run."""
+        start = self.scenario.start_min
+        self.env.process(units.operate(self.env, unit, start, self.bus, self.log))
+
+    def execute(self, get_order: Callable[[], Sequence[Task]]) -> tuple[Event, ...]:
+        """Run from the fault until the last piece is back or lost."""
+        dispatcher = Dispatcher(
+            self.env, self.scenario, self.bus, self.meter, self.switching, self.log
+        )
+        self.env.run(until=self.env.process(dispatcher.run(get_order)))
+        return tuple(self.log.events)

@@ -1,0 +1,40 @@
+"""A generator's process: cooling, warm-up, synchronisation and ramp."""
+
+import simpy
+
+from restoration import Generator
+from sim.engine.bus import Bus, Process
+from sim.engine.events import Kind, Log
+
+
+def operate(
+    env: simpy.Environment, unit: Generator, start_min: float, bus: Bus, log: Log
+) -> Process:
+    """Take a unit from the fault to its full output."""
+    bus.pending += 1
+    if unit.tripped:
+        if unit.tripped_at_min > env.now:
+            yield env.timeout(unit.tripped_at_min - env.now)
+        log.record(Kind.TRIP, unit.name)
+        yield env.timeout(unit.restart_wait_min)
+        log.record(Kind.WARM_UP, unit.name)
+        yield env.timeout(unit.warm_up_min)
+    bus.synchronise(unit.name, unit.rated_mw)
+    if start_min > env.now:
+        yield env.timeout(start_min - env.now)
+    yield from _ramp(env, unit, bus)
+    bus.pending -= 1
+
+
+def _ramp(env: simpy.Environment, unit: Generator, bus: Bus) -> Process:
+    room, points = unit.headroom_mw, unit.ramp_curve
+    if not points and unit.ramp_mw_per_min:
+        points = ((room / unit.ramp_mw_per_min, room),)
+    elapsed = added = 0.0
+    for minute, target in points:
+        if minute > elapsed and added < room:
+            rate = (target - added) / (minute - elapsed)
+            bus.feed(unit.name, added, rate)
+            yield env.timeout(minute - elapsed if target <= room else (room - added) / rate)
+            elapsed, added = minute, min(target, room)
+    bus.feed(unit.name, added)

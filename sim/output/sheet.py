@@ -1,0 +1,48 @@
+"""A plan's steps as people read them."""
+
+import math
+import unicodedata
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+from restoration import Step, Wait
+
+
+class Line(NamedTuple):
+    """Consecutive pieces of one load. The minutes are None if they are unserved."""
+
+    load: str
+    pieces: int
+    mw: float
+    first_minute: float | None
+    last_minute: float | None
+    waited_for: str
+    cost: float
+
+
+def fold(steps: Iterable[Step]) -> list[Line]:
+    """One line for each run of consecutive pieces of a load."""
+    lines = []
+    for (load, _), group in groupby(steps, lambda step: (step.load, step.minute is None)):
+        run = list(group)
+        waits = dict.fromkeys(step.waited_for for step in run if step.waited_for != Wait.NOTHING)
+        mw, cost = math.fsum(s.mw for s in run), math.fsum(s.cost for s in run)
+        waited = ", ".join(waits) or Wait.NOTHING.value
+        lines.append(Line(load, len(run), mw, run[0].minute, run[-1].minute, waited, cost))
+    return lines
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(ascii(char)[1:-1] if _steers(char) else char for char in text)
+
+
+def _steers(char: str) -> bool:
+    reorders = "\u202a" <= char <= "\u202e" or "\u2066" <= char <= "\u2069"
+    return reorders or unicodedata.category(char) in ("Cc", "Cs")
+
+
+def money(amount: float) -> str:
+    """A cost with its thousands marked, and decimals only where they matter."""
+    return f"{amount:,.{3 if abs(amount) < 1e4 else 0}f}"

@@ -1,0 +1,8 @@
+"""Pictures of results. Each function draws on the `ax` given, or on a new one, and returns it."""
+
+from sim.plots.losses import loss
+from sim.plots.power import supply
+from sim.plots.style import save
+from sim.plots.timelines import timeline
+
+__all__ = ["loss", "save", "supply", "timeline"]

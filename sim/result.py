@@ -1,0 +1,57 @@
+"""What a simulation gives back."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from restoration import Plan, Scenario, Step
+from sim.engine.events import Event
+
+
+class Violation(NamedTuple):
+    """A way in which a plan does not hold."""
+
+    kind: str
+    """supply, missing, priority, after, switch, settle or step."""
+    load: str
+    minute: float | None
+    """The minute that the plan asked for, or else the one at which the piece closed."""
+    message: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan as it really went, beside what was expected of it."""
+
+    scenario: Scenario = field(repr=False)
+    plan: Plan | None = field(repr=False)
+    """None if the plan was a list of rows."""
+    consistent: bool
+    """No rule was broken, and times and cost came out as planned."""
+    planned_cost: float
+    simulated_cost: float
+    unserved_mwh: float
+    """The energy not supplied, from each trip to its pickup or to the horizon."""
+    verdict: str
+    """The comparison with the plan, in words."""
+    violations: tuple[Violation, ...]
+    steps: tuple[Step, ...] = field(repr=False)
+    """The pieces as executed."""
+    events: tuple[Event, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `relight run --json` prints it."""
+        summary: dict[str, Any] = {
+            "scenario": self.scenario.name,
+            "currency": self.scenario.currency,
+            "consistent": self.consistent,
+            "verdict": self.verdict,
+            "planned_cost": self.planned_cost,
+            "simulated_cost": self.simulated_cost,
+            "unserved_mwh": self.unserved_mwh,
+        }
+        if self.plan is not None:
+            search = ("method", "status", "bound", "gap", "nodes", "seconds", "stopped_by")
+            summary |= {name: getattr(self.plan, name) for name in search}
+        summary["steps"] = [step.to_dict() for step in self.steps]
+        summary["violations"] = [violation._asdict() for violation in self.violations]
+        return summary

@@ -1,0 +1,67 @@
+"""The one entry point to the simulator."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import restoration
+import scenarios
+from restoration import Plan, Row, Scenario
+from sim.checking.orders import Entry, resolve
+from sim.checking.verdict import judge
+from sim.engine.breakers import Task
+from sim.engine.simulation import Simulation
+from sim.result import Result
+
+
+def run(
+    scenario: Scenario,
+    plan: Plan | Sequence[Row] | str | os.PathLike[str] | None = None,
+    *,
+    extensions: Iterable[Callable[[Simulation], object]] = (),
+    ignore_priority: bool = False,
+    **options: Any,
+) -> Result:
+    """Simulate a restoration from the fault to the last pickup, then compare it with its plan.
+
+    Args:
+        scenario: What is off, and what can bring it back.
+        plan: With None, the dispatcher calls the planner at `start_min`. Of a `Plan` the
+            simulation gets only the order. Rows, or the path of a plan file, are instructions:
+            a row waits for the minute that it asks for.
+        extensions: Each is called with the `Simulation` before it starts, to add processes and
+            watchers.
+        ignore_priority: Plan and check as if all loads were on one level.
+        options: Passed on to `restoration.plan`.
+
+    Raises:
+        InputError: The plan names a load or a size that the scenario does not have.
+    """
+    if plan is not None and options:
+        raise TypeError(f"{', '.join(options)} only applies when run() makes the plan")
+    made = plan if isinstance(plan, Plan) else None
+    entries: list[Entry] = []
+    if isinstance(plan, str | os.PathLike):
+        plan = scenarios.load_plan(plan)
+    if plan is not None:
+        steps = plan.steps if isinstance(plan, Plan) else ()
+        rows = [Row(*step[:3]) for step in steps] if isinstance(plan, Plan) else plan
+        entries += resolve(scenario, rows, ignore_priority)
+
+    def get_order() -> list[Task]:
+        nonlocal made
+        if plan is None:
+            made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
+            loads = scenario.load_named
+            entries.extend([Entry(loads[s.load], (s.mw,), s.minute) for s in made.steps])
+        return [
+            Task(entry.load, mw, 0.0 if made else entry.minute or 0.0)
+            for entry in entries
+            for mw in entry.sizes
+        ]
+
+    simulation = Simulation(scenario)
+    for extension in extensions:
+        extension(simulation)
+    events = simulation.execute(get_order)
+    return judge(scenario, made, entries, events)

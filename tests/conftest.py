@@ -1,0 +1,36 @@
+import json
+import os
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sim.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("RELIGHT_EXAMPLES", 40)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder. A dict among the arguments becomes a scenario file."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        for argument in arguments:
+            if isinstance(argument, dict):
+                (tmp_path / "case.json").write_text(json.dumps(argument))
+        with pytest.raises(SystemExit) as ending:
+            main(["case.json" if isinstance(a, dict) else str(a) for a in arguments])
+        out, err = capsys.readouterr()
+        data = json.loads(out) if "--json" in arguments and out else None
+        return SimpleNamespace(status=ending.value.code, out=out, err=err, data=data)
+
+    return call
