@@ -6,7 +6,7 @@ from typing import Any
 
 import simpy
 
-from restoration import ColdLoad
+from restoration import ColdLoad, Load
 from sim.engine.events import Kind, Log
 
 Process = Yields[simpy.Event, Any, None]
@@ -21,6 +21,8 @@ class Bus:
         self.ramp_mw_per_min = 0.0
         self.closed_mw = 0.0
         """The normal demand of the pieces that are back."""
+        self.surged = False
+        """Whether any of them came back with a surge."""
         self.pending = 0
         """How many processes may still change the balance. At 0, waiting for one is futile."""
         self.sleeper: simpy.Process | None = None
@@ -64,14 +66,15 @@ class Bus:
             relief += left / decay_min
         return total, relief
 
-    def connect(self, name: str, mw: float, extra_mw: float, cold: ColdLoad | None) -> None:
-        """A piece begins to draw `mw`, and for a while `extra_mw` on top."""
+    def connect(self, load: Load, mw: float, now: float) -> None:
+        """A piece begins to draw `mw`, and for a while its surge on top."""
         self.closed_mw += mw
-        if cold and extra_mw > 0:
+        if (cold := load.cold_load) and (extra_mw := load.demand_mw(mw, now) - mw) > 0:
+            self.surged = True
             self._holding.append(extra_mw)
             self.pending += 1
-            self._log.record(Kind.SURGE, name, extra_mw)
-            self._env.process(self._fade(name, extra_mw, cold))
+            self._log.record(Kind.SURGE, load.name, extra_mw)
+            self._env.process(self._fade(load.name, extra_mw, cold))
 
     def wake(self) -> None:
         """Make whoever waits for power look again."""

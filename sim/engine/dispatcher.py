@@ -1,19 +1,33 @@
 """The process that gets an order at the start and works through it."""
 
-import math
-from collections.abc import Callable, Sequence
-from collections.abc import Generator as Yields
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from math import inf
+from typing import Protocol
 
 import simpy
 
 from restoration import Scenario, Wait
 from restoration.numeric import MINUTE_TOLERANCE
-from sim.engine.breakers import Operation, Switching, Task
+from sim.engine.breakers import Job, Operation, Switching, Task
 from sim.engine.bus import Bus, Process
 from sim.engine.events import Kind, Log
 from sim.engine.gate import obstacle
 from sim.engine.meter import Meter
+
+# Looking a member up in its enumeration costs as much as a function call.
+_NOTHING, _FOR_POWER = Wait.NOTHING, (Wait.GENERATION, Wait.SURGE)
+_START, _END, _PICKUP = Kind.SWITCH_START, Kind.SWITCH_END, Kind.PICKUP
+
+
+class Adviser(Protocol):
+    """Someone whom the dispatcher asks, each time it looks up, whether the order still stands."""
+
+    def review(self, tasks: Iterable[Task]) -> Sequence[Task] | None:
+        """A new order of the `tasks` that remain, or None to carry on."""
+
+    def next_review(self) -> float:
+        """The minute at which to ask again even if nothing happens."""
 
 
 class Dispatcher:
@@ -35,71 +49,74 @@ class Dispatcher:
         self._env, self._scenario, self._log = env, scenario, log
         self._bus, self._meter, self._switching = bus, meter, switching
         horizon = scenario.horizon_min
-        self._deadline = math.inf if horizon is None else horizon + MINUTE_TOLERANCE
+        self._deadline = inf if horizon is None else horizon + MINUTE_TOLERANCE
         self._settled_at = 0.0
 
-    def run(self, get_order: Callable[[], Sequence[Task]]) -> Process:
+    def run(self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None) -> Process:
         """Wait for the start, ask for the order, and carry it out."""
-        env = self._env
+        env, bus, switching, deadline = self._env, self._bus, self._switching, self._deadline
         yield env.timeout(self._scenario.start_min)
-        tasks = get_order()
-        self._log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
-        operations = [self._switching.begin(task) for task in tasks]
-        for place, (task, operation) in enumerate(zip(tasks, operations, strict=True)):
-            can_close, waited = yield from self._wait(task, operation)
-            if not can_close:
-                for load, mw, _ in tasks[place:]:
-                    self._meter.charge(Kind.UNSERVED, load, mw, waited)
-                    waited = Wait.EARLIER_PIECE
-                return
-            self._close(task, operation, waited)
-
-    def _wait(
-        self, task: Task, operation: Operation | None
-    ) -> Yields[simpy.Event, Any, tuple[bool, Wait]]:
-        """Wait until the piece can close or is lost; say which, and what it waited for last."""
-        env, bus, waited = self._env, self._bus, Wait.NOTHING
-        if operation and not operation.ready.processed:
-            began, ready = env.now, operation.ready
-            if self._deadline < math.inf:
-                yield ready | env.timeout(max(0.0, self._deadline - env.now))
+        jobs, waited, me = self._take(get_order()), _NOTHING, env.active_process
+        while jobs:
+            if adviser and (order := adviser.review(task for task, _ in jobs)):
+                waited = waited if order[0] == jobs[0][0] else _NOTHING
+                jobs = self._take(order, jobs)
+            task, operation = jobs[0]
+            now, before = env.now, waited
+            if switched := operation is None or operation.ready:
+                held = self._held(task, now)
+                if held is None:
+                    if task.load.name in switching.stuck:
+                        jobs = deque(switching.jam(jobs))
+                    else:
+                        jobs.popleft()
+                        self._close(task, operation, waited, now)
+                        waited = _NOTHING
+                    continue
+                reason, until = held
+                if waited not in _FOR_POWER or reason not in _FOR_POWER:
+                    waited = reason
             else:
-                yield ready
-            if env.now > began:
-                waited = Wait.BREAKER if task.load.crew is None else Wait.CREW
-            if not ready.triggered:
-                return False, waited
-        for minute, reason in ((self._settled_at, Wait.SETTLING), (task.not_before, Wait.SCHEDULE)):
-            if minute > env.now:
-                waited = reason
-                yield env.timeout(max(0.0, min(minute, self._deadline) - env.now))
-                if minute > self._deadline:
-                    return False, waited
-        while held := obstacle(bus, task, env.now, self._scenario.max_step_fraction):
-            reason, until = held
-            if reason is Wait.STEP_LIMIT or waited not in (Wait.GENERATION, Wait.SURGE):
-                waited = reason
-            alarm = min(until, self._deadline)
-            if alarm == math.inf and not bus.pending:
-                return False, waited
-            bus.sleeper = env.active_process
+                waited, until = Wait.BREAKER if task.load.crew is None else Wait.CREW, inf
+            alarm = until if until < deadline else deadline
+            if now >= deadline or (alarm == inf and switched and not bus.pending):
+                self._give_up(jobs, waited)
+                return
+            if adviser:
+                alarm = max(now, min(alarm, adviser.next_review()))
+            bus.sleeper = me
             try:
-                yield env.timeout(max(0.0, alarm - env.now)) if alarm < math.inf else env.event()
+                yield simpy.Timeout(env, alarm - now) if alarm < inf else env.event()
+                bus.sleeper = None
             except simpy.Interrupt:
-                continue
-            bus.sleeper = None
-            if until > self._deadline:
-                return False, waited
-        return True, waited
+                pass
+            if not switched and env.now == now:  # An operation that took no time was no wait.
+                waited = before
 
-    def _close(self, task: Task, operation: Operation | None, waited: Wait) -> None:
+    def _take(self, tasks: Sequence[Task], earlier: Iterable[Job] = ()) -> deque[Job]:
+        self._log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
+        return deque(self._switching.assign(tasks, earlier))
+
+    def _held(self, task: Task, now: float) -> tuple[Wait, float] | None:
+        """What holds back a piece whose breaker is ready, and until when; None if nothing."""
+        if self._settled_at > now:
+            return Wait.SETTLING, self._settled_at
+        if task.not_before > now:
+            return Wait.SCHEDULE, task.not_before
+        return obstacle(self._bus, task, now, self._scenario.max_step_fraction)
+
+    def _close(self, task: Task, operation: Operation | None, waited: Wait, now: float) -> None:
         load, mw, _ = task
-        now = self._env.now
         if operation:
-            operation.finish()
+            operation.leave()
         else:
-            self._log.record(Kind.SWITCH_START, load.name, mw)
-        self._log.record(Kind.SWITCH_END, load.name, mw, detail=load.crew or "")
-        self._meter.charge(Kind.PICKUP, load, mw, waited)
-        self._bus.connect(load.name, mw, load.demand_mw(mw, now) - mw, load.cold_load)
+            self._log.record(_START, load.name, mw)
+        self._log.record(_END, load.name, mw, 0.0, 0.0, 0.0, load.crew or "")
+        self._meter.charge(_PICKUP, load, mw, waited)
+        self._bus.connect(load, mw, now)
         self._settled_at = now + self._scenario.settle_min
+
+    def _give_up(self, jobs: Iterable[Job], waited: Wait) -> None:
+        for (load, mw, _), _ in jobs:
+            self._meter.charge(Kind.UNSERVED, load, mw, waited)
+            waited = Wait.EARLIER_PIECE

@@ -15,6 +15,8 @@ class Kind(StrEnum):
     """A unit went off and began to cool."""
     WARM_UP = "warm_up"
     """A unit's restart began."""
+    FAILED_START = "failed_start"
+    """A unit failed to synchronise, and will be started again."""
     SYNCHRONISE = "synchronise"
     """A unit is on line; `mw` is its rating."""
     RAMP = "ramp"
@@ -24,11 +26,13 @@ class Kind(StrEnum):
     METER = "meter"
     """A curve began or changed segment: the `loss` jumped by `cost`, and now grows at `rate`."""
     PLAN = "plan"
-    """The dispatcher took an order."""
+    """The dispatcher took an order: at the start, or a new one after a surprise."""
     SWITCH_START = "switch_start"
     """A breaker operation for `mw` began; `detail` is the crew."""
     SWITCH_READY = "switch_ready"
     """An operation that takes time has done so, and the breaker can close."""
+    STUCK = "stuck"
+    """A breaker failed to close, and work to free it began."""
     SWITCH_END = "switch_end"
     """The breaker closed, which ends the operation."""
     PICKUP = "pickup"
@@ -54,6 +58,10 @@ class Event(NamedTuple):
     detail: str = ""
 
 
+_new = tuple.__new__
+"""Makes a named tuple in half the time that its own constructor takes."""
+
+
 class Log:
     """Stamps events with the time, keeps them, and shows each to the watchers."""
 
@@ -74,7 +82,10 @@ class Log:
         detail: str = "",
     ) -> None:
         """Log an event at the present minute."""
-        event = Event(min(self._env.now, self._horizon), kind, name, mw, rate, cost, loss, detail)
+        minute = self._env.now
+        if minute > self._horizon:
+            minute = self._horizon
+        event = _new(Event, (minute, kind, name, mw, rate, cost, loss, detail))
         self.events.append(event)
         for watcher in self.watchers:
             watcher(event)

@@ -7,23 +7,28 @@ from restoration.numeric import mw_tolerance
 from sim.engine.breakers import Task
 from sim.engine.bus import Bus
 
+_GENERATION = Wait.GENERATION
+
 
 def obstacle(
     bus: Bus, task: Task, now: float, step_fraction: float | None
 ) -> tuple[Wait, float] | None:
     """What holds the piece back, and until when if nothing on the bus changes; None if nothing."""
     load, mw, _ = task
-    own = load.demand_mw(mw, now)
+    own = mw if load.cold_load is None else load.demand_mw(mw, now)
     if step_fraction is not None and own > step_fraction * bus.rated_mw + mw_tolerance(own):
         return Wait.STEP_LIMIT, math.inf
     slack = mw_tolerance(bus.closed_mw + mw)
     spare = bus.supply_mw(now) - bus.closed_mw - own
-    if spare - bus.surge(now)[0] >= -slack:
+    if spare - (bus.surge(now)[0] if bus.surged else 0.0) >= -slack:
         return None
-    minute = _power_at(bus, task, now, slack)
+    if bus.surged or load.cold_load:
+        minute = _power_at(bus, task, now, slack)
+    else:
+        minute = now - spare / bus.ramp_mw_per_min if bus.ramp_mw_per_min else math.inf
     if minute == now:  # The wait is shorter than a float can tell.
         return None
-    return Wait.SURGE if spare >= -slack else Wait.GENERATION, minute
+    return Wait.SURGE if spare >= -slack else _GENERATION, minute
 
 
 def _power_at(bus: Bus, task: Task, minute: float, slack: float) -> float:

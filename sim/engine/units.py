@@ -1,5 +1,7 @@
 """A generator's process: cooling, warm-up, synchronisation and ramp."""
 
+from collections.abc import Mapping, Sequence
+
 import simpy
 
 from restoration import Generator
@@ -8,7 +10,12 @@ from sim.engine.events import Kind, Log
 
 
 def operate(
-    env: simpy.Environment, unit: Generator, start_min: float, bus: Bus, log: Log
+    env: simpy.Environment,
+    unit: Generator,
+    start_min: float,
+    bus: Bus,
+    log: Log,
+    failed_starts: Mapping[str, Sequence[float]],
 ) -> Process:
     """Take a unit from the fault to its full output."""
     bus.pending += 1
@@ -19,6 +26,11 @@ def operate(
         yield env.timeout(unit.restart_wait_min)
         log.record(Kind.WARM_UP, unit.name)
         yield env.timeout(unit.warm_up_min)
+        for pause_min in failed_starts.get(unit.name, ()):
+            log.record(Kind.FAILED_START, unit.name)
+            yield env.timeout(pause_min)
+            log.record(Kind.WARM_UP, unit.name)
+            yield env.timeout(unit.warm_up_min)
     bus.synchronise(unit.name, unit.rated_mw)
     if start_min > env.now:
         yield env.timeout(start_min - env.now)
