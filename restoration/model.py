@@ -120,6 +120,7 @@ class Scenario:
     horizon_min: float | None = None
     settle_min: float = 0.0
     max_step_fraction: float | None = None
+    price_year: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.costs, _Curves):

@@ -12,8 +12,10 @@ def build(table: ScenarioTable, default_name: str) -> Scenario:
         name=table.name or default_name,
         generators=tuple(map(_generator, table.generators)),
         loads=tuple(map(_load, table.loads)),
-        costs={name: _curve(curve) for name, curve in table.costs.items()},
-        **table.model_dump(exclude={"format", "name", "generators", "loads", "costs"}),
+        costs={name: curve_of(curve) for name, curve in table.costs.items()},
+        **table.model_dump(
+            exclude={"format", "name", "generators", "loads", "costs", "cost_factors"}
+        ),
     )
 
 
@@ -31,8 +33,10 @@ def _load(table: LoadTable) -> Load:
     return Load(**dict(table) | converted)
 
 
-def _curve(table: CurveTable) -> Curve:
+def curve_of(table: CurveTable) -> Curve:
+    """A curve per MW, in the scenario's money."""
+    k = table.factor or 1.0
     if table.segments is not None:
-        return Curve(tuple(Segment(**dict(segment)) for segment in table.segments))
+        return Curve(tuple(Segment(s.from_min, k * s.a, k * s.b, k * s.c) for s in table.segments))
     per_mw = table.per_mw or [1000 * cost for cost in table.per_kw or ()]
-    return Curve.from_points(table.minutes or (), per_mw)
+    return Curve.from_points(table.minutes or (), [k * cost for cost in per_mw])

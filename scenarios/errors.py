@@ -1,5 +1,6 @@
 """Bad input, reported all at once with file, place and cause."""
 
+import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -31,3 +32,17 @@ class InputError(RelightError):
         if len(self.faults) > MOST_SHOWN:
             lines.append(f"... and {len(self.faults) - MOST_SHOWN} more")
         return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but may not mean what its author thinks."""
+
+
+def refusal(file: object, cause: str, place: str = "") -> InputError:
+    """An error with one fault."""
+    return InputError([Fault(str(file), place, cause)])
+
+
+def notify(file: object, cause: str, place: str = "") -> None:
+    """Issue an `InputWarning`."""
+    warnings.warn(str(Fault(str(file), place, cause)), InputWarning, stacklevel=2)

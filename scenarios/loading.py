@@ -3,45 +3,91 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from restoration import Scenario
 from restoration.feasibility import order_obstacles, power_obstacles
 from restoration.supply import Supply
+from scenarios import money
+from scenarios.assembly import Assembly
 from scenarios.building import build
 from scenarios.catalogue import locate
-from scenarios.documents import read_document
-from scenarios.errors import Fault, InputError
-from scenarios.references import cross_check
+from scenarios.errors import InputError, notify
+from scenarios.references import cross_check, oversize
 from scenarios.schema import ScenarioTable
-from scenarios.validation import describe, findings
+from scenarios.validation import Finding, findings
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+File = str | os.PathLike[str]
+Source = File | Mapping[str, Any]
 
 
-def load(source: Source) -> Scenario:
-    """Read and check a scenario: a bundled name, a TOML or JSON file, or a dict in their schema.
+class Loaded(NamedTuple):
+    """A scenario, and every file that was read for it."""
+
+    scenario: Scenario
+    files: tuple[Path, ...]
+
+
+def load(source: Source, *, loads: File | None = None, generators: File | None = None) -> Scenario:
+    """Read and check a scenario. What was assumed or left unused is told in `InputWarning`s.
+
+    Args:
+        source: A bundled name, a TOML, JSON or XLSX file, or a dict in the file's schema.
+        loads: A CSV or XLSX file that replaces the scenario's loads.
+        generators: One that replaces its generators.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
     """
+    return read(source, loads=loads, generators=generators).scenario
+
+
+def read(
+    source: Source,
+    *,
+    loads: File | None = None,
+    generators: File | None = None,
+    feasible: bool = True,
+) -> Loaded:
+    """`load`, with the files. A healthy system need not be `feasible`: its loads are not off."""
     if isinstance(source, Mapping):
-        return _checked(dict(source), "", "scenario")
-    path = locate(source)
-    return _checked(read_document(path), os.fspath(source), Path(source).stem)
+        parts, name = Assembly(), Path(loads).stem if loads else "scenario"
+        parts.document = dict(source)
+    else:
+        parts, name = Assembly(os.fspath(source)), Path(source).stem
+        parts.open(locate(source))
+    given = {"loads": loads, "generators": generators}
+    parts.read_tables({kind: file for kind, file in given.items() if file is not None})
+    _refuse(parts, list(oversize(parts.document)), even_if_none=False)
+    scenario = _checked(parts, name)
+    obstacles = [*order_obstacles(scenario)]
+    if feasible:
+        obstacles += power_obstacles(scenario, Supply(scenario))
+    _refuse(parts, obstacles)
+    return Loaded(scenario, tuple(parts.files))
 
 
-def _checked(document: dict[str, Any], file: str, default_name: str) -> Scenario:
-    found = list(cross_check(document))
+def _checked(parts: Assembly, default_name: str) -> Scenario:
+    document = parts.document
+    if "samples" in document and "loads" not in document:
+        _refuse(parts, [((), "is a study, not a scenario; run it with `relight study`")])
+    found, doubts = money.settle(document)
+    found += cross_check(document, lambda path: parts.fault(path, "").place)
     try:
         table = ScenarioTable.model_validate(document)
     except ValidationError as error:
         found = [*findings(error, ScenarioTable), *found]
-    if not found:
-        scenario = build(table, default_name)
-        found = [*order_obstacles(scenario), *power_obstacles(scenario, Supply(scenario))]
-    if found:
-        raise InputError(Fault(file, describe(path, document), cause) for path, cause in found)
-    return scenario
+    _refuse(parts, found)
+    for path, cause in [*doubts, *money.rates(table.costs)]:
+        file, place, _ = parts.fault(path, cause)
+        notify(file, cause, place)
+    return build(table, default_name)
+
+
+def _refuse(parts: Assembly, found: list[Finding], even_if_none: bool = True) -> None:
+    """Raise what was found together with the problems in reading, or those alone."""
+    faults = [parts.fault(*finding) for finding in found if not parts.origins.is_spoilt(finding[0])]
+    if found or (even_if_none and parts.origins.faults):
+        raise InputError([*parts.origins.faults, *faults])

@@ -1,45 +1,43 @@
 """Reading a plan that somebody wrote down."""
 
-import csv
-import io
-import math
 import os
 from pathlib import Path
 
 from restoration import Row
-from scenarios.cells import unguarded
-from scenarios.documents import read_text
-from scenarios.errors import Fault, InputError
-from scenarios.validation import shown
+from scenarios.errors import InputError
+from scenarios.limits import MOST_PIECES
+from scenarios.schema import FileTable
+from scenarios.tables.files import open_table
+from scenarios.tables.headers import Heading, Layout, text
+from scenarios.tables.sheets import is_blank
+from scenarios.tables.spelling import text_of
+from scenarios.tables.units import POWER, TIME
+
+PLAN = {
+    "load": text("load name loadname feeder feedername"),
+    "mw": Heading("- load power size", POWER),
+    "minute": Heading("- time at close pickup", TIME),
+    "waited_for": text("waitedfor"),
+    "cost": text("cost"),
+}
+"""`run` writes the last two for the reader's eye; they have no effect."""
 
 
 def load_plan(path: str | os.PathLike[str]) -> tuple[Row, ...]:
-    """The rows of a CSV with the column `load`, and optionally `mw` and `minute`."""
-    file = os.fspath(path)
-    try:
-        lines = list(csv.reader(io.StringIO(read_text(Path(path)), newline="")))
-    except csv.Error as error:
-        raise InputError([Fault(file, "", f"not valid CSV: {error}")]) from None
-    header = [cell.strip().casefold() for cell in lines[0]] if lines else []
-    if "load" not in header:
-        raise InputError([Fault(file, "row 1", "the header has no column 'load'")])
-    rows, faults = [], []
-    for number, line in enumerate(lines[1:], start=2):
-        cells = dict(zip(header, line, strict=False))
-        if not "".join(line).strip():
-            continue
-        values: dict[str, float] = {}
-        for column in ("mw", "minute"):
-            if text := cells.get(column, "").strip():
-                try:
-                    values[column] = float(text)
-                except ValueError:
-                    values[column] = math.nan
-                if not 0 <= values[column] < math.inf:
-                    cause = f"expected a number, 0 or more, found {shown(text)}"
-                    faults.append(Fault(file, f"row {number}, column {column}", cause))
-        name = unguarded(cells.get("load", ""))
-        rows.append(Row(name, values.get("mw"), values.get("minute"), f"{file}: row {number}"))
-    if faults:
-        raise InputError(faults)
+    """The rows of a CSV or XLSX file with the column `load`, and optionally `mw` and `minute`."""
+    layout = Layout("plan rows", "plan", PLAN, ("load",), MOST_PIECES)
+    table = open_table(FileTable.model_construct(file=os.fspath(path)), Path(), layout)
+    rows = []
+    for line in [] if table.unreadable else table.rows:
+        mw, minute = (table.number(line, key) for key in ("mw", "minute"))
+        for key, value in (("mw", mw), ("minute", minute)):
+            if value is not None and value < 0:
+                cause = f"expected a number, 0 or more, found {value:g}"
+                table.complain(line[0], str(table.columns[key]), cause)
+        if is_blank(table.cell(line, "load")):
+            table.complain(line[0], str(table.columns["load"]), "missing")
+        place = f"{table.sheet.file}: {table.sheet.place(line[0])}"
+        rows.append(Row(table.read(line, "load", text_of) or "", mw, minute, place))
+    if table.faults:
+        raise InputError(table.faults)
     return tuple(rows)

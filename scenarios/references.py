@@ -1,17 +1,21 @@
 """Checks that span tables. They read the raw document, so they run even where a field is bad."""
 
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from restoration.errors import suggestion
+from scenarios import damage
 from scenarios.errors import MOST_SHOWN
-from scenarios.validation import Finding, shown
+from scenarios.limits import MOST_GENERATORS, MOST_LOADS, MOST_PIECES, too_many
+from scenarios.validation import Finding, Path, shown
 
-MOST_PIECES = 200_000
 
+def cross_check(document: Mapping[str, Any], where: Callable[[Path], str]) -> Iterator[Finding]:
+    """Duplicate and unknown names, times out of order, and too many pieces.
 
-def cross_check(document: Mapping[str, Any]) -> Iterator[Finding]:
-    """Duplicate and unknown names, times out of order, and too many pieces."""
+    `where` says in words where a row is.
+    """
     start = _number(document.get("start_min", 0))
     horizon = _number(document.get("horizon_min"))
     if start is not None and horizon is not None and horizon < start:
@@ -19,9 +23,10 @@ def cross_check(document: Mapping[str, Any]) -> Iterator[Finding]:
     for table in ("generators", "loads"):
         first: dict[str, int] = {}
         for index, row in _rows(document, table):
-            name = str(row.get("name"))
-            if "name" in row and first.setdefault(name, index) != index:
-                yield (table, index, "name"), f"the name is taken by {table}[{first[name] + 1}]"
+            name = unicodedata.normalize("NFC", _name(row))
+            if name and first.setdefault(name, index) != index:
+                other = where((table, first[name])).partition(" (")[0]
+                yield (table, index, "name"), f"the name {shown(name)} is taken by {other}"
             tripped = _number(row.get("tripped_at_min"))
             if start is not None and tripped is not None and tripped > start:
                 yield (table, index, "tripped_at_min"), f"is later than start_min ({start:g})"
@@ -32,7 +37,7 @@ def cross_check(document: Mapping[str, Any]) -> Iterator[Finding]:
 def _unknown_names(document: Mapping[str, Any]) -> Iterator[Finding]:
     loads = _rows(document, "loads")
     costs = document.get("costs")
-    known = {"after": ("load", {str(row.get("name")) for _, row in loads})}
+    known = {"after": ("load", {_name(row) for _, row in loads})}
     if isinstance(costs, Mapping):
         known["cost"] = ("cost curve", set(map(str, costs)))
     found = 0
@@ -42,9 +47,20 @@ def _unknown_names(document: Mapping[str, Any]) -> Iterator[Finding]:
             for name in value if isinstance(value, Mapping | list | tuple) else [value]:
                 if type(name) in (str, int) and str(name) not in names:
                     found += 1
-                    hint = suggestion(str(name), names) if found <= MOST_SHOWN else ""
-                    hint = hint or "; define it, or correct the name"
-                    yield ("loads", index, field), f"there is no {noun} {shown(name)}{hint}"
+                    cause = f"there is no {noun} {shown(name)}"
+                    if found <= MOST_SHOWN and field == "cost":
+                        cause = damage.unknown(str(name), names)
+                    elif found <= MOST_SHOWN:
+                        cause += suggestion(str(name), names)
+                    yield ("loads", index, field), cause
+
+
+def oversize(document: Mapping[str, Any]) -> Iterator[Finding]:
+    """More rows or pieces than the limits allow."""
+    for table, limit in (("loads", MOST_LOADS), ("generators", MOST_GENERATORS)):
+        rows = document.get(table)
+        if isinstance(rows, list | tuple) and len(rows) > limit:
+            yield (table,), too_many(table, limit)
 
 
 def _too_many_pieces(document: Mapping[str, Any]) -> Iterator[Finding]:
@@ -66,6 +82,11 @@ def _rows(document: Mapping[str, Any], table: str) -> list[tuple[int, Mapping[st
     rows = document.get(table)
     numbered = enumerate(rows if isinstance(rows, list | tuple) else [])
     return [(index, row) for index, row in numbered if isinstance(row, Mapping)]
+
+
+def _name(row: Mapping[str, Any], key: str = "name") -> str:
+    value = row.get(key)
+    return value if isinstance(value, str) else shown(value) if type(value) is int else ""
 
 
 def _number(value: Any) -> float | None:

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -21,6 +21,10 @@ SHARE_TOLERANCE = 1e-6
 
 def _text_of_integer(value: object) -> object:
     return str(value) if type(value) is int else value
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _not_blank(name: str) -> str:
@@ -46,7 +50,8 @@ def _as_shares(value: object) -> object:
 def _sum_to_one(shares: dict[str, float]) -> dict[str, float]:
     total = math.fsum(shares.values())
     if abs(total - 1) > SHARE_TOLERANCE:
-        raise ValueError(f"the shares sum to {total:.10g}, not to 1")
+        hint = "; write percentages as 80%, or put (%) in the header" if 99 < total < 101 else ""
+        raise ValueError(f"the shares sum to {total:.10g}, not to 1{hint}")
     return shares
 
 
@@ -76,7 +81,8 @@ NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
 Rate = Annotated[NonNegative, AfterValidator(_not_tiny)]
 Flag = Annotated[bool, Field(strict=True)]
-Integer = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9)]
+Integer = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(_whole)]
+Year = Annotated[int, Field(strict=True, ge=1900, le=2200), BeforeValidator(_whole)]
 Shares = Annotated[dict[str, NonNegative], BeforeValidator(_as_shares), AfterValidator(_sum_to_one)]
 Minutes = Annotated[list[NonNegative], Field(min_length=1), AfterValidator(_ascending)]
 Ramp = Annotated[
@@ -174,6 +180,10 @@ class CurveTable(Table):
     minutes: Minutes | None = key("Ascending durations, with `per_mw` or `per_kw`.", None)
     per_mw: list[NonNegative] | None = key("The loss per MW at each duration.", None)
     per_kw: list[NonNegative] | None = key("The loss per kW at each duration.", None)
+    currency: str = key("Its currency, if that is not the scenario's.", "")
+    price_year: Year | None = key("Its price year, if that is not the scenario's.", None)
+    factor: Positive | None = key("Converts it to the scenario's currency and price year.", None)
+    source: str = key("Where the figures come from; free text.", "")
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
@@ -190,6 +200,15 @@ class CurveTable(Table):
         return self
 
 
+class FileTable(Table):
+    """A table in a file of its own. The file's name alone will do, as in `loads = "a.csv"`."""
+
+    file: Name = key("A CSV or XLSX file, relative to the scenario.")
+    sheet: Name | None = key("The sheet, where the workbook has several that fit.", None)
+    encoding: Name | None = key("Such as `cp1250`; detected if absent.", None)
+    decimal: Literal[".", ","] | None = key("The decimal mark; detected if absent.", None)
+
+
 def _known_format(version: int) -> int:
     if version != FORMAT:
         raise ValueError(f"this Relight reads format {FORMAT}, not {version}; upgrade Relight")
@@ -202,7 +221,11 @@ class ScenarioTable(Table):
     format: Annotated[Integer, AfterValidator(_known_format)] = key("Format version.", FORMAT)
     name: Name | None = key("Names the output folder. The file's name if absent.", None)
     description: str = key("Free text.", "")
-    currency: str = key("The unit of the costs, for labels.", "")
+    currency: str = key("The unit of the costs. That of the bundled curves in use if absent.", "")
+    price_year: Year | None = key("The year whose prices the costs are in.", None)
+    cost_factors: dict[str, Positive] = key(
+        "For a bundled set or curve, what one unit of its money is worth in the scenario's.", {}
+    )
     start_min: NonNegative = key("When ramping and pickup can begin (t_ers).", 0.0)
     block_mw: Positive | None = key("Cut loads into blocks of this size (Δ).", None)
     horizon_min: NonNegative | None = key("What cannot close by then is unserved.", None)
@@ -210,6 +233,10 @@ class ScenarioTable(Table):
     max_step_fraction: Positive | None = key(
         "A piece's largest demand at closing, as a share of the synchronised rating.", None
     )
-    generators: list[GeneratorTable] = key("The units.")
-    loads: Annotated[list[LoadTable], Field(min_length=1)] = key("The loads that are off.")
-    costs: dict[str, CurveTable] = key("The cost curves, by name.")
+    generators: list[GeneratorTable] = key("The units, or the name of their table.")
+    loads: Annotated[list[LoadTable], Field(min_length=1)] = key(
+        "The loads that are off, or the name of their table."
+    )
+    costs: dict[str, CurveTable] = key(
+        "Your own cost curves by name, or the name of their table.", {}
+    )

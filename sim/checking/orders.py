@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from restoration import Load, Row, Scenario
@@ -10,6 +11,7 @@ from restoration.errors import suggestion
 from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import sorted_loads
 from scenarios import Fault, InputError
+from scenarios.names import Names
 
 SIZE_TOLERANCE_MW = 5.1e-4
 """A size that a spreadsheet has rounded to three decimals still names its piece."""
@@ -32,11 +34,12 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
     `after` is held back until that load is done. A broken level is reported and carried out.
     """
     left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
+    names = cache(lambda: Names(left))
     entries: list[Entry] = []
     faults: list[Fault] = []
     for number, row in enumerate(rows, start=1):
         try:
-            entries.append(_entry(scenario, row, left, hint=len(faults) < 50))
+            entries.append(_entry(scenario, row, left, names, hint=len(faults) < 50))
         except ValueError as error:
             faults.append(Fault("", row.place or f"plan row {number}", str(error)))
     if faults:
@@ -50,8 +53,14 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
     return _hold_back(entries) if any(load.after for load in scenario.loads) else entries
 
 
-def _entry(scenario: Scenario, row: Row, left: dict[str, Counter[float]], hint: bool) -> Entry:
-    name = row.load if row.load in left else row.load.strip()
+def _entry(
+    scenario: Scenario,
+    row: Row,
+    left: dict[str, Counter[float]],
+    names: Callable[[], Names],
+    hint: bool,
+) -> Entry:
+    name = row.load if row.load in left else names().find(row.load) or row.load.strip()
     if name not in left:
         raise ValueError(f"there is no load {name!r}{suggestion(name, left) if hint else ''}")
     if row.minute is not None and not 0 <= row.minute < math.inf:

@@ -7,20 +7,29 @@ from typer import Argument, Option
 
 from sim.cli import options as o
 
+TEMPLATE = "template"
+
 
 def examples(
-    name: Annotated[str | None, Argument(help="The example to copy. Lists all if absent.")] = None,
+    name: Annotated[
+        str | None,
+        Argument(
+            help="The example to copy; `template` is a workbook to fill in. Lists all if absent."
+        ),
+    ] = None,
     out: Annotated[
-        Path | None, Option(help="The file or folder to copy it to. [default: NAME.toml]")
+        Path | None,
+        Option(help="The folder, or a .toml, .json or .xlsx file. [default: NAME.toml]"),
     ] = None,
     as_json: o.Json = False,
 ) -> None:
     """List the bundled files, or copy one out for editing."""
     import scenarios
     from restoration.errors import suggestion
+    from scenarios import writing
     from scenarios.documents import read_document
+    from scenarios.errors import refusal
     from sim.cli import terminal
-    from sim.output.atomic import write_bytes
 
     bundled = scenarios.examples()
     if name is None:
@@ -32,14 +41,16 @@ def examples(
             terminal.say("Copy one out with: relight examples NAME")
         return
     if name not in bundled:
-        cause = f"no such example{suggestion(name, bundled)}"
-        raise scenarios.InputError([scenarios.Fault(name, "", cause)])
+        raise refusal(name, f"no such example{suggestion(name, bundled)}")
     target = out or Path()
-    target = target / bundled[name].name if target.is_dir() else target
-    if target.exists():
-        cause = "exists already, and was left as it is; choose another --out"
-        raise scenarios.InputError([scenarios.Fault(str(target), "", cause)])
-    write_bytes(target, bundled[name].read_bytes())
+    if target.is_dir() or not target.suffix:
+        target /= f"{name}.xlsx" if name == TEMPLATE else bundled[name].name
+    content, document = bundled[name].read_bytes(), read_document(bundled[name])
+    if target.suffix.lower() != ".toml":
+        if "samples" in document and target.suffix.lower() != ".json":
+            raise refusal(target, "a study is a .toml or .json file")
+        content = writing.encode(document, target)
+    writing.create(target, content)
     if as_json:
         terminal.emit({"file": str(target)})
     else:

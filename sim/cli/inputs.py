@@ -2,10 +2,11 @@
 
 from typer import Typer
 
-from sim.cli import catalogue
+from sim.cli import catalogue, curves
 from sim.cli.options import example
 
 
 def register(app: Typer) -> None:
     """Add these commands to the program."""
-    app.command(epilog=example("examples two-feeders --out mine.toml"))(catalogue.examples)
+    app.command(epilog=example("examples template --out mine.xlsx"))(catalogue.examples)
+    app.command(epilog=example("curves lbnl2015"))(curves.curves)

@@ -16,9 +16,16 @@ class MethodName(StrEnum):
     FIXED = "fixed"
 
 
-Source = Annotated[
-    str, Argument(metavar="SCENARIO", help="A scenario file, or a bundled name such as nara-1.")
+_SCENARIO = "A TOML, JSON or XLSX file, or a bundled name such as nara-1."
+Source = Annotated[str, Argument(metavar="SCENARIO", help=_SCENARIO)]
+SourceOrTables = Annotated[
+    str | None,
+    Argument(
+        metavar="SCENARIO", help=f"{_SCENARIO} Not needed with both --loads and --generators."
+    ),
 ]
+Loads = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the loads.")]
+Generators = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the generators.")]
 Method = Annotated[
     MethodName,
     Option(

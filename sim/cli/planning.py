@@ -9,7 +9,9 @@ from sim.cli import options as o
 
 
 def plan(
-    source: o.Source,
+    source: o.SourceOrTables = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     gap: o.Gap = 1e-4,
@@ -21,12 +23,13 @@ def plan(
 ) -> None:
     """Find the order of pickup, without simulating it."""
     import restoration
-    import scenarios
-    from sim.cli import terminal
+    from sim.cli import reading, terminal
     from sim.output.files import write_steps
     from sim.output.sheet import money
 
-    scenario = scenarios.load(source)
+    scenario, inputs = reading.scenario_of(source, loads, generators)
+    if out is not None:
+        reading.spare(inputs, out, ["plan.csv"])
     with terminal.live_progress() as progress:
         found = restoration.plan(
             scenario,

@@ -15,7 +15,9 @@ MOST_VIOLATIONS = 20
 
 
 def run(
-    source: o.Source,
+    source: o.SourceOrTables = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     gap: o.Gap = 1e-4,
@@ -27,13 +29,13 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Simulate from the fault to the last pickup, and write tables and plots."""
-    import scenarios
     from sim import comparing, running
-    from sim.cli import terminal
+    from sim.cli import reading, terminal
     from sim.output import atomic, files
 
-    scenario = scenarios.load(source)
+    scenario, inputs = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name)
+    reading.spare(inputs, folder)
     atomic.make_folder(folder)
     with terminal.live_progress() as progress:
         result = running.run(
@@ -60,26 +62,33 @@ def check(
     plan: Annotated[
         Path, Argument(metavar="PLAN.csv", help="Columns: load, and optionally mw and minute.")
     ],
+    loads: o.Loads = None,
+    generators: o.Generators = None,
     ignore_priority: o.IgnorePriority = False,
     out: o.Out = None,
     plots: o.Plots = True,
     as_json: o.Json = False,
 ) -> None:
     """Play a given plan against the timed dynamics. Results go to outputs/NAME/check."""
-    import scenarios
     from sim import comparing, running
+    from sim.cli import reading
     from sim.output import files
 
-    scenario = scenarios.load(source)
-    result = running.run(scenario, plan, ignore_priority=ignore_priority)
+    scenario, inputs = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name) / "check"
+    written = [name.replace("plan", "executed") for name in reading.RESULT_FILES]
+    reading.spare([*inputs, plan], folder, written)
+    with reading.notices():
+        result = running.run(scenario, plan, ignore_priority=ignore_priority)
     beside = comparing.baseline(scenario)
     files.write_run(folder, result, "given plan", beside, "executed.csv", plots)
     _conclude(result, beside, folder, as_json)
 
 
 def compare(
-    source: o.Source,
+    source: o.SourceOrTables = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     gap: o.Gap = 1e-4,
@@ -94,16 +103,16 @@ def compare(
 
     Results go to outputs/NAME/compare.
     """
-    import scenarios
     from restoration import PlanningError
     from sim import comparing
-    from sim.cli import terminal
+    from sim.cli import reading, terminal
     from sim.output import atomic, files
 
     if method is o.MethodName.FIXED:
         raise PlanningError("compare always shows fixed priority; --method picks the other planner")
-    scenario = scenarios.load(source)
+    scenario, inputs = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name) / "compare"
+    reading.spare(inputs, folder)
     atomic.make_folder(folder)
     with terminal.live_progress() as progress:
         results = comparing.compare(

@@ -39,7 +39,7 @@ def test_all_problems_come_at_once_with_place_and_suggestion(tmp_path):
         "loads[1] ('mill').mw: must be above 0, found -1",
         "costs.mill.segments[1].from_mn: unknown key; did you mean 'from_min'?",
         "strat_min: unknown key; did you mean 'start_min'?",
-        "loads[3] ('mill').name: the name is taken by loads[1]",
+        "loads[3] ('mill').name: the name 'mill' is taken by loads[1]",
         "loads[2] ('town').cost: there is no cost curve 'twon'; did you mean 'town'?",
     }
 

@@ -1,0 +1,108 @@
+"""Which key a column holds, and in which unit."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from scenarios.tables.sheets import Cell, letters
+from scenarios.tables.units import EVERY, PLAIN, Units, squashed
+from scenarios.validation import shown
+
+_BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+
+
+class Heading(NamedTuple):
+    """The ways to name one key."""
+
+    stems: str
+    """Squashed names without a unit, the best first. "-" stands for the unit alone."""
+    units: Units = PLAIN
+    numeric: bool = True
+
+
+def text(stems: str) -> Heading:
+    """The heading of a column that does not hold plain numbers."""
+    return Heading(stems, PLAIN, False)
+
+
+class Meaning(NamedTuple):
+    """What one header says."""
+
+    key: str
+    factor: Fraction | None
+    """None if the header lacks a unit that we know."""
+    rank: int = 0
+    """Of two columns for one key, the lower rank is taken."""
+    units: Units = PLAIN
+    numeric: bool = True
+
+
+class Column(NamedTuple):
+    """A column that is in use."""
+
+    position: int
+    title: str
+    meaning: Meaning
+
+    def __str__(self) -> str:
+        return f"column {letters(self.position)} ({shown(self.title)})"
+
+
+class Layout:
+    """The columns that one kind of table may have."""
+
+    def __init__(
+        self,
+        noun: str,
+        sheet_names: str,
+        headings: Mapping[str, Heading],
+        required: Sequence[str],
+        most_rows: int,
+        other: Callable[[str], Meaning | None] = lambda title: None,
+    ) -> None:
+        """`other` reads headers that are the user's own words, such as the name of a curve."""
+        self.noun, self.sheet_names = noun, sheet_names.split()
+        self.headings, self.required, self.most_rows = headings, required, most_rows
+        self._other = other
+        self._known: dict[str, Meaning] = {}
+        for key, (stems, units, numeric) in headings.items():
+            for rank, stem in enumerate(stems.replace("-", "").split(" "), start=1):
+                for unit, factor in units.items():
+                    meaning = Meaning(key, factor, 1 if numeric else rank, units, numeric)
+                    self._known[stem + unit] = meaning
+                    if stem and unit:
+                        self._known[f"{stem}in{unit}"] = meaning
+        for key, (stems, units, numeric) in headings.items():
+            for stem in stems.split():
+                self._known.setdefault(stem, Meaning(key, None, 99, units, numeric))
+            self._known[squashed(key)] = Meaning(key, Fraction(1), 0, units, numeric)
+
+    def meaning(self, title: str) -> Meaning | None:
+        """What a header stands for, if anything."""
+        known = self._known.get(squashed(title))
+        if known and (known.rank == 0 or not (own := self._other(title))):
+            return known
+        if own := self._other(title):
+            return own
+        parts = _BRACKETS.fullmatch(title[:200])
+        if parts is None:
+            return None
+        stem, remark = squashed(parts[1]), squashed(parts[2])
+        if stem == "load" and "mw" in self.headings and remark not in ("name", "id"):
+            return Meaning("mw", None, 99)
+        known = self._known.get(stem)
+        if known and known.numeric and remark in EVERY and known.units.get(remark) != known.factor:
+            return known._replace(factor=None, rank=99)
+        return known
+
+    def columns(self, cells: Sequence[Cell]) -> Iterator[Column]:
+        """The cells of a row that name a key, if the row is taken as the header."""
+        for index, cell in enumerate(cells[:1000]):
+            if isinstance(cell, str) and (meaning := cell.strip() and self.meaning(cell.strip())):
+                yield Column(index, cell.strip(), meaning)
+
+    def score(self, cells: Sequence[Cell]) -> tuple[int, int]:
+        """How much a row looks like the header: required keys, then all keys."""
+        keys = {column.meaning.key for column in self.columns(cells)}
+        return len(keys & set(self.required)), len(keys)

@@ -1,0 +1,47 @@
+"""Remembers the cell that each value came from, so that a later check can name it."""
+
+from scenarios.errors import Fault
+from scenarios.tables.sheets import Line, is_blank
+from scenarios.tables.table import Table
+from scenarios.validation import Path
+
+
+class Origins:
+    """The cells behind paths such as ("loads", 3, "mw"), and the problems found in reading."""
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self._cells: dict[Path, tuple[Table, Line, str | None]] = {}
+        self._spoilt: set[Path] = set()
+
+    def add(self, path: Path, table: Table, line: Line, key: str | None = None) -> None:
+        """`path` is a cell, or without `key` a row whose keys are the table's columns."""
+        self._cells[path] = table, line, key
+
+    def spoil(self, path: Path) -> None:
+        """What is at `path` could not be read, and that has been reported."""
+        self._spoilt.add(path)
+
+    def is_spoilt(self, path: Path) -> bool:
+        """Whether a finding at `path` only repeats a problem in reading."""
+        return any(path[:end] in self._spoilt for end in range(1, len(path) + 1))
+
+    def find(self, path: Path) -> tuple[str, str] | None:
+        """The file and the place, if the value came from a table."""
+        for end in range(len(path), 0, -1):
+            if path[:end] in self._cells:
+                table, line, key = self._cells[path[:end]]
+                columns = _columns(table, line, (key,) if key else path[end:])
+                return table.sheet.file, table.sheet.place(line[0], columns)
+        return None
+
+
+def _columns(table: Table, line: Line, path: Path) -> str:
+    """The columns of a row that hold a key. Shares and a cold load may take several."""
+    if not path:
+        return ""
+    outer, inner = str(path[0]), ".".join(map(str, path[:2]))
+    keys = [key for key in table.columns if key == outer or key.startswith(f"{outer}.")]
+    filled = [key for key in keys if not is_blank(table.cell(line, key))]
+    chosen = [inner] if len(path) > 1 and inner in filled else filled or keys
+    return " and ".join(str(table.columns[key]) for key in chosen[:6]) or f"column {outer}"

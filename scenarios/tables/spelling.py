@@ -1,0 +1,110 @@
+"""How names, flags, lists and small tables are spelt in one cell."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from scenarios.cells import unguarded
+from scenarios.names import Names, composed, folded
+from scenarios.tables.sheets import Cell, Unusable
+from scenarios.validation import shown
+
+_YES = frozenset(["yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai", "sí"])
+_NO = frozenset(["no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux"])
+_TOTAL = re.compile(
+    r"\W*((grand |sub-? ?)?totals?|sum|summe|gesamt|somme|suma|totaal|totalt|totale|итого|всего"
+    r"|合計|合计|총계|합계)\b.{0,20}"
+)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as text, as it stands. A workbook holds the name 101 as a number."""
+    if isinstance(cell, Unusable):
+        raise ValueError(cell.cause)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return unguarded(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def name_of(cell: Cell) -> str:
+    """A name without stray spaces. In double quotes it is a JSON string, taken to the letter."""
+    text = text_of(cell.strip() if isinstance(cell, str) else cell)
+    literal = structured(text, '"')
+    return literal if isinstance(literal, str) else text
+
+
+def flag_of(cell: Cell) -> bool:
+    """Yes or no."""
+    word = folded(text_of(cell))
+    if word not in _YES | _NO:
+        raise ValueError(f"expected yes or no, found {shown(text_of(cell))}")
+    return word in _YES
+
+
+def names_of(cell: Cell, known: Names) -> list[Any]:
+    """Names with semicolons between them, or with commas if that gives known names."""
+    text = name_of(cell)
+    if name := known.find(text):
+        return [name]
+    if isinstance(listed := structured(text, "["), list):
+        return listed
+    names = _parts(text, r"[;|\n]")
+    if not all(map(known.find, names)) and any(map(known.find, _parts(text, r"[;|\n,]"))):
+        names = _parts(text, r"[;|\n,]")
+    return [known.find(name) or name for name in names]
+
+
+def pairs_of(cell: Cell, example: str) -> list[tuple[str, Cell]]:
+    """The pairs in `a=1; b=2`, or in a JSON object or a JSON list of pairs."""
+    text = text_of(cell).strip()
+    literal = structured(text, "{[")
+    pairs: list[Any] = [*literal.items()] if isinstance(literal, dict) else literal
+    if literal is None:
+        parts = _parts(text.strip("{}"), r"[;|\n]|,(?= |\D)")
+        pairs = [part.rsplit("=" if "=" in part else ":", 1) for part in parts]
+    if not pairs or not all(
+        isinstance(pair, list | tuple)
+        and len(pair) == 2
+        and all(isinstance(side, str | int | float) for side in pair)
+        for pair in pairs
+    ):
+        raise ValueError(f"expected the form {example!r}, found {shown(text)}")
+    return [(str(left) if literal else left.strip(), right) for left, right in pairs]
+
+
+def structured(text: str, openers: str) -> Any:
+    """The value of JSON text that starts with one of `openers`; otherwise None."""
+    try:
+        return json.loads(text) if text and text[0] in openers else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether a cell is what people call a row of sums."""
+    return isinstance(cell, str) and cell[:1] != '"' and bool(_TOTAL.fullmatch(folded(cell[:60])))
+
+
+def spelt(name: str) -> str:
+    """A name as `name_of` reads it back."""
+    is_plain = name.isprintable() and "x005F_" not in name and not re.search(r"_x[\dA-F]{4}_", name)
+    return (
+        name
+        if is_plain and name_of(composed(name)) == name and not is_total(name)
+        else as_json(name)
+    )
+
+
+def all_simple(names: Iterable[str]) -> bool:
+    """Whether these names can stand in a list without being mistaken for its punctuation."""
+    return all(re.fullmatch(r"[^\W_][\w:. -]*", name) and spelt(name) == name for name in names)
+
+
+def as_json(value: object) -> str:
+    """JSON that a workbook's own escapes cannot alter."""
+    return json.dumps(value).replace("_x", r"\u005fx").replace("x005F_", r"x005F\u005f")
+
+
+def _parts(text: str, separators: str) -> list[str]:
+    return [part.strip() for part in re.split(separators, text) if part.strip()]

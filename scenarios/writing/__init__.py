@@ -1,0 +1,60 @@
+"""Scenarios out: as a dict, or as a TOML, JSON or XLSX file that reads back the same."""
+
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from restoration import Scenario
+from scenarios.errors import refusal
+from scenarios.names import ACCENTS
+from scenarios.writing.document import to_dict
+from scenarios.writing.toml import Remarks, toml_text
+
+SUFFIXES = (".toml", ".json", ".xlsx")
+
+
+def save(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a scenario as TOML, JSON or a workbook, by the ending of `path`.
+
+    Raises:
+        InputError: The ending is another, or the file exists or cannot be written.
+    """
+    create(Path(path), encode(to_dict(scenario), Path(path)), overwrite)
+
+
+def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = None) -> bytes:
+    """A document in the format that `path` ends in. Only TOML has room for `remarks`."""
+    suffix = path.suffix.lower()
+    if suffix == ".toml":
+        return _bytes(toml_text(document, remarks or {}))
+    if suffix == ".json":
+        return _bytes(json.dumps(document, indent=2, ensure_ascii=False) + "\n")
+    if suffix != ".xlsx":
+        raise refusal(path, f"the name must end in one of {', '.join(SUFFIXES)}")
+    if "network" in document:
+        raise refusal(path, "a workbook cannot hold a network; write TOML or JSON")
+    from scenarios.writing.workbook import workbook_bytes
+
+    return workbook_bytes(document)
+
+
+def _bytes(text: str) -> bytes:
+    """UTF-8, with separate accents as escapes, or reading would join them to their letters."""
+    return ACCENTS.sub(lambda marks: json.dumps(marks[0])[1:-1], text).encode()
+
+
+def create(path: Path, content: bytes, overwrite: bool = False) -> None:
+    """Write a file that its user will edit: whole or not at all, and never over another."""
+    if os.path.lexists(path) and not overwrite:
+        raise refusal(path, "exists already, and was left as it is; choose another name")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as folder:
+            draft = Path(folder, "draft")
+            draft.write_bytes(content)
+            draft.replace(path)
+    except OSError as error:
+        raise refusal(path, f"cannot be written: {error.strerror}") from None

@@ -1,0 +1,50 @@
+"""From the model back to the keys of a file."""
+
+from dataclasses import is_dataclass
+from typing import Any
+
+from restoration import Curve, Load, Scenario
+from scenarios import schema
+from scenarios.damage import damage_functions
+
+
+def to_dict(scenario: Scenario) -> dict[str, Any]:
+    """A scenario in the file's schema, without the keys that are at their defaults."""
+    top = _keys(scenario, schema.ScenarioTable, ("generators", "loads", "costs"))
+    return {
+        "format": schema.FORMAT,
+        **top,
+        "generators": [_keys(unit, schema.GeneratorTable) for unit in scenario.generators],
+        "loads": [_load(load) for load in scenario.loads],
+        "costs": {name: _curve(name, curve) for name, curve in scenario.costs.items()},
+    }
+
+
+def _keys(item: object, table: type[schema.Table], skip: tuple[str, ...] = ()) -> dict[str, Any]:
+    keys = {}
+    for name, field in table.model_fields.items():
+        value = getattr(item, name, None)
+        if name not in skip and value not in (None, (), field.default):
+            keys[name] = _plain(value)
+    return keys
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) or hasattr(value, "_fields"):
+        return _keys(value, getattr(schema, f"{type(value).__name__}Table"))
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _load(load: Load) -> dict[str, Any]:
+    (name, share), *others = load.cost
+    cost = name if share == 1 and not others else dict(load.cost)
+    return _keys(load, schema.LoadTable) | {"cost": cost}
+
+
+def _curve(name: str, curve: Curve) -> dict[str, Any]:
+    table: dict[str, Any] = {"segments": _plain(curve.segments)}
+    if curve.points:
+        minutes, per_mw = zip(*curve.points, strict=True)
+        table = {"minutes": list(minutes), "per_mw": list(per_mw)}
+    bundled = damage_functions().get(name)
+    return table | ({"source": bundled.source} if bundled and bundled.curve == curve else {})

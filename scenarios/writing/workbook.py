@@ -1,0 +1,169 @@
+"""A scenario as a workbook to fill in, with units and help."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+
+from scenarios import schema
+from scenarios.damage import damage_functions
+from scenarios.keys import Key, keys_of
+from scenarios.names import Names
+from scenarios.tables.records import loads_layout
+from scenarios.tables.settings import FACTOR, SETTINGS
+from scenarios.tables.sheets import letters
+from scenarios.tables.spelling import all_simple, as_json, spelt
+
+MOST_SHARE_COLUMNS = 12
+NETWORK_ONLY = ("bus", "mvar", "voltage_pu", "min_mvar", "max_mvar")
+IN_A_CELL = {
+    "cost": "One curve's name. For a mix, leave it empty and give each curve a column of shares.",
+    "after": "Loads that close first, with semicolons between them: pumps; mill",
+    "cold_load": "Its surge at pickup: peak=2; hold_min=10; decay_min=20; build_min=60",
+    "ramp_curve": "Replaces the rate. Points as minutes:added MW, such as 10:5; 30:5; 60:40",
+    "whole": "yes for one piece, whatever block_mw is.",
+    "tripped": "yes if the unit went off.",
+    "minutes": "A duration, one to a row and ascending, with per_kw or per_mw.",
+}
+COST_KEYS = [
+    Key("curve", "", "required", "The name that loads refer to, in each of the curve's rows."),
+    *[key for key in keys_of(schema.CurveTable) if key.name != "segments"],
+    *keys_of(schema.SegmentTable),
+]
+INTRODUCTION = (
+    "Replace the example rows with your own, save, and run: relight run THIS-FILE.xlsx",
+    "An empty cell takes the default. Columns may be deleted or moved.",
+    "Times are minutes since the fault and power is MW, unless a header names another unit, as in "
+    "kW or switch_h.",
+    "A cost is the whole loss after that many minutes off, not a rate per kWh.",
+)
+
+
+def workbook_bytes(document: Mapping[str, Any]) -> bytes:
+    """The sheets Scenario, Loads, Generators, Costs and Help."""
+    book = Workbook()
+    book.remove(book.active)
+    top = [key for key in keys_of(schema.ScenarioTable) if key.name in SETTINGS]
+    settings = [[key.name, document.get(key.name), key.meaning] for key in top]
+    settings += [[FACTOR + name, k] for name, k in document.get("cost_factors", {}).items()]
+    _sheet(book, "Scenario", ("key", "value", "help"), settings)
+    tables = {
+        "Loads": (keys_of(schema.LoadTable), list(_loads(document))),
+        "Generators": (keys_of(schema.GeneratorTable), list(map(_unit, document["generators"]))),
+        "Costs": (COST_KEYS, list(_points(document.get("costs", {})))),
+    }
+    lines: list[Sequence[object]] = [[None] * 4 + [line] for line in INTRODUCTION]
+    for title, (keys, rows) in tables.items():
+        keys = [
+            key._replace(meaning=IN_A_CELL.get(key.name, key.meaning).replace("`", ""))
+            for key in keys
+            if key.name not in NETWORK_ONLY
+        ]
+        own = list(dict.fromkeys(name for row in rows for name in row))
+        names = [key.name for key in keys]
+        names[3:3] = [name for name in own if name not in names]
+        sheet = _sheet(book, title, names, [[row.get(name) for name in names] for row in rows])
+        for key in keys:
+            text = f"{key.meaning} [{key.unit}]".removesuffix(" []")
+            sheet.cell(1, names.index(key.name) + 1).comment = Comment(text, "Relight", 110, 320)
+        lines += [[title, *key] for key in keys]
+    for name, curve in damage_functions().items():
+        lines.append(["bundled curve", name, curve.money, None, f"{curve.source}. {curve.caveat}"])
+    _sheet(book, "Help", ("sheet", "column", "unit", "default", "meaning"), lines)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    mixes = [row["cost"] for row in document["loads"] if isinstance(row["cost"], Mapping)]
+    mixed = list(dict.fromkeys(name for mix in mixes for name in mix))
+    layout = loads_layout(Names(mixed))
+    columns = [
+        name
+        for name in mixed[:MOST_SHARE_COLUMNS]
+        if all_simple([name]) and (meaning := layout.meaning(name)) and "." in meaning.key
+    ]
+    seen: list[str] = []
+    for load in document["loads"]:
+        row, cost = dict(load), load["cost"]
+        if isinstance(cost, Mapping):
+            order = [name for name in dict.fromkeys([*seen, *cost]) if name in cost]
+            if order == list(cost) and all(cost.values()) and set(cost) <= set(columns):
+                seen += [name for name in cost if name not in seen]
+                row |= {"cost": None, **cost}
+            else:
+                row["cost"] = _Spelt(_pairs(cost))
+        if after := load.get("after"):
+            names = [after] if isinstance(after, str) else after
+            row["after"] = _Spelt("; ".join(names) if all_simple(names) else as_json(names))
+        if "cold_load" in load:
+            row["cold_load"] = _Spelt(_pairs(load["cold_load"]))
+        yield row
+
+
+def _unit(unit: Mapping[str, Any]) -> dict[str, Any]:
+    points = "; ".join(
+        f"{_digits(minute)}:{_digits(mw)}" for minute, mw in unit.get("ramp_curve", ())
+    )
+    return {**unit, "ramp_curve": _Spelt(points) or None}
+
+
+def _points(costs: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for name, curve in costs.items():
+        lists = {key: value for key, value in curve.items() if isinstance(value, list)}
+        about = {key: value for key, value in curve.items() if key not in lists}
+        rows = lists.pop("segments", None) or [
+            dict(zip(lists, point, strict=True)) for point in zip(*lists.values(), strict=True)
+        ]
+        for index, row in enumerate(rows):
+            yield {"curve": name, **row, **({} if index else about)}
+
+
+class _Spelt(str):
+    """Text that is already as a cell should hold it."""
+
+
+def _digits(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+def _pairs(table: Mapping[str, float]) -> str:
+    if not all_simple(table):
+        return as_json(dict(table))
+    return "; ".join(f"{name}={_digits(value)}" for name, value in table.items())
+
+
+def _sheet(book: Any, title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Any:
+    sheet = book.create_sheet(title)
+    widths = [len(name) for name in header]
+    for number, row in enumerate([header, *rows], start=1):
+        for index, value in enumerate(row):
+            if value is not None and value != "":
+                cell = sheet.cell(number, index + 1)
+                _put(cell, value)
+                widths[index] = max(widths[index], len(str(cell.value)))
+                if header[index] in ("help", "meaning"):
+                    cell.alignment = Alignment(wrap_text=True)
+    for index, cell in enumerate(sheet[1]):
+        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDEBF7")
+        sheet.column_dimensions[letters(index)].width = min(widths[index] + 3, 90)
+    sheet.freeze_panes = "B2"
+    return sheet
+
+
+def _put(cell: Any, value: object) -> None:
+    """Text stays text, even when the cell is edited. openpyxl would drop a 17th digit."""
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    elif isinstance(value, float) and float(f"{value:.16g}") != value:
+        value = repr(value)
+    elif isinstance(value, str) and not isinstance(value, _Spelt):
+        value = spelt(value)
+    cell.value = str(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        cell.data_type = "s"
+        cell.quotePrefix = value[0] in "=+-@'"

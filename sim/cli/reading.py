@@ -1,0 +1,57 @@
+"""What every command does with its input: read it, pass on the notices, and keep it safe."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from scenarios import InputWarning
+from scenarios.errors import MOST_SHOWN, refusal
+from scenarios.loading import Loaded, read
+from sim.cli import terminal
+
+RESULT_FILES = (
+    "plan.csv",
+    "events.csv",
+    "loss.csv",
+    "network.csv",
+    "summary.json",
+    "least-cost.csv",
+    "least-cost-within-levels.csv",
+    "fixed-priority.csv",
+)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Print each `InputWarning` once, as a line on standard error."""
+    told: set[str] = set()
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: object) -> None:
+            if not issubclass(category, InputWarning):
+                usual(message, category, *where)  # type: ignore[arg-type]
+            elif str(message) not in told and len(told) < MOST_SHOWN:
+                told.add(str(message))
+                terminal.note(f"warning: {message}")
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+def scenario_of(source: str | None, loads: Path | None, generators: Path | None) -> Loaded:
+    """The scenario that a command's arguments name. Two tables are one by themselves."""
+    if source is None and not (loads and generators):
+        raise refusal("", "give a SCENARIO, such as nara-1, or both --loads and --generators")
+    with notices():
+        return read({} if source is None else source, loads=loads, generators=generators)
+
+
+def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str] = RESULT_FILES) -> None:
+    """Refuse a folder in which one of the results called `names` would replace an input."""
+    targets = [folder / name for name in names]
+    for path in inputs:
+        if path.exists() and any(target.exists() and target.samefile(path) for target in targets):
+            raise refusal(path, "is an input, and a result would replace it; choose another --out")
