@@ -180,7 +180,8 @@ class Table:
 def _only_units(cells: Sequence[Cell], columns: Iterable[Column]) -> bool:
     """Whether a row gives the units of the header above, and is no load that is called H."""
     words = [squashed(cell) if isinstance(cell, str) else "?" for cell in cells]
-    names = [c.position for c in columns if c.meaning.key in ("name", "load", "curve", "key")]
+    ranked = sorted(columns, key=lambda column: column.meaning.rank)
+    names = [c.position for c in ranked if c.meaning.key in ("name", "load", "curve", "key")][:1]
     is_named = any(
         str(cells[k]).strip(" -–()[]") not in ("", "text") for k in names if k < len(cells)
     )
