@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from restoration.errors import PlanningError
 from restoration.model import Scenario
 from restoration.plans import Rule
 from restoration.problem import Problem
 from restoration.solvers import slots, table
+from restoration.solvers.coupled import Coupled
 from restoration.solvers.level import Level, levels
 from restoration.solvers.little import little
+from restoration.solvers.ruled import Ruled
 from restoration.solvers.search import Limits, Search, Work
+
+GRID_CELLS_PER_MB = 10_000
 
 
 def searches_for(
@@ -21,6 +27,12 @@ def searches_for(
             f"{method} takes the paper's model only, and this scenario has "
             f"{', '.join(beyond)}; use the method bnb"
         )
+    if not problem.pieces:
+        return []
+    if rule is not None:
+        return [Ruled(problem, limits, rule, searches_for(problem, method, limits, None))]
+    if problem.timed or any(piece.load.after for piece in problem.pieces):
+        return [Coupled(problem, limits)]
     solver = {"bnb": _branch_and_bound, "little": little, "lp": slots.linear_program}[method]
     searches = list(levels(problem, limits))
     for level in searches:
@@ -49,4 +61,30 @@ def beyond_the_paper(scenario: Scenario) -> list[str]:
 def _branch_and_bound(level: Level) -> Work:
     if len({piece.mw for piece in level.pieces}) == 1 and slots.fits(level):
         return slots.assign(level)
-    return table.tabulate(level)
+    if table.set_count(level) <= table.MOST_SETS:
+        return table.tabulate(level)
+    return _compiled(level)
+
+
+def _compiled(level: Level) -> Work:
+    level.start()
+    yield 0
+    if step_mw := grid_step(level):
+        from restoration.solvers.grid.search import GridSearch
+
+        yield from GridSearch(level, step_mw).run()
+    else:
+        from restoration.solvers.timed.search import TimedSearch
+
+        yield from TimedSearch(level, level.problem, level.kinds, level.base_mw).run()
+
+
+def grid_step(level: Level) -> float | None:
+    """The largest MW that divides every size, if a table over its multiples is worth making."""
+    micro = np.rint(level.sizes * 1e6)
+    if level.total_mw > 1e9 or not np.allclose(micro / 1e6, level.sizes, rtol=1e-13, atol=0):
+        return None
+    step_mw = int(np.gcd.reduce(micro.astype(np.int64))) / 1e6
+    cells = len(level.kinds) * level.total_mw / step_mw
+    most = min(level.limits.memory_mb * GRID_CELLS_PER_MB, 10 * min(table.set_count(level), 2**60))
+    return step_mw if cells <= most else None

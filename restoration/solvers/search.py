@@ -94,6 +94,18 @@ class Search:
         return self.order
 
 
+def advance(searches: Sequence[Search]) -> Work:
+    """Several searches as one, each taking a turn until it has closed or ended."""
+    waiting = list(searches)
+    while waiting:
+        for search in tuple(waiting):
+            asked = None if search.closed else next(search.work, None)
+            if asked is None:
+                waiting.remove(search)
+            else:
+                yield asked
+
+
 class Watch:
     """Counts seconds and nodes, and reports progress."""
 
@@ -101,6 +113,7 @@ class Watch:
         self.nodes = 0
         self.interrupted = False
         self.searches: Sequence[Search] = ()
+        self.time_limit = math.inf
         self._progress = progress
         self._began = time.perf_counter()
         self._reported = 0.0
@@ -128,10 +141,19 @@ running: ContextVar[Watch | None] = ContextVar("running", default=None)
 """The watch of the search in progress, which the compiler reports to."""
 
 
+def out_of_time() -> bool:
+    """For work that cannot yield: whether the search will be dropped at its next yield anyway."""
+    watch = running.get()
+    if watch is None:
+        return False
+    watch.report()
+    return watch.interrupted or watch.seconds >= watch.time_limit
+
+
 def run(searches: Sequence[Search], limits: Limits, watch: Watch) -> str:
     """Advance the searches in turn until they end or a limit is met; say which it was."""
     watch.searches = searches
-    seconds = math.inf if limits.seconds is None else limits.seconds
+    watch.time_limit = math.inf if limits.seconds is None else limits.seconds
     nodes = math.inf if limits.nodes is None else limits.nodes
     stopped_by = "done"
     with _watching(watch):
@@ -141,7 +163,7 @@ def run(searches: Sequence[Search], limits: Limits, watch: Watch) -> str:
             for search, asked in turn:
                 if watch.interrupted:
                     return "interrupt"
-                if watch.seconds >= seconds:
+                if watch.seconds >= watch.time_limit:
                     return "time limit"
                 if watch.nodes + asked > nodes:
                     stopped_by = "node limit"

@@ -1,0 +1,89 @@
+"""Scenarios for the benchmarks, as dicts in the file's schema."""
+
+import random
+from pathlib import Path
+
+# Four sector curves of the RBTS (Billinton et al., IEEE Trans. Power Systems 4(3), 1989), in 1987
+# CAD per kW, from a public transcription; the original was not opened.
+SECTORS = {
+    "residential": [0.001, 0.093, 0.482, 4.914, 15.69],
+    "commercial": [0.381, 2.969, 8.552, 31.317, 83.008],
+    "industrial": [1.625, 3.868, 9.085, 25.163, 55.808],
+    "government": [0.044, 0.369, 1.492, 6.558, 26.04],
+}
+
+
+def feeders(count, seed, decimals=1, mw=None):
+    """Feeders of 1 to 15 MW with a random sector mix. One in five has backup that runs out."""
+    rng = random.Random(seed)
+    costs = {n: {"minutes": [1, 20, 60, 240, 480], "per_kw": kw} for n, kw in SECTORS.items()}
+    loads = []
+    for k in range(count):
+        if rng.random() < 0.2:
+            lasts, cost = rng.randint(30, 200), f"backup{k}"
+            costs[cost] = {
+                "minutes": [lasts, lasts + 30, 480],
+                "per_kw": [1, rng.randint(15, 50), 90],
+            }
+        else:
+            weights = {name: rng.randint(0, 11) for name in SECTORS}
+            weights["residential"] += 1
+            cost = {name: w / sum(weights.values()) for name, w in weights.items() if w}
+        loads.append(
+            {"name": f"F{k}", "mw": mw or round(rng.uniform(1, 15), decimals), "cost": cost}
+        )
+    total = sum(load["mw"] for load in loads)
+    units = []
+    for k in range(8):
+        rated = round(total * rng.uniform(0.16, 0.24), 1)
+        unit = {"name": f"G{k}", "rated_mw": rated}
+        unit["ramp_mw_per_min"] = round(rated / rng.uniform(25, 110), 3)
+        if k < 2:
+            unit["output_mw"] = round(0.4 * rated, 1)
+        else:
+            unit |= {"tripped": True, "restart_wait_min": rng.randint(5, 110)}
+            unit |= {"cold_extra_min": rng.randint(240, 600), "cooling_per_min": 9e-4}
+            unit["hot_start_min"] = rng.randint(5, 25)
+        units.append(unit)
+    return {
+        "name": f"feeders-{count}",
+        "start_min": 5,
+        "generators": units,
+        "loads": loads,
+        "costs": costs,
+    }
+
+
+def with_rules(count, seed, cold):
+    """`feeders` with crews, precedence, settling, a step limit, and cold load pickup if `cold`."""
+    data, rng = feeders(count, seed), random.Random(-seed - 1)
+    crews = 2 + round(count / 10)
+    for k, load in enumerate(data["loads"]):
+        load["switch_min"] = 1
+        if rng.random() < 0.7:
+            load |= {"switch_min": rng.randint(15, 70), "crew": f"crew{rng.randrange(crews)}"}
+        if k and rng.random() < 0.2:
+            load["after"] = [f"F{rng.randrange(k)}"]
+        if cold and rng.random() < 0.6:
+            surge = {"hold_min": 15, "decay_min": 20, "build_min": 30}
+            load["cold_load"] = {"peak": rng.choice([1.5, 2.0]), **surge}
+    largest = max(o["mw"] * o.get("cold_load", {}).get("peak", 1) for o in data["loads"])
+    rated = sum(unit["rated_mw"] for unit in data["generators"])
+    fraction = round((1.4 if cold else 2.8) * largest / rated, 3)
+    return data | {"settle_min": 1, "max_step_fraction": fraction, "horizon_min": 1440}
+
+
+def weighted_tardiness(folder, jobs):
+    """(scenario, published optimum) for each OR-Library instance with this many jobs."""
+    numbers = [int(word) for word in Path(folder, f"wt{jobs}.txt").read_text().split()]
+    optima = Path(folder, "wtbest100b.txt" if jobs == 100 else f"wtopt{jobs}.txt")
+    values = [int(word) for word in optima.read_text().split() if word.isdigit()]
+    for index, optimum in enumerate(values[:125]):
+        sizes, weights, dues = (numbers[(3 * index + k) * jobs :][:jobs] for k in range(3))
+        loads, costs = [], {}
+        for k, (mw, weight, due) in enumerate(zip(sizes, weights, dues, strict=True)):
+            late = {"from_min": due, "a": -due * weight / mw, "b": weight / mw}
+            costs[f"c{k}"] = {"segments": [{"from_min": 0}, late] if due else [late]}
+            loads.append({"name": f"J{k}", "mw": mw, "cost": f"c{k}"})
+        unit = {"name": "G", "rated_mw": sum(sizes), "ramp_mw_per_min": 1}
+        yield {"generators": [unit], "loads": loads, "costs": costs}, optimum

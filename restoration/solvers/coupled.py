@@ -1,0 +1,46 @@
+"""All levels at once, for scenarios whose rules tie the pieces together beyond supply."""
+
+import math
+
+import numpy as np
+
+from restoration.model import Load
+from restoration.problem import Problem
+from restoration.solvers.fixed import by_rank, fixed_order
+from restoration.solvers.search import Limits, Search, Work
+from restoration.solvers.timed.rules import latest_minute
+from restoration.timing import schedule, total_cost
+
+
+class Coupled(Search):
+    """The whole problem as one search."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        super().__init__(limits)
+        self.problem = problem
+        self.kinds = problem.group(range(len(problem.pieces)), lambda p: (p.load.name, *p[1:]))
+        self.work = self._work()
+
+    def start(self) -> None:
+        """The better of the fixed order and the steepest curve first; each piece at its best."""
+        problem = self.problem
+        first = min(problem.now, problem.horizon)
+        last = min(max(problem.supply.minutes[-1], first + 1), problem.horizon)
+
+        def steepest(load: Load) -> tuple[int, float]:
+            loss = problem.scenario.loss
+            return load.priority, loss(load, 1, first) - loss(load, 1, last)
+
+        for key in (by_rank, steepest):
+            order = fixed_order(problem, key)
+            self.offer(order, total_cost(schedule(problem, order)))
+        pieces = [problem.pieces[kind[0]] for kind in self.kinds]
+        least = problem.least_costs(pieces, np.array([first, latest_minute(problem)]))[:, 0]
+        self.prove(math.fsum(least * [len(kind) for kind in self.kinds]))
+
+    def _work(self) -> Work:
+        self.start()
+        yield 0
+        from restoration.solvers.timed.search import TimedSearch
+
+        yield from TimedSearch(self, self.problem, self.kinds, self.problem.closed_mw).run()

@@ -1,0 +1,83 @@
+"""A level as whole numbers: sizes in grid steps, and costs in a small unit."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from restoration.numeric import Floats, Ints
+from restoration.solvers.level import Level
+
+RESOLUTION = 2.0**-44
+"""The unit of cost as a share of a plan's cost. Sums of such units are exact in a float."""
+
+
+class GridCosts:
+    """Whole-number costs make ties exact, which the rules of dominance depend on."""
+
+    def __init__(self, level: Level, step_mw: float) -> None:
+        self.level = level
+        self.sizes: Ints = np.rint(level.sizes / step_mw).astype(np.int64)
+        self.counts = level.counts
+        self.end = int(self.sizes @ self.counts)
+        self.longest_path = self.end // int(self.sizes.min())
+        table = level.costs(step_mw * np.arange(self.end + 1, dtype=np.float64))
+        for row, size in zip(table, self.sizes, strict=True):
+            row[:size] = row[size]
+        least = table.min(axis=1)
+        noise = 1e-13 * float(max(table.max(), -least.min()))
+        table -= least[:, None]
+        self._offset = float(least @ self.counts)
+        self._unit = _common_unit(table, noise) or RESOLUTION * (level.cost - self._offset) or 1.0
+        table /= self._unit
+        self.table: Floats = np.rint(table, out=table)
+        """The cost of each kind (rows) when it ends at each step (columns)."""
+        self.best = level.sequence()
+        self.best_cost = self.cost_of(self.best)
+
+    def cost_of(self, sequence: Ints) -> float:
+        """The cost of a sequence of kinds, in units."""
+        return float(self.table[sequence, self.sizes[sequence].cumsum()].sum())
+
+    def offer(self, sequence: Ints) -> None:
+        """Keep a sequence if it is the best so far."""
+        cost = self.cost_of(sequence)
+        if cost < self.best_cost:
+            self.best, self.best_cost = sequence.copy(), cost
+            self.level.offer_kinds(sequence)
+
+    @property
+    def ceiling(self) -> float:
+        """Paths longer than this are of no interest. It leaves room for rounding in the prices."""
+        wanted = math.ceil((self.level.cutoff - self._offset) / self._unit)
+        return min(wanted, self.best_cost) - 1 + self._slack
+
+    @property
+    def _slack(self) -> float:
+        return 1e-6 + 1e-12 * self.best_cost
+
+    def prove(self, length: float) -> None:
+        """Record that no order is shorter than `length`, apart from those above the ceiling."""
+        units = min(np.ceil(length - self._slack), math.floor(self.ceiling - self._slack + 0.5) + 1)
+        exact = units >= self.best_cost
+        self.level.prove(self.level.cost if exact else self._offset + self._unit * float(units))
+
+    def ranks(self) -> Ints:
+        """Which kind goes first in a tie: the one whose cost starts to change sooner."""
+        flat_until = (self.table != self.table[:, :1]).argmax(axis=1)
+        flat_until[flat_until == 0] = self.end + 1
+        flat_until[flat_until <= self.sizes + 1] = 0
+        place = np.zeros(len(self.sizes))
+        place[self.best] = np.arange(len(self.best))
+        ranks: Ints = np.lexsort((place, flat_until)).argsort()
+        return ranks
+
+
+def _common_unit(table: Floats, noise: float, units: Sequence[float] = (1, 0.1, 0.01)) -> float:
+    """A unit of which every cost is a multiple, so that a better order is a whole unit better."""
+    for unit in units:
+        if noise < 1e-6 * unit and all(
+            np.abs(row - unit * np.rint(row / unit)).max() <= noise for row in table
+        ):
+            return unit
+    return 0.0

@@ -1,0 +1,118 @@
+"""Local search under the full timing rule: simulated annealing on insertions and swaps."""
+
+import numpy as np
+
+from restoration.numeric import Floats, Ints
+from restoration.solvers.compiled import kernel, leaf
+from restoration.solvers.timed.clock import close, closing_minute, first_hold
+from restoration.solvers.timed.rules import COST, CREWS, HOLDS, NOW, Rules
+
+STRANDED = 1e30
+"""What each piece counts that can never close, so that fewer of them is better."""
+
+
+@leaf
+def _step(rules: Rules, state: Floats, k: int, new: Floats) -> None:
+    """Close kind `k`, and leave in the new state the cost of this piece alone."""
+    own, state[COST] = state[COST], 0.0
+    close(rules, state, k, closing_minute(rules, state, k), new)
+    state[COST], new[COST] = own, min(new[COST], STRANDED)
+
+
+@kernel
+def play(rules: Rules, start: Floats, sequence: Ints) -> Floats:
+    """The state before each piece and after the last, each with the cost of its own piece."""
+    states = np.empty((len(sequence) + 1, len(start)))
+    for at in range(len(start)):
+        states[0, at] = start[at]
+    for place in range(len(sequence)):
+        _step(rules, states[place], sequence[place], states[place + 1])
+    return states
+
+
+@leaf
+def _needs(rules: Rules, k: int, other: int) -> bool:
+    for at in range(rules.kinds[k].first_after, rules.kinds[k].end_after):  # noqa: SIM110
+        if rules.after[at] == other:
+            return True
+    return False
+
+
+@leaf
+def _moved(rules: Rules, sequence: Ints, i: int, j: int, swap: bool, trial: Ints) -> bool:
+    """Write the order with the piece at i moved to j into `trial`; false if `after` forbids it."""
+    step = 1 if j > i else -1
+    for place in range(i, j, step):
+        trial[place] = sequence[place if swap else place + step]
+    trial[j] = sequence[i]
+    if swap:
+        trial[i] = sequence[j]
+    low, high = min(i, j), max(i, j)
+    for place in range(low, high):
+        if _needs(rules, trial[place], trial[high]) or _needs(rules, trial[low], trial[place + 1]):
+            return False
+    return True
+
+
+@leaf
+def _lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
+    """The least and the most by which the times of `new` are behind those of `old`."""
+    least = most = 0.0 if new[NOW] == old[NOW] else new[NOW] - old[NOW]
+    for at in range(CREWS, CREWS + rules.crews):
+        behind = 0.0 if new[at] == old[at] else new[at] - old[at]
+        least, most = min(least, behind), max(most, behind)
+    return least, most
+
+
+@kernel
+def anneal(
+    rules: Rules,
+    sequence: Ints,
+    states: Floats,
+    best: Ints,
+    best_cost: float,
+    draws: Floats,
+    heat: float,
+) -> float:
+    """Try one move for each row of four uniform `draws`. Returns the cost of `best`.
+
+    `sequence` and its `states` are the present order. A trial is played only until it is back on
+    that order's times, or is dearer and nowhere ahead.
+    """
+    n = len(sequence)
+    trial, tried = np.empty(n, np.int64), np.empty(states.shape)
+    for draw in draws:
+        i = int(draw[0] * n)
+        kind = rules.kinds[sequence[i]]
+        reach = int(np.exp(abs(2 * draw[1] - 1) * np.log(1.0 + kind.end_place - kind.first_place)))
+        j = i + reach if draw[1] < 0.5 else i - reach
+        if not kind.first_place <= j < kind.end_place or sequence[i] == sequence[j]:
+            continue
+        if not _moved(rules, sequence, i, j, draw[2] < 0.4, trial):
+            continue
+        low, high = min(i, j), max(i, j)
+        allowed, change, state, end = -heat * np.log(1 - draw[3]), 0.0, states[low], low
+        while end < n:
+            if end > high:
+                trial[end] = sequence[end]
+            _step(rules, state, trial[end], tried[end + 1])
+            end += 1
+            state = tried[end]
+            change += state[COST] - states[end, COST]
+            if end > high:
+                least, most = _lag(rules, state, states[end])
+                if least > -1e-9 and (change > allowed or (most < 1e-9 and not len(rules.decays))):
+                    break
+        if change <= allowed:
+            for place in range(low, end):
+                sequence[place] = trial[place]
+                for at in range(first_hold(rules) + 3 * int(tried[place + 1, HOLDS])):
+                    states[place + 1, at] = tried[place + 1, at]
+            cost = 0.0
+            for place in range(n + 1):
+                cost += states[place, COST]
+            if cost < best_cost:
+                best_cost = cost
+                for place in range(n):
+                    best[place] = sequence[place]
+    return best_cost

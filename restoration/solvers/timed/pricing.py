@@ -1,0 +1,152 @@
+"""Finds good prices. Nothing here has to be exact: `bounds` makes a true bound of any prices."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+from restoration.numeric import Floats
+from restoration.solvers.search import out_of_time
+from restoration.solvers.timed.resources import (
+    DEMAND,
+    DEMAND_SUPPLY,
+    FIRST_DECAY,
+    POWER,
+    Axis,
+    Resources,
+)
+
+
+class Pricing:
+    """Maximises the bound with each piece's choice of minute softened, so that it is smooth."""
+
+    def __init__(self, resources: Resources, piece_cost: float) -> None:
+        """`piece_cost` is what a typical piece can lose, and sets the scale."""
+        self._resources, self._unit = resources, piece_cost
+        rules, knots = resources.rules, resources.knots
+        self._counts = rules.kinds["count"].astype(float)
+        axes = [resources.kinks(k) for k in range(len(resources.pieces))]
+        costs = [
+            resources.problem.costs([piece], np.minimum(axis.minutes, resources.latest))[0]
+            for piece, axis in zip(resources.pieces, axes, strict=True)
+        ]
+        self._costs = np.concatenate(costs) / piece_cost
+        """Every kind's points, one kind after another."""
+        self._points = np.array([len(row) for row in costs])
+        self._starts = self._points.cumsum() - self._points
+        self._charges = _charge_matrix(resources, axes)
+        self._uses = self._charges.T
+        self._blocks = _blocks(resources)
+        self._capacity = np.zeros((resources.rows, knots + 1))
+        self._capacity[[POWER, *range(resources.settling, resources.first_link)], -1] = 1
+        self._capacity[DEMAND_SUPPLY, 0], self._capacity[DEMAND, 0] = 1, -resources.base_mw
+        self._free = np.zeros((resources.rows, knots))
+        """The variables: a row for each table that has prices of its own."""
+        self._used = sorted({source for _, source, _ in self._blocks})
+
+    def tables(self) -> Floats:
+        """The prices found so far, in money."""
+        return self._unit * self._tables(self._free)
+
+    def improve(self, softness: float, steps: int) -> None:
+        """Some quasi-Newton steps; `softness` is in units of `piece_cost`."""
+
+        def stop(_: Any) -> None:
+            if out_of_time():
+                raise StopIteration
+
+        first = self._free[self._used].ravel()
+        lowest = np.full(len(first), 0.0 if self._resources.rules.timed else -np.inf)
+        found = optimize.minimize(  # type: ignore[call-overload]
+            self._negative_bound,
+            first,
+            args=(softness,),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(lowest, np.inf),
+            callback=stop,
+            options={"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "gtol": 1e-9},
+        )
+        self._free[self._used] = np.maximum(found.x, lowest).reshape(len(self._used), -1)
+
+    def _tables(self, free: Floats) -> Floats:
+        tables = np.zeros(self._capacity.shape)
+        for row, source, basis in self._blocks:
+            tables[row] = basis @ free[source]
+        return tables
+
+    def _negative_bound(self, flat: Floats, softness: float) -> tuple[float, Floats]:
+        free = np.zeros(self._free.shape)
+        free[self._used] = flat.reshape(len(self._used), -1)
+        tables = self._tables(free)
+        shares = self._charges @ tables.ravel()
+        shares += self._costs
+        least = np.minimum.reduceat(shares, self._starts)
+        shares -= least.repeat(self._points)
+        shares *= -1 / softness
+        np.exp(np.maximum(shares, -50, out=shares), out=shares)
+        total = np.add.reduceat(shares, self._starts)
+        shares *= (self._counts / total).repeat(self._points)
+        hard = self._counts @ least - (self._capacity * tables).sum()
+        excess = (self._uses @ shares).reshape(tables.shape) - self._capacity
+        free[:] = 0
+        for row, source, basis in self._blocks:
+            free[source] -= excess[row] @ basis
+        return softness * (self._counts @ np.log(total)) - hard, free[self._used].ravel()
+
+
+def _charge_matrix(resources: Resources, axes: list[Axis]) -> Any:
+    """From the tables to what each kind pays at each point."""
+    knots = resources.knots
+    columns, weights, widths = [], [], []
+    for k, axis in enumerate(axes):
+        extra, surge = resources.surge_terms(k, axis)
+        plain = resources.power_terms(k, axis) + resources.time_terms(k, axis)
+        at = np.array([term.at for term in plain + surge]).T
+        sign = np.tile([term.sign for term in plain + surge], (len(at), 1))
+        sign[:, len(plain) :] *= extra[:, None]
+        below = np.clip(at.astype(np.int32), 0, knots - 1)
+        column = below + np.array([term.row * (knots + 1) for term in plain + surge], np.int32)
+        columns.append(np.hstack([column, column + 1]).ravel())
+        weights.append(np.hstack([sign * (below + 1 - at), sign * (at - below)]).ravel())
+        widths.append(np.full(len(at), 2 * at.shape[1]))
+    starts = np.append(0, np.concatenate(widths).cumsum()).astype(np.int32)
+    shape = (len(starts) - 1, resources.rows * (knots + 1))
+    return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape)
+
+
+def _blocks(resources: Resources) -> list[tuple[int, int, Floats]]:
+    """(table, row of variables, the matrix from those to it).
+
+    Where pieces may close later than supply allows, the price of power never rises with the MW,
+    so that a piece pays least at the very supply of its minute.
+    """
+    rules, knots = resources.rules, resources.knots
+    running = np.tri(knots + 1, knots, -1)
+    if not rules.timed:
+        return [(POWER, POWER, running)]
+    count = float(rules.kinds["count"].sum())
+    blocks = [(POWER, POWER, running @ np.tri(knots).T * min(1, count / knots))]
+    first_lane = resources.settling + (not rules.settle)
+    blocks += [(row, row, running) for row in range(first_lane, resources.rows)]
+    if len(rules.decays):
+        edges = np.linspace(resources.begin, resources.begin + resources.span, knots + 1)
+        per_mw, width = count / resources.total_mw, resources.span / knots
+        ahead = per_mw * (1 - running)
+        blocks += [(DEMAND, DEMAND, ahead)]
+        blocks += [(DEMAND_SUPPLY, DEMAND, ahead * _mean_supply(resources, edges))]
+        away = np.maximum(edges[:-1] - edges[:, None], 0)
+        for row, decay in enumerate(rules.decays, FIRST_DECAY):
+            mean = -math.expm1(-width / decay) * decay / width
+            blocks.append((row, DEMAND, ahead * np.exp(-away / decay) * mean))
+    return blocks
+
+
+def _mean_supply(resources: Resources, edges: Floats) -> Floats:
+    supply = resources.problem.supply
+    minutes = np.union1d(edges, supply.minutes)
+    mw = np.interp(minutes, supply.minutes, supply.mw)
+    energy = np.append(0, (np.diff(minutes) * (mw[1:] + mw[:-1]) / 2).cumsum())
+    mean: Floats = np.diff(energy[minutes.searchsorted(edges)]) / np.diff(edges)
+    return mean

@@ -1,0 +1,153 @@
+"""Puts the parts together: a first order, prices, then wider passes with local search between."""
+
+import math
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from restoration.numeric import Floats, Ints
+from restoration.problem import Problem, deal
+from restoration.solvers.fixed import fixed_order
+from restoration.solvers.search import Search, Work
+from restoration.solvers.timed import annealing, beam
+from restoration.solvers.timed.bounds import Bounds, bound_of, certify
+from restoration.solvers.timed.resources import Resources
+from restoration.solvers.timed.rules import COST, NOW, encode
+
+SMALL_SETS = 1 << 10
+"""With so few sets of pieces, one wide pass is over before prices could be found."""
+GROWTH = 4
+SCOUTING_WIDTH = 256
+"""Up to here a pass ignores the best order, and so always ends with one for local search."""
+REFINING_WIDTH = 1024
+"""A search that gets this far is worth finer prices."""
+MOVES_PER_NODE = 20
+HEAT, COOLING = 0.1, 0.02
+"""Annealing starts at this share of what a piece has at stake, and cools to this share of that."""
+SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
+FINE_SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
+BYTES_PER_KNOT = 1500
+"""For each kind, while prices are sought."""
+
+
+class TimedSearch:
+    """Works for `search`, which holds the best order and the bound, and has an order already."""
+
+    def __init__(
+        self, search: Search, problem: Problem, kinds: Sequence[Sequence[int]], base_mw: float
+    ) -> None:
+        self._search, self._problem, self.kinds = search, problem, kinds
+        self.rules, self.start = encode(problem, kinds, base_mw)
+        self._pieces = [problem.pieces[kind[0]] for kind in kinds]
+        self._count = sum(map(len, kinds))
+        self._memory = search.limits.memory_mb * 1e6
+        self._random = np.random.default_rng(0)
+        self._kind_of = {index: k for k, kind in enumerate(kinds) for index in kind}
+        self._stake = 1.0
+        self.small = math.prod(len(kind) + 1 for kind in kinds) <= SMALL_SETS
+        self.widest = int(0.6 * self._memory / beam.bytes_per_place(self.rules, self.start))
+        """0 if even the least that the search needs is beyond the memory budget."""
+        if 20 * BYTES_PER_KNOT * len(kinds) + 16 * self._count * len(self.start) > self._memory:
+            self.widest = 0
+
+    def run(self) -> Work:
+        """Search until the gap is closed or a pass outgrows the memory budget."""
+        if not self.widest:
+            return
+        search, timed = self._search, self.rules.timed
+        if not self.small:
+            self._stake = self._at_stake(self._resources(search.order, 1))
+            moves = min(self._count**3, 60_000)
+            yield from self._anneal(self.sequence(search.order), moves, timed and self._count < 300)
+        bounds = yield from self.price(search.order)
+        if not self.small and not timed and not len(self.rules.after):
+            where = np.lexsort((bounds.priced.argmin(axis=1), self.rules.kinds["first_place"]))
+            sequence = where.repeat(self.rules.kinds["count"][where])
+            yield from self._anneal(sequence, min(100 * self._count, 200_000), False)
+        width = min(4096 if self.small else 1, self.widest)
+        while True:
+            scouting = width <= SCOUTING_WIDTH and self._count < 300
+            attempt = beam.Pass(self.rules, bounds, width, math.inf if scouting else search.cutoff)
+            yield from attempt.run(self.start)
+            self.record(attempt)
+            if not attempt.crowded or width == self.widest:
+                return
+            if width >= 16:
+                moves = min(30 * width * self._count, 10 * self._count**3)
+                yield from self._anneal(self.sequence(search.order), moves, timed)
+            width = min(GROWTH * width, self.widest)
+            if width == (16 if self._count >= 300 else REFINING_WIDTH) and self._count > 24:
+                bounds = yield from self.price(search.order, fine=True)
+
+    def record(self, attempt: beam.Pass) -> None:
+        """Take over a finished pass's order and bound."""
+        if attempt.sequence is not None:
+            self._search.offer(self.completed(attempt.sequence), attempt.cost)
+        self._search.prove(min(attempt.bound, attempt.cost))
+
+    def price(self, order: Sequence[int], fine: bool = False) -> Generator[int, None, Bounds]:
+        """Find prices for the stretch of time that a good `order` takes, and prove their bound."""
+        yield 0
+        kinds = len(self.kinds)
+        most = min(400_000 * (1 + fine), self._memory / BYTES_PER_KNOT) / kinds
+        wanted = (50, 200) if self.rules.timed else (300, 1200)
+        resources = self._resources(order, int(np.clip(most, 20, wanted[fine])))
+        bounds = self._certified(resources, np.zeros((resources.rows, resources.knots + 1)), 200)
+        if self.small:
+            return bounds
+        from restoration.solvers.timed.pricing import Pricing
+
+        yield 0
+        pricing = Pricing(resources, self._at_stake(resources))
+        steps = 100 if fine else 50
+        for softness in FINE_SOFTNESSES if fine and not self.rules.timed else SOFTNESSES:
+            yield steps
+            pricing.improve(softness, steps)
+        yield 0
+        tables = pricing.tables()
+        del pricing
+        most = min(1e7 if fine else 3e6, self._memory / 100) / kinds
+        return self._certified(resources, tables, int(np.clip(most, 200, 20_000 if fine else 4000)))
+
+    def _resources(self, order: Sequence[int], knots: int) -> Resources:
+        minutes = annealing.play(self.rules, self.start, self.sequence(order))[:, NOW]
+        last = float(minutes[minutes < np.inf].max())
+        if minutes[-1] == np.inf:
+            last = max(3 * last, self._problem.supply.minutes[-1])
+        return Resources(self._problem, self._pieces, self.rules, self.start, 1.1 * last, knots)
+
+    def _at_stake(self, resources: Resources) -> float:
+        """What a typical piece stands to lose by a bad order."""
+        minutes = np.linspace(resources.begin, resources.begin + resources.span, 5)
+        spread = np.ptp(self._problem.costs(self._pieces, minutes), axis=1)
+        return float(spread @ self.rules.kinds["count"]) / (3 * self._count) or 1.0
+
+    def _certified(self, resources: Resources, tables: Floats, cells: int) -> Bounds:
+        bounds = certify(resources, tables, cells)
+        left, scratch = self.rules.kinds["count"].astype(np.int32), np.empty(self.rules.crews)
+        self._search.prove(bound_of(self.rules, bounds, self.start, left, scratch))
+        return bounds
+
+    def _anneal(self, sequence: Ints, moves: int, hot: bool) -> Work:
+        """Local search from `sequence`; unless it is `hot`, only moves that help are made."""
+        states = annealing.play(self.rules, self.start, sequence)
+        best, cost = sequence.copy(), float(states[:, COST].sum())
+        stretch = max(MOVES_PER_NODE, min(200_000 // self._count, moves // 30))
+        for done in range(0, moves, stretch):
+            yield stretch // MOVES_PER_NODE
+            heat = hot * HEAT * self._stake * COOLING ** (done / moves)
+            draws = self._random.random((stretch, 4))
+            cost = annealing.anneal(self.rules, sequence, states, best, cost, draws, heat)
+            if cost < min(self._search.cost, annealing.STRANDED):
+                self._search.offer(deal(self.kinds, best.tolist()), cost)
+
+    def sequence(self, order: Sequence[int]) -> Ints:
+        """An order of pieces as a sequence of kinds."""
+        return np.array([self._kind_of[index] for index in order], dtype=np.int64)
+
+    def completed(self, head: list[int]) -> list[int]:
+        """The pieces of `head`, then the others in the fixed order."""
+        order = deal(self.kinds, head)
+        placed = set(order)
+        rest = fixed_order(self._problem) if len(order) < self._count else []
+        return order + [index for index in rest if index not in placed and index in self._kind_of]
