@@ -3,7 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from html import escape
 from typing import Any, NamedTuple
+
+_NOTEBOOK_ROWS = 40
 
 
 class Wait(StrEnum):
@@ -69,6 +72,25 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""
         return {**vars(self), "steps": [step.to_dict() for step in self.steps]}
+
+    def table(self) -> dict[str, list[Any]]:
+        """The steps as columns by name, for `pandas.DataFrame`."""
+        rows = [step.to_dict() for step in self.steps]
+        return {name: [row[name] for row in rows] for name in Step._fields}
+
+    def _repr_html_(self) -> str:
+        lines = [("load", "MW", "minute", "waited for", "cost")]
+        for load, mw, minute, wait, cost in self.steps[:_NOTEBOOK_ROWS]:
+            closes = "unserved" if minute is None else f"{minute:,.2f}"
+            lines.append((escape(load), f"{mw:g}", closes, wait, f"{cost:,.3f}"))
+        head, *body = ["</td><td>".join(line) for line in lines]
+        rows = "".join(f"<tr><td>{line}</td></tr>" for line in body)
+        more = len(self.steps) - len(body)
+        return (
+            f"<p><b>Cost {self.cost:,.3f}</b>, {self.status} by {self.method}</p>"
+            f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr><td>{head}</td></tr></thead>'
+            f"<tbody>{rows}</tbody></table>" + f"<p>and {more:,} more steps</p>" * bool(more)
+        )
 
 
 class Progress(NamedTuple):

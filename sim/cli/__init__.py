@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from sim.cli import inputs, paper, planning, simulating
+from sim.cli import inputs, paper, planning, simulating, study
 from sim.cli.options import example
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command(epilog=example("plan nara-2 --method little --json"))(planning.plan)
 app.command(epilog=example("check nara-1 outputs/nara-1/plan.csv"))(simulating.check)
 app.command(epilog=example("compare nara-1-3level"))(simulating.compare)
 app.command(epilog=example("paper --time-limit 10"))(paper.paper)
+app.command(epilog=example("study nara-faults --until-error 2%"))(study.study)
 inputs.register(app)
 
 

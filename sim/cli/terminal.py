@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from restoration import Plan, Progress, Step
-from sim.output.sheet import fold, money, printable
+from sim.output.sheet import counted, fold, money, printable, span
 
 MOST_ROWS = 200
 QUIET_SECONDS = 1.0
@@ -71,9 +71,7 @@ def show_steps(title: str, steps: Sequence[Step]) -> None:
     lines = fold(steps)
     rows = []
     for number, line in enumerate(lines[:MOST_ROWS], start=1):
-        ends = (line.first_minute, line.last_minute)
-        minutes = dict.fromkeys("unserved" if end is None else f"{end:.2f}" for end in ends)
-        cells = (line.load, f"{line.mw:g}", str(line.pieces), " to ".join(minutes))
+        cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line))
         rows.append((str(number), *cells, line.waited_for, money(line.cost)))
     table(title, (">#", "load", ">MW", ">pieces", ">minute", "waited for", ">cost"), rows)
     if len(lines) > MOST_ROWS:
@@ -84,7 +82,7 @@ def proof(plan: Plan) -> str:
     """What is known about a plan's optimality, in words."""
     if plan.bound is None or plan.gap is None:
         return "the fixed order, which ignores cost"
-    nodes = f"{plan.nodes:,} node{'' if plan.nodes == 1 else 's'}"
+    nodes = counted(plan.nodes, "node")
     figures = f"bound {money(plan.bound)}, gap {plan.gap:.4%}, {nodes}, {plan.seconds:.3f} s"
     ending = "" if plan.status == "optimal" else f", stopped by the {plan.stopped_by}"
     return f"{plan.status} by {plan.method}{ending} ({figures})"

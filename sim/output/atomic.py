@@ -1,16 +1,21 @@
 """Writing files so that a reader finds the old content or the new, never a part."""
 
+import codecs
 import csv
 import io
 import json
 import os
+import shutil
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import Any, BinaryIO
 
-from scenarios import Fault, InputError
 from scenarios.cells import guarded
+from scenarios.errors import refusal
 
 
 def make_folder(folder: Path) -> None:
@@ -19,23 +24,30 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = f"cannot be used as a folder for results: {error.strerror}; choose another --out"
-        raise InputError([Fault(str(folder), "", cause)]) from None
+        raise refusal(folder, cause) from None
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    """Write beside `path`, then move into place."""
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file beside `path` to write to, which is moved into place when it is complete."""
     make_folder(path.parent)
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        raise InputError([Fault(str(path), "", f"cannot be written: {error.strerror}")]) from None
+        raise refusal(path, f"cannot be written: {error.strerror}") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write a whole file."""
+    with replacing(path) as file:
+        file.write(content)
 
 
 def write_json(path: Path, data: Any) -> None:
@@ -49,9 +61,16 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
     A file with more than ASCII in it starts with a byte-order mark, without which Excel reads it
     in the local code page.
     """
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for row in (header, *rows):
-        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in row])
-    text = buffer.getvalue()
-    write_bytes(path, text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace"))
+    lines = chain([header], rows)
+    with replacing(path) as file, SpooledTemporaryFile(2**24, dir=str(path.parent)) as body:
+        while block := list(islice(lines, 1000)):
+            buffer = io.StringIO()
+            csv.writer(buffer).writerows(
+                [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in block
+            )
+            text = buffer.getvalue()
+            if not text.isascii() and not file.tell():
+                file.write(codecs.BOM_UTF8)
+            body.write(text.encode("utf-8", "replace"))
+        body.seek(0)
+        shutil.copyfileobj(body, file)

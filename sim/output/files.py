@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from restoration import Step
-from sim import series
 from sim.engine.events import Event
 from sim.output.atomic import write_csv, write_json
+from sim.output.tables import loss_rows
+from sim.report import runs
+from sim.report.pages import write_page
 from sim.result import Result
 
 
@@ -31,29 +33,36 @@ def write_run(
     steps_file: str = "plan.csv",
     draw: bool = True,
 ) -> None:
-    """Write a result's tables, summary and plots. The loss plot also shows the results `beside`."""
+    """Write a result's tables, summary, plots and report.
+
+    The loss plot also shows the results `beside`.
+    """
     write_steps(folder / steps_file, result.steps)
     write_csv(folder / "events.csv", Event._fields, result.events)
-    minutes, loss = series.loss_trajectory(result.events)
-    trajectory = zip(minutes.tolist(), loss.tolist(), strict=True)
-    write_csv(folder / "loss.csv", ("minute", "loss"), trajectory)
+    write_csv(folder / "loss.csv", ("minute", "loss"), loss_rows(result))
     write_json(folder / "summary.json", result.to_dict())
+    pictures = {}
     if draw:
         from sim import plots
 
-        plots.save(plots.loss({label: result, **beside}), folder / "loss")
-        plots.save(plots.supply(result), folder / "supply")
-        plots.save(plots.timeline(result), folder / "timeline")
+        pictures["loss"] = plots.save(plots.loss({label: result, **beside}), folder / "loss")
+        pictures["supply"] = plots.save(plots.supply(result), folder / "supply")
+        pictures["timeline"] = plots.save(plots.timeline(result), folder / "timeline")
+    write_page(folder, runs.page(result, label, beside, pictures, steps_file))
 
 
 def write_comparison(folder: Path, results: Mapping[str, Result], draw: bool) -> dict[str, Any]:
-    """Write each result's plan, one summary, and one loss plot. Returns the summary."""
+    """Write each result's plan, one summary, loss plot and report. Returns the summary."""
     for label, result in results.items():
         write_steps(folder / f"{label.replace(' ', '-')}.csv", result.steps)
     summary = {"plans": {label: result.to_dict() for label, result in results.items()}}
     write_json(folder / "summary.json", summary)
+    pictures = {}
     if draw:
         from sim import plots
 
-        plots.save(plots.loss(results), folder / "loss")
+        pictures["loss"] = plots.save(plots.loss(results), folder / "loss")
+    (label, first), *others = results.items()
+    steps_file = f"{label.replace(' ', '-')}.csv"
+    write_page(folder, runs.page(first, label, dict(others), pictures, steps_file))
     return summary

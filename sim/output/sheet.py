@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -33,6 +33,12 @@ def fold(steps: Iterable[Step]) -> list[Line]:
     return lines
 
 
+def span(line: Line) -> str:
+    """The minute at which a line closes, or its first and its last."""
+    ends = (line.first_minute, line.last_minute)
+    return " to ".join(dict.fromkeys("unserved" if end is None else f"{end:.2f}" for end in ends))
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelt out, so that it cannot steer a terminal."""
     return "".join(ascii(char)[1:-1] if _steers(char) else char for char in text)
@@ -40,9 +46,30 @@ def printable(text: str) -> str:
 
 def _steers(char: str) -> bool:
     reorders = "\u202a" <= char <= "\u202e" or "\u2066" <= char <= "\u2069"
-    return reorders or unicodedata.category(char) in ("Cc", "Cs")
+    return reorders or char in "\ufffe\uffff" or unicodedata.category(char) in ("Cc", "Cs")
 
 
 def money(amount: float) -> str:
     """A cost with its thousands marked, and decimals only where they matter."""
     return f"{amount:,.{3 if abs(amount) < 1e4 else 0}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, as in "1 load" and "1,000 loads"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """Names for a sentence, with no more than `most` of them spelt out."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def amount(cost: float, currency: str) -> str:
+    """A cost with its currency."""
+    return f"{money(cost)} {currency}".strip()
+
+
+def percent(share: float) -> str:
+    """A share, with enough decimals to tell a small one from none."""
+    return f"{100 * share:,.1f} %" if abs(share) >= 0.01 or not share else f"{100 * share:.2g} %"

@@ -2,7 +2,8 @@
 
 from sim.plots.losses import loss
 from sim.plots.power import supply
+from sim.plots.studies import convergence, drivers, exceedance, fan
 from sim.plots.style import save
 from sim.plots.timelines import timeline
 
-__all__ = ["loss", "save", "supply", "timeline"]
+__all__ = ["convergence", "drivers", "exceedance", "fan", "loss", "save", "supply", "timeline"]

@@ -3,6 +3,8 @@
 import io
 import os
 import warnings
+from collections.abc import Iterable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +12,47 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS
 from sim.output.atomic import write_bytes
 from sim.output.sheet import printable
+from sim.studies.wording import LABELS
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SKY, PURPLE, YELLOW, GREY, BLACK = "#56B4E9", "#CC79A7", "#F0E442", "#BBBBBB", "#222222"
 
-METHOD_COLOURS = {OPTIMUM: BLUE, WITH_LEVELS: GREEN, FIXED: VERMILION}
+_LOOKS = {
+    OPTIMUM: (BLUE, "-"),
+    WITH_LEVELS: (GREEN, "-"),
+    FIXED: (VERMILION, "--"),
+    LABELS["bnb"]: (BLUE, "-"),
+    LABELS["replan"]: (PURPLE, "-."),
+    LABELS["hindsight"]: (BLACK, ":"),
+}
 MINUTES = "Minutes since the fault"
 
 
-def axes(ax: Axes | None, height: float = 4.5) -> Axes:
+class _NotebookAxes(Axes):
+    """Axes that a notebook shows as their picture, though pyplot does not know of them."""
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, ["png"])[0]
+
+
+def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and a dash for each label. A method has the same ones in every plot."""
+    spare = cycle([(colour, dash) for dash in ("-", "-.") for colour in (ORANGE, SKY, GREY)])
+    chosen = {label: _LOOKS.get(LABELS.get(label, label)) or next(spare) for label in labels}
+    return {label: {"color": c, "linestyle": dash} for label, (c, dash) in chosen.items()}
+
+
+def axes(ax: Axes | None, height: float = 4.2) -> Axes:
     """The axes given, or new ones on a figure of their own that no window manager knows of."""
     if ax is None:
-        figure = Figure(figsize=(8.5, height), layout="constrained")
+        figure = Figure(figsize=(8.0, height), layout="constrained")
         FigureCanvasAgg(figure)
-        ax = figure.add_subplot()
+        ax = figure.add_subplot(axes_class=_NotebookAxes)
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     ax.grid(color="#E6E6E6", linewidth=0.6)
@@ -42,25 +66,37 @@ def plain(text: str, longest: int = 60) -> str:
     return text.replace("$", r"\$")
 
 
-def cost_axis(ax: Axes, label: str, currency: str) -> None:
-    """Label the vertical axis with a currency, and mark its thousands."""
-    ax.set_ylabel(f"{label} ({plain(currency) or 'cost units'})")
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
+def cost_axis(ax: Axes, label: str, currency: str, vertical: bool = True) -> None:
+    """Label an axis with a currency, and mark its thousands."""
+    axis = ax.yaxis if vertical else ax.xaxis
+    axis.set_label_text(f"{label} ({plain(currency, 30) or 'cost units'})")
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
+    if not vertical:
+        axis.set_major_locator(MaxNLocator(6))
 
 
-def save(ax: Axes, stem: str | os.PathLike[str]) -> None:
-    """Write the figure as `stem`.png and `stem`.svg."""
+def save(ax: Axes, stem: str | os.PathLike[str]) -> str:
+    """Write the figure as `stem`.png and `stem`.svg. Returns the SVG."""
+    png, svg = _rendered(ax, ["png", "svg"])
+    write_bytes(Path(f"{os.fspath(stem)}.png"), png)
+    write_bytes(Path(f"{os.fspath(stem)}.svg"), svg)
+    return svg.decode()
+
+
+def _rendered(ax: Axes, formats: Iterable[str]) -> list[bytes]:
     figure = ax.get_figure(root=True)
     assert figure is not None
-    engine = figure.get_layout_engine()
+    engine, files = figure.get_layout_engine(), []
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "relight"}
     with warnings.catch_warnings(), matplotlib.rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         if engine is not None:  # Lay out once, not twice for each format.
             engine.execute(figure)
             figure.set_layout_engine(None)
-        for suffix, metadata in (("png", None), ("svg", {"Date": None})):
+        for kind in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=suffix, dpi=120, metadata=metadata)
-            write_bytes(Path(f"{os.fspath(stem)}.{suffix}"), buffer.getvalue())
+            metadata = {"Date": None} if kind == "svg" else None
+            figure.savefig(buffer, format=kind, dpi=120, metadata=metadata)
+            files.append(buffer.getvalue())
         figure.set_layout_engine(engine)
+    return files

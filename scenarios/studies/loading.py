@@ -1,0 +1,73 @@
+"""A bundled name, a path or a dict in; a checked study out."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from restoration import Scenario
+from restoration.errors import suggestion
+from scenarios.catalogue import examples, locate
+from scenarios.documents import read_document
+from scenarios.errors import Fault, InputError, refusal
+from scenarios.loading import Source, read
+from scenarios.studies.model import Study
+from scenarios.studies.resolving import Resolver
+from scenarios.studies.schema import StudyTable
+from scenarios.validation import describe, findings
+
+
+def read_study(source: Source, **overrides: Any) -> Study:
+    """Read and check a study and its scenario. Overrides that are not None replace its keys.
+
+    Raises:
+        InputError: With every problem found, each with its file, place and cause.
+    """
+    if isinstance(source, Mapping):
+        document, file, folder, name = dict(source), "", Path(), "study"
+    else:
+        path = locate(source)
+        document, file, folder, name = (
+            read_document(path),
+            os.fspath(source),
+            path.parent,
+            path.stem,
+        )
+    if "scenario" not in document and "generators" in document:
+        cause = (
+            "is a scenario, not a study; a study file names its scenario and says what to draw, "
+            "as `relight examples nara-1-study` shows"
+        )
+        raise refusal(file, cause)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    try:
+        table = StudyTable.model_validate(document | given)
+    except ValidationError as error:
+        raise InputError(
+            Fault("" if path[0] in given else file, describe(path, document), cause)
+            for path, cause in findings(error, StudyTable)
+        ) from None
+    resolver = Resolver(_scenario(table, file, folder))
+    study = resolver.study(table, name)
+    if resolver.found:
+        raise InputError(Fault(file, describe(at, document), cause) for at, cause in resolver.found)
+    return study
+
+
+def _scenario(table: StudyTable, file: str, folder: Path) -> Scenario:
+    source = table.scenario
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        beside = [folder / name, folder / name.replace("\\", "/")]
+        source = next(filter(os.path.isfile, beside), examples().get(name))
+        if source is None:
+            hint = suggestion(name, examples())
+            cause = f"there is no file {str(beside[0])!r}, nor a bundled example {name!r}{hint}"
+            raise refusal(file, cause, "scenario")
+    elif not isinstance(source, Mapping):
+        raise refusal(file, "expected a bundled name or a path", "scenario")
+    return read(source, feasible=table.faults is None).scenario

@@ -1,0 +1,246 @@
+"""The numbers of a scenario that a study can vary: their names, ranges, and how to change them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from restoration import Curve, Generator, Load, Scenario, Segment
+from scenarios import schema
+from scenarios.schema import LARGEST, SMALLEST
+
+_TABLES: dict[str, type[BaseModel]] = {
+    "": schema.ScenarioTable,
+    "generators": schema.GeneratorTable,
+    "loads": schema.LoadTable,
+    "cold_load": schema.ColdLoadTable,
+}
+
+
+@cache
+def _ranges(table: str) -> dict[str, tuple[float, float]]:
+    """The numeric keys of a table with their least and greatest values, as the schema has them."""
+    found = {}
+    for name, field in _TABLES[table].model_json_schema()["properties"].items():
+        for option in field.get("anyOf", [field]):
+            if option.get("type") == "number" or name == "priority":
+                low = option.get("minimum", option.get("exclusiveMinimum", -math.inf) + SMALLEST)
+                found[name] = float(low), float(option.get("maximum", LARGEST))
+    return found
+
+
+class Draft:
+    """A scenario whose numbers are being changed."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._top: dict[str, Any] = {}
+        self._parts: dict[str, Any] = {}
+
+    def part(self, section: str, key: int | str) -> Any:
+        """A generator or a load by its place, a curve by its name, or a top-level value."""
+        if not section:
+            return self._top.get(str(key), getattr(self._scenario, str(key)))
+        return (self._parts.get(section) or getattr(self._scenario, section))[key]
+
+    def put(self, section: str, key: int | str, part: Any) -> None:
+        """Replace what `part` gives."""
+        if not section:
+            self._top[str(key)] = part
+            return
+        if section not in self._parts:
+            whole = getattr(self._scenario, section)
+            self._parts[section] = dict(whole) if section == "costs" else list(whole)
+        self._parts[section][key] = part
+
+    def last_trip_min(self) -> float:
+        """When the last unit or load went off."""
+        sections = [
+            self._parts.get(s) or getattr(self._scenario, s) for s in ("generators", "loads")
+        ]
+        return float(max(part.tripped_at_min for parts in sections for part in parts))
+
+    def scenario(self) -> Scenario:
+        """The result, which is the very scenario given if nothing was changed."""
+        changes = self._top | {k: v if k == "costs" else tuple(v) for k, v in self._parts.items()}
+        return replace(self._scenario, **changes) if changes else self._scenario
+
+
+class Target(NamedTuple):
+    """One number. `field` is its path within a generator, load or curve."""
+
+    section: str
+    key: int | str
+    name: str = ""
+    field: tuple[Any, ...] = ()
+
+    def __str__(self) -> str:
+        steps = [part + 1 if isinstance(part, int) else part for part in self.field]
+        return ".".join(map(str, [self.section, self.name, *steps] if self.section else [self.key]))
+
+    def read(self, draft: Draft) -> float | None:
+        """The present value; None for an optional key that is not set."""
+        value: Any = draft.part(self.section, self.key)
+        match self.field:
+            case ("scale",):
+                value = 1.0
+            case ("cost", curve):
+                value = dict(value.cost)[curve]
+            case ("ramp_curve", place, axis):
+                value = value.ramp_curve[place][axis == "mw"]
+            case ("minutes" | "per_mw" | "per_kw" as column, place):
+                value = value.points[place][column != "minutes"] / _per(column)
+            case _:
+                for step in self.field:
+                    value = value[step] if isinstance(step, int) else getattr(value, step)
+        return None if value is None else float(value)
+
+    def limits(self, draft: Draft) -> tuple[float, float]:
+        """The least and the greatest value that the scenario, as it stands, can take here."""
+        part = draft.part(self.section, self.key)
+        match self.field or self.key:
+            case "start_min":
+                horizon = draft.part("", "horizon_min")
+                return draft.last_trip_min(), LARGEST if horizon is None else horizon
+            case "horizon_min":
+                return draft.part("", "start_min"), LARGEST
+            case ("tripped_at_min",):
+                return 0.0, draft.part("", "start_min")
+            case ("cost", _):
+                return 0.0, 1.0
+            case ("segments", place, "from_min"):
+                return _between([s.from_min for s in part.segments], place, SMALLEST)
+            case ("segments", _, _):
+                return -LARGEST, LARGEST
+            case ("minutes", place):
+                return _between([minute for minute, _ in part.points], place, SMALLEST)
+            case ("scale",) | ("per_mw" | "per_kw", _):
+                return 0.0, LARGEST
+            case ("ramp_curve", place, axis):
+                column = [point[axis == "mw"] for point in part.ramp_curve]
+                return _between(column, place, 0.0 if axis == "mw" else SMALLEST)
+            case ("cold_load", name):
+                return _ranges("cold_load")[name]
+            case (name,) | name:
+                return _ranges(self.section)[str(name)]
+
+    def write(self, draft: Draft, value: float) -> None:
+        """Give the number a new value."""
+        part = draft.part(self.section, self.key)
+        match self.field:
+            case ():
+                part = value
+            case _ if self.section == "costs":
+                part = _changed_curve(part, self.field, value)
+            case (name,):
+                part = replace(part, **{name: round(value) if name == "priority" else value})
+            case ("cold_load", name):
+                part = replace(part, cold_load=replace(part.cold_load, **{name: value}))
+            case ("cost", curve):
+                part = replace(part, cost=_changed_shares(part.cost, curve, value))
+            case (_, place, axis):
+                points = _changed_point(part.ramp_curve, place, axis == "mw", value)
+                part = replace(part, ramp_curve=points)
+        draft.put(self.section, self.key, part)
+
+
+def targets(scenario: Scenario) -> Iterator[Target]:
+    """Every number of a scenario that can be varied."""
+    for name in _ranges(""):
+        yield Target("", name)
+    for place, unit in enumerate(scenario.generators):
+        yield from (Target("generators", place, unit.name, field) for field in _of_unit(unit))
+    for place, load in enumerate(scenario.loads):
+        yield from (Target("loads", place, load.name, field) for field in _of_load(load))
+    for name, curve in scenario.costs.items():
+        yield from (Target("costs", name, name, field) for field in _of_curve(curve))
+
+
+def matches(pattern: str, target: Target) -> bool:
+    """Whether a pattern names a target. `*` stands for a name, or for a place in a list."""
+    if "*" not in pattern or not target.section:
+        return pattern == str(target)
+    steps = pattern.rsplit(".", len(target.field))
+    return (
+        steps[0] in (f"{target.section}.*", f"{target.section}.{target.name}")
+        and len(steps) == 1 + len(target.field)
+        and all(
+            step in ("*", str(part + 1)) if isinstance(part, int) else step == part
+            for step, part in zip(steps[1:], target.field, strict=True)
+        )
+    )
+
+
+def _of_unit(unit: Generator) -> Iterator[tuple[Any, ...]]:
+    unused = "ramp_mw_per_min" if unit.ramp_curve else ""
+    yield from ((name,) for name in _ranges("generators") if name != unused)
+    for place, (minute, _) in enumerate(unit.ramp_curve):
+        if minute > 0:
+            yield from (("ramp_curve", place, axis) for axis in ("minutes", "mw"))
+
+
+def _of_load(load: Load) -> Iterator[tuple[Any, ...]]:
+    yield from ((name,) for name in _ranges("loads"))
+    if load.cold_load:
+        yield from (("cold_load", name) for name in _ranges("cold_load"))
+    if len(load.cost) > 1:
+        yield from (("cost", curve) for curve, _ in load.cost)
+
+
+def _of_curve(curve: Curve) -> Iterator[tuple[Any, ...]]:
+    yield ("scale",)
+    for place in range(len(curve.points)):
+        yield from ((column, place) for column in ("minutes", "per_mw", "per_kw"))
+    for place in range(0 if curve.points else len(curve.segments)):
+        yield from (("segments", place, name) for name in Segment._fields[place == 0 :])
+
+
+def _per(column: str) -> float:
+    return 1000.0 if column == "per_kw" else 1.0
+
+
+def _between(values: Sequence[float], place: int, gap: float) -> tuple[float, float]:
+    """Room for one of some ascending values."""
+    padded = [0.0, *values, math.inf]
+    return padded[place] + gap, min(padded[place + 2] - gap, LARGEST)
+
+
+def _changed_point(
+    points: tuple[tuple[float, float], ...], place: int, second: bool, value: float
+) -> tuple[tuple[float, float], ...]:
+    point = (points[place][0], value) if second else (value, points[place][1])
+    return (*points[:place], point, *points[place + 1 :])
+
+
+def _changed_curve(curve: Curve, field: tuple[Any, ...], value: float) -> Curve:
+    if field == ("scale",):
+        return Curve(
+            tuple(Segment(at, value * a, value * b, value * c) for at, a, b, c in curve.segments),
+            tuple((minute, value * cost) for minute, cost in curve.points),
+        )
+    column, place = field[:2]
+    if column == "segments":
+        segments = list(curve.segments)
+        segments[place] = segments[place]._replace(**{field[2]: value})
+        return Curve(tuple(segments))
+    points = _changed_point(curve.points, place, column != "minutes", value * _per(column))
+    return Curve.from_points(*zip(*points, strict=True))
+
+
+def _changed_shares(
+    shares: tuple[tuple[str, float], ...], curve: str, value: float
+) -> tuple[tuple[str, float], ...]:
+    """One share set, and the rest divided among the others as before."""
+    rest = math.fsum(share for name, share in shares if name != curve)
+    return tuple(
+        (
+            name,
+            value
+            if name == curve
+            else (1 - value) * (old / rest if rest else 1 / (len(shares) - 1)),
+        )
+        for name, old in shares
+    )

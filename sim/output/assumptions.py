@@ -1,0 +1,41 @@
+"""What a scenario takes for granted, in sentences for a report."""
+
+from collections.abc import Iterator
+
+from restoration import Scenario
+from sim.output.sheet import listing
+
+
+def assumptions(scenario: Scenario) -> Iterator[str]:
+    """One sentence for each rule of the model, saying how the scenario has set it."""
+    loads = scenario.loads
+    yield f"Units begin to ramp, and loads can be picked up, from minute {scenario.start_min:g}."
+    yield "Only the customers' cost of interruption counts, and a load that is back stays on."
+    if scenario.block_mw is None:
+        yield "Each load is picked up whole."
+    else:
+        whole = [load.name for load in loads if load.whole]
+        but = f", except {listing(whole)}" if whole else ""
+        yield f"Loads are picked up in blocks of {scenario.block_mw:g} MW{but}."
+    if (levels := len({load.priority for load in loads})) > 1:
+        yield f"The loads have {levels} priority levels."
+    if scenario.horizon_min is not None:
+        yield f"Load that is still off at minute {scenario.horizon_min:g} is charged up to then."
+    if longest := max(load.switch_min for load in loads):
+        crews = len({load.crew for load in loads} - {None})
+        shared = f", and {crews} crew{'s do' if crews > 1 else ' does'} one at a time" * bool(crews)
+        yield f"Breaker operations take up to {longest:g} minutes{shared}."
+    else:
+        yield "Breakers close at once."
+    if waiting := [load.name for load in loads if load.after]:
+        yield f"{listing(waiting)} must wait for other loads."
+    if scenario.settle_min:
+        yield f"Two closings are at least {scenario.settle_min:g} minutes apart."
+    if scenario.max_step_fraction is not None:
+        share = f"{100 * scenario.max_step_fraction:g} %"
+        yield f"No closing adds more than {share} of the rating of the units on line."
+    if cold := [load.name for load in loads if load.cold_load]:
+        yield f"There is a cold load surge at the pickup of {listing(cold)}."
+    else:
+        yield "No load draws more than its normal demand when it comes back."
+    yield "Line loadings and voltages are not checked."

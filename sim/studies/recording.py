@@ -1,0 +1,96 @@
+"""Runs samples, and keeps their figures. This is all that a worker does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from restoration import Plan, RelightError
+from restoration.numeric import Floats
+from scenarios.studies.model import Study
+from sim import series
+from sim.engine.events import Event, Kind
+from sim.studies.batches import FAN_POINTS, FAN_SAMPLES, FIGURES, Batch
+from sim.studies.playing import Player
+from sim.studies.worlds import Sampler, World
+
+_STEPS = np.linspace(0, 1, FAN_POINTS)
+
+
+class Recorder:
+    """What a sample gives depends on the study and its index, and on nothing that ran before."""
+
+    def __init__(self, study: Study) -> None:
+        self._methods = study.methods
+        self._sampler, self._player = Sampler(study), Player(study)
+        self._columns = {load.name: place for place, load in enumerate(study.scenario.loads)}
+
+    def record(self, start: int, stop: int) -> Batch:
+        """Run a range of samples. One that fails is kept with its cause."""
+        count, methods, inputs = stop - start, len(self._methods), len(self._sampler.inputs)
+        batch = Batch(
+            start,
+            np.full((count, inputs), np.nan),
+            np.zeros((count, inputs), bool),
+            np.full((count, methods, len(FIGURES)), np.nan),
+            np.zeros((count, methods, 2, len(self._columns))),
+            np.zeros((max(0, min(stop, FAN_SAMPLES) - start), methods, FAN_POINTS)),
+        )
+        for row in range(count):
+            if causes := self._sample(batch, row):
+                batch.errors[start + row] = "; ".join(
+                    f"{', '.join(who)}: {cause}" for cause, who in causes.items()
+                )
+        return batch
+
+    def _sample(self, batch: Batch, row: int) -> dict[str, list[str]]:
+        """Fill a row. Returns what went wrong, each cause with the methods that it befell."""
+        try:
+            world = self._sampler.draw(batch.start + row)
+        except Exception as error:
+            return {_cause(error): ["drawing"]}
+        batch.inputs[row] = world.inputs
+        for place in world.out_of_range:
+            batch.out_of_range[row, place] = True
+        if not world.true.loads:
+            batch.figures[row] = 0.0
+            return {}
+        causes: dict[str, list[str]] = {}
+        for place, method in enumerate(self._methods):
+            try:
+                plans, events = self._player.play(world, method)
+            except Exception as error:
+                causes.setdefault(_cause(error), []).append(method)
+                continue
+            figures, batch.loads[row, place] = self._measure(world, plans, events)
+            batch.figures[row, place] = figures
+            if row < len(batch.losses):
+                batch.losses[row, place] = _losses(events)
+        return causes
+
+    def _measure(self, world: World, plans: Sequence[Plan], events: Sequence[Event]) -> Any:
+        """The `FIGURES`, and each load's outage and cost."""
+        loads, columns = world.true.load_named, self._columns
+        outages, costs = [0.0] * len(columns), [0.0] * len(columns)
+        total = mw_minutes = unserved_mw = 0.0
+        pickup, unserved = Kind.PICKUP, Kind.UNSERVED
+        for event in events:
+            if event[1] is pickup or event[1] is unserved:
+                minute, kind, name, mw, _, cost, _, _ = event
+                outages[columns[name]] = outage = minute - loads[name].tripped_at_min
+                costs[columns[name]] += cost
+                total += cost
+                mw_minutes += mw * outage
+                unserved_mw += mw if kind is unserved else 0.0
+        unproved = sum(plan.status != "optimal" and plan.method != "fixed" for plan in plans)
+        figures = total, mw_minutes / 60, events[-1].minute, unserved_mw, len(plans), unproved
+        return figures, (outages, costs)
+
+
+def _losses(events: Sequence[Event]) -> Floats:
+    return series.loss_at(events, events[-1].minute * _STEPS)
+
+
+def _cause(error: Exception) -> str:
+    text = " ".join(str(error).split())
+    return text if isinstance(error, RelightError) else f"{type(error).__name__}: {text}"

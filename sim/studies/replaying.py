@@ -1,0 +1,76 @@
+"""One sample again, in full."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from restoration import Plan, RelightError, Scenario
+from scenarios.loading import Source
+from scenarios.studies.loading import read_study
+from scenarios.studies.model import Study
+from scenarios.studies.schema import MOST_SAMPLES
+from sim.checking.orders import Entry
+from sim.checking.verdict import judge
+from sim.engine.events import Event, Kind
+from sim.output.sheet import amount
+from sim.result import Result
+from sim.studies.playing import Player
+from sim.studies.worlds import Sampler
+
+
+class Replay(NamedTuple):
+    """One sample of a study."""
+
+    sample: int
+    inputs: dict[str, float]
+    """What was drawn."""
+    results: dict[str, Result]
+    """By method; empty if the fault left no load off."""
+    errors: dict[str, str]
+    """The cause, for each method that has no result."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The sample as plain data, as `relight study --replay N --json` prints it."""
+        methods = {method: result.to_dict() for method, result in self.results.items()}
+        return {
+            "sample": self.sample,
+            "inputs": self.inputs,
+            "methods": methods,
+            "errors": self.errors,
+        }
+
+
+def replay(source: Source, sample: int, *, seed: int | None = None) -> Replay:
+    """Run one sample of a study, counted from 0, and keep every event of every method."""
+    return replay_study(read_study(source, seed=seed), sample)
+
+
+def replay_study(design: Study, sample: int) -> Replay:
+    """`replay`, for a study that has been loaded."""
+    if not 0 <= sample < MOST_SAMPLES:
+        raise RelightError(f"there is no sample {sample}; they are counted from 0")
+    sampler, player = Sampler(design), Player(design)
+    world = sampler.draw(sample)
+    found = Replay(sample, dict(zip(sampler.inputs, world.inputs, strict=True)), {}, {})
+    scenario = replace(world.true, name=f"{design.name}, sample {sample}")
+    for method in design.methods if scenario.loads else ():
+        try:
+            plans, events = player.play(world, method)
+        except RelightError as error:
+            found.errors[method] = str(error)
+        else:
+            found.results[method] = _result(scenario, plans[0], events)
+    return found
+
+
+def _result(scenario: Scenario, plan: Plan, events: tuple[Event, ...]) -> Result:
+    """The run beside its first plan. A surprise breaks no rule, so it is no violation."""
+    loads = scenario.load_named
+    ends = [event for event in events if event.kind in (Kind.PICKUP, Kind.UNSERVED)]
+    ran = judge(scenario, None, [Entry(loads[e.name], (e.mw,), None) for e in ends], events)
+    change = ran.simulated_cost - plan.cost
+    if not math.isclose(ran.simulated_cost, plan.cost, rel_tol=1e-6, abs_tol=1e-6):
+        extra = f"{amount(abs(change), scenario.currency)} {'more' if change > 0 else 'less'}"
+        verdict = f"Surprises made it cost {extra} than was planned at the start."
+        ran = replace(ran, consistent=False, verdict=verdict)
+    return replace(ran, plan=plan, planned_cost=plan.cost)

@@ -1,0 +1,214 @@
+"""What a study gives back."""
+
+from dataclasses import astuple, dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from restoration import RelightError
+from restoration.numeric import Flags, Floats
+from sim.output.tables import columns, pick
+from sim.studies import estimates
+from sim.studies.batches import FIGURES
+from sim.studies.manifest import Manifest
+from sim.studies.tally import Tally
+
+_BY_KNOWLEDGE = ("fixed", "bnb", "replan", "hindsight")
+
+
+@dataclass(frozen=True)
+class MethodSummary:
+    """How one method did. A figure is None where there are too few samples for it."""
+
+    mean: float | None
+    """The mean cost."""
+    stderr: float | None
+    ci95: tuple[float, float] | None
+    p95: float | None
+    p95_stderr: float | None
+    cvar95: float | None
+    """The mean cost of the worst 5 % of the samples."""
+    cvar95_stderr: float | None
+    unserved_mwh: float | None
+    unserved_mwh_stderr: float | None
+    restored_min: float | None
+    """The mean minute of the last pickup, or of the horizon where load stayed off."""
+    restored_min_stderr: float | None
+    restored_min_p95: float | None
+    unrestored: int
+    """How many samples ended with load still off."""
+    plans: int
+    unproved: int
+    """How many of the plans stopped at the node limit."""
+
+
+class Difference(NamedTuple):
+    """The cost of `method` less that of `baseline` on the same draws; negative if it saves."""
+
+    method: str
+    baseline: str
+    mean: float | None
+    stderr: float | None
+    ci95: tuple[float, float] | None
+    share: float | None
+    """The mean as a share of the baseline's."""
+
+
+class LoadMean(NamedTuple):
+    """A load's mean outage, until its last piece is back, and its mean cost."""
+
+    method: str
+    load: str
+    outage_min: float | None
+    outage_min_stderr: float | None
+    cost: float | None
+    cost_stderr: float | None
+
+
+class StudyResult:
+    """The figures of a study. Failed samples are counted, and left out for every method."""
+
+    def __init__(self, manifest: Manifest, tally: Tally) -> None:
+        self.about = manifest
+        """The study's name, seed, currency, assumptions, digest and the like."""
+        self.samples = tally.count
+        """How many were drawn, the failed ones included."""
+        self.error = tally.error()
+        """How far the widest 95 % interval of a mean cost reaches, as a share of that mean."""
+        self._batch, self._loads = tally.samples(), tally.loads
+        self.failures = dict(sorted(self._batch.errors.items()))
+        """The cause of each failed sample, by index."""
+        self._good: Flags = np.ones(self.samples, bool)
+        self._good[list(self.failures)] = False
+        self.methods = {name: self._summary(name) for name in manifest.methods}
+
+    def values(self, method: str, figure: str = "cost") -> Floats:
+        """One of a method's columns of the table of samples, without the failed ones."""
+        return self._batch.figures[self._good, self._place(method), FIGURES.index(figure)]
+
+    @cached_property
+    def differences(self) -> tuple[Difference, ...]:
+        """Each method against each that knows less."""
+        found = []
+        for baseline, method in combinations([m for m in _BY_KNOWLEDGE if m in self.methods], 2):
+            paired = self.values(method) - self.values(baseline)
+            change, base = estimates.mean(paired), self.methods[baseline].mean
+            share = change.value / abs(base) if base and change.value is not None else None
+            ci95 = estimates.interval(change, len(paired))
+            found.append(Difference(method, baseline, *change, ci95, share))
+        return tuple(found)
+
+    @cached_property
+    def loads(self) -> tuple[LoadMean, ...]:
+        """Each load under each method."""
+        at = self._loads.at
+        return tuple(
+            LoadMean(method, load, *at(place, 0, column), *at(place, 1, column))
+            for place, method in enumerate(self.methods)
+            for column, load in enumerate(self.about.loads)
+        )
+
+    @cached_property
+    def drivers(self) -> dict[str, float]:
+        """Each input's rank correlation with the first method's cost, the strongest first."""
+        costs, inputs = self.values(self.about.methods[0]), self._batch.inputs[self._good]
+        found = {
+            name: estimates.rank_correlation(column, costs)
+            for name, column in zip(self.about.inputs, inputs.T, strict=True)
+            if len(column) and column.min() < column.max()
+        }
+        return dict(sorted(found.items(), key=lambda item: -abs(item[1])))
+
+    @cached_property
+    def out_of_range(self) -> list[dict[str, Any]]:
+        """The inputs with draws outside their range: in how many samples, and the rule applied."""
+        counts = self._batch.out_of_range.sum(axis=0).tolist()
+        rows = zip(self.about.inputs, counts, self.about.out_of_range, strict=True)
+        return [{"input": name, "samples": n, "rule": rule} for name, n, rule in rows if n]
+
+    def losses(self, method: str, minutes: Floats) -> Floats:
+        """The cumulative loss of the first 1,000 samples (rows) at each of `minutes`."""
+        curves = self._batch.losses[:, self._place(method)]
+        curves = curves[self._good[: len(curves)]]
+        steps = np.linspace(0, 1, curves.shape[1])
+        ends = self.values(method, "restored_min")
+        rows = [np.interp(minutes, end * steps, y) for end, y in zip(ends, curves, strict=False)]
+        return np.reshape(rows, (len(rows), len(minutes)))
+
+    def table(self, name: str = "methods") -> dict[str, Any]:
+        """Columns for `pandas.DataFrame`, of "methods", "differences", "loads" or "samples"."""
+        summaries = [(method, *astuple(summary)) for method, summary in self.methods.items()]
+        tables = {
+            "methods": lambda: columns(["method", *MethodSummary.__annotations__], summaries),
+            "differences": lambda: columns(Difference._fields, self.differences),
+            "loads": lambda: columns(LoadMean._fields, self.loads),
+            "samples": self._sample_columns,
+        }
+        return pick(tables, name)()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `relight study --json` prints it."""
+        about = self.about
+        return {
+            "study": about.name,
+            "scenario": about.scenario,
+            "currency": about.currency,
+            "seed": about.seed,
+            "samples": self.samples,
+            "failed": len(self.failures),
+            "methods": {name: _listed(vars(summary)) for name, summary in self.methods.items()},
+            "differences": [_listed(difference._asdict()) for difference in self.differences],
+            "loads": [row._asdict() for row in self.loads],
+            "drivers": self.drivers,
+            "out_of_range": self.out_of_range,
+            "failures": [{"sample": index, "cause": why} for index, why in self.failures.items()],
+            "digest": about.digest,
+        }
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name}={summary.mean}" for name, summary in self.methods.items())
+        failed = len(self.failures)
+        return f"StudyResult({self.about.name!r}, samples={self.samples}, {failed=}, {means})"
+
+    def _repr_html_(self) -> str:
+        from sim.report import studies
+
+        return studies.excerpt(self)
+
+    def _place(self, method: str) -> int:
+        if method not in self.about.methods:
+            raise RelightError(f"the study ran {', '.join(self.about.methods)}, not {method!r}")
+        return self.about.methods.index(method)
+
+    def _summary(self, method: str) -> MethodSummary:
+        costs, restored = self.values(method), self.values(method, "restored_min")
+        mean = estimates.mean(costs)
+        return MethodSummary(
+            *mean,
+            estimates.interval(mean, len(costs)),
+            *estimates.p95(costs),
+            *estimates.cvar95(costs),
+            *estimates.mean(self.values(method, "unserved_mwh")),
+            *estimates.mean(restored),
+            estimates.p95(restored).value,
+            int(np.count_nonzero(self.values(method, "unserved_mw"))),
+            int(self.values(method, "plans").sum()),
+            int(self.values(method, "unproved").sum()),
+        )
+
+    def _sample_columns(self) -> dict[str, Any]:
+        batch = self._batch
+        table: dict[str, Any] = {"sample": np.arange(self.samples)}
+        table |= dict(zip(self.about.inputs, batch.inputs.T.copy(), strict=True))
+        for place, method in enumerate(self.methods):
+            for figure, column in zip(FIGURES, batch.figures[:, place].T.copy(), strict=True):
+                table[f"{method}.{figure}"] = column
+        table["out_of_range"] = batch.out_of_range.sum(axis=1)
+        table["error"] = [self.failures.get(index, "") for index in range(self.samples)]
+        return table
+
+
+def _listed(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {"ci95": row["ci95"] and list(row["ci95"])}
