@@ -65,7 +65,9 @@ class Draft:
 
     def scenario(self) -> Scenario:
         """The result, which is the very scenario given if nothing was changed."""
-        changes = self._top | {k: v if k == "costs" else tuple(v) for k, v in self._parts.items()}
+        changes = dict(self._top)
+        for section, parts in self._parts.items():
+            changes[section] = parts if section == "costs" else tuple(parts)
         return replace(self._scenario, **changes) if changes else self._scenario
 
 

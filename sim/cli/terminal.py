@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from restoration import Plan, Progress, Step
-from sim.output.sheet import counted, fold, money, printable, span
+from sim.output.sheet import counted, dearest, fold, money, printable, span
 
 MOST_ROWS = 200
 QUIET_SECONDS = 1.0
@@ -69,10 +69,10 @@ def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> 
 def show_steps(title: str, steps: Sequence[Step]) -> None:
     """Print the sequence, with consecutive blocks of a load in one row."""
     lines = fold(steps)
-    rows = []
+    rows, like = [], dearest(lines)
     for number, line in enumerate(lines[:MOST_ROWS], start=1):
         cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line))
-        rows.append((str(number), *cells, line.waited_for, money(line.cost)))
+        rows.append((str(number), *cells, line.waited_for, money(line.cost, like)))
     table(title, (">#", "load", ">MW", ">pieces", ">minute", "waited for", ">cost"), rows)
     if len(lines) > MOST_ROWS:
         say(f"... and {len(lines) - MOST_ROWS:,} more rows; --json and --out give them all.")

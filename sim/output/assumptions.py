@@ -26,7 +26,7 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         shared = f", and {crews} crew{'s do' if crews > 1 else ' does'} one at a time" * bool(crews)
         yield f"Breaker operations take up to {longest:g} minutes{shared}."
     else:
-        yield "Breakers close at once."
+        yield "A breaker in working order closes at once."
     if waiting := [load.name for load in loads if load.after]:
         yield f"{listing(waiting)} must wait for other loads."
     if scenario.settle_min:

@@ -32,6 +32,7 @@ def write_run(
     beside: Mapping[str, Result],
     steps_file: str = "plan.csv",
     draw: bool = True,
+    seed: str = "",
 ) -> None:
     """Write a result's tables, summary, plots and report.
 
@@ -41,28 +42,31 @@ def write_run(
     write_csv(folder / "events.csv", Event._fields, result.events)
     write_csv(folder / "loss.csv", ("minute", "loss"), loss_rows(result))
     write_json(folder / "summary.json", result.to_dict())
-    pictures = {}
-    if draw:
-        from sim import plots
-
-        pictures["loss"] = plots.save(plots.loss({label: result, **beside}), folder / "loss")
-        pictures["supply"] = plots.save(plots.supply(result), folder / "supply")
-        pictures["timeline"] = plots.save(plots.timeline(result), folder / "timeline")
-    write_page(folder, runs.page(result, label, beside, pictures, steps_file))
+    pictures = _draw(folder, {label: result, **beside}) if draw else {}
+    write_page(folder, runs.page(result, label, beside, pictures, steps_file, seed))
 
 
 def write_comparison(folder: Path, results: Mapping[str, Result], draw: bool) -> dict[str, Any]:
-    """Write each result's plan, one summary, loss plot and report. Returns the summary."""
+    """Write each result's plan, and one summary, set of plots and report. Returns the summary."""
     for label, result in results.items():
         write_steps(folder / f"{label.replace(' ', '-')}.csv", result.steps)
     summary = {"plans": {label: result.to_dict() for label, result in results.items()}}
     write_json(folder / "summary.json", summary)
-    pictures = {}
-    if draw:
-        from sim import plots
-
-        pictures["loss"] = plots.save(plots.loss(results), folder / "loss")
+    pictures = _draw(folder, results) if draw else {}
     (label, first), *others = results.items()
     steps_file = f"{label.replace(' ', '-')}.csv"
     write_page(folder, runs.page(first, label, dict(others), pictures, steps_file))
     return summary
+
+
+def _draw(folder: Path, results: Mapping[str, Result]) -> dict[str, str]:
+    """Save the loss of all results and the other plots of the first. Returns each plot's SVG."""
+    from sim import plots
+
+    first = next(iter(results.values()))
+    drawn = {
+        "loss": plots.loss(results),
+        "supply": plots.supply(first),
+        "timeline": plots.timeline(first),
+    }
+    return {name: plots.save(ax, folder / name) for name, ax in drawn.items()}

@@ -49,9 +49,17 @@ def _steers(char: str) -> bool:
     return reorders or char in "\ufffe\uffff" or unicodedata.category(char) in ("Cc", "Cs")
 
 
-def money(amount: float) -> str:
-    """A cost with its thousands marked, and decimals only where they matter."""
-    return f"{amount:,.{3 if abs(amount) < 1e4 else 0}f}"
+def money(amount: float, like: float | None = None) -> str:
+    """A cost with its thousands marked, and decimals only where they matter.
+
+    Costs that stand together take the decimals of `like`, the largest of them.
+    """
+    return f"{amount:,.{3 if abs(amount if like is None else like) < 1e4 else 0}f}"
+
+
+def dearest(lines: Iterable[Line]) -> float:
+    """The largest cost on a sheet."""
+    return max((abs(line.cost) for line in lines), default=0.0)
 
 
 def counted(count: int, noun: str) -> str:
@@ -65,9 +73,9 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def amount(cost: float, currency: str) -> str:
+def amount(cost: float, currency: str, like: float | None = None) -> str:
     """A cost with its currency."""
-    return f"{money(cost)} {currency}".strip()
+    return f"{money(cost, like)} {currency}".strip()
 
 
 def percent(share: float) -> str:

@@ -29,7 +29,8 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
     cost = f"Restoring {off} {order} costs {amount(result.simulated_cost, scenario.currency)}"
     if fixed := beside.get(FIXED):
         saved, share = saving(result, fixed)
-        change = f"{amount(abs(saved), scenario.currency)} ({percent(abs(share))})"
+        change = amount(abs(saved), scenario.currency, result.simulated_cost)
+        change += f" ({percent(abs(share))})"
         if math.isclose(result.simulated_cost, fixed.simulated_cost, rel_tol=1e-9):
             cost += ", the same as fixed priority"
         else:

@@ -16,6 +16,7 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
     labelled = {label_of(results): results} if isinstance(results, Result) else results
     ax = style.axes(ax)
     looks = style.looks(labelled)
+    like = max(abs(result.simulated_cost) for result in labelled.values())
     for label, result in labelled.items():
         minutes, values = series.loss_trajectory(result.events)
         if len(minutes) > 1 and minutes[1] == 0:  # The jump at the fault would flatten the rest.
@@ -26,7 +27,7 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             **looks[label],
             marker="o",
             markevery=[len(minutes) - 1],
-            label=f"{style.plain(label)}: {money(result.simulated_cost)}",
+            label=f"{style.plain(label)}: {money(result.simulated_cost, like)}",
         )
     scenario = next(iter(labelled.values())).scenario
     ax.set(title=f"Cumulative loss: {style.plain(scenario.name)}", xlabel=style.MINUTES)

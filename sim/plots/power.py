@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sim import series
-from sim.engine.events import Kind
+from sim.engine.events import Event, Kind
 from sim.plots import style
 from sim.result import Result
 
@@ -12,15 +12,19 @@ from sim.result import Result
 def supply(result: Result, ax: Axes | None = None) -> Axes:
     """The output added, the load picked up, and the real demand where there are surges."""
     ax = style.axes(ax)
-    events = result.events
-    minutes = series.sample_minutes(events, 400)
+    events, last = result.events, result.events[-1].minute
+    fading = _decays_to_come(result)
+    shown = max([1.05 * last, *[min(e.minute + 2 / e.rate, 1.3 * last) for e in fading]])
+    after = np.linspace(last, last if result.steps[-1].minute is None else shown or 1.0, 60)
+    minutes = np.union1d(series.sample_minutes(events, 400), after)
     minutes = np.union1d(minutes, np.maximum(minutes - 1e-7, 0))  # Both sides of each step.
     picked_up = series.total_at(events, Kind.PICKUP, minutes)
-    ax.plot(minutes, series.supply_at(events, minutes), color=style.BLACK, label="output added")
+    run = minutes[minutes <= last]
+    ax.plot(run, series.supply_at(events, run), color=style.BLACK, label="output added", zorder=3)
     ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
     ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
     if any(event.kind == Kind.SURGE for event in events):
-        demand = series.demand_at(events, minutes)
+        demand = series.demand_at([*events, *fading], minutes)
         ax.fill_between(
             minutes, picked_up, demand, color=style.ORANGE, linewidth=0, label="cold load surge"
         )
@@ -28,7 +32,21 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
     title = f"Supply and load: {style.plain(result.scenario.name)}"
     ax.set(title=title, xlabel=style.MINUTES, ylabel="Power (MW)")
-    ax.set_xlim(left=0)
+    ax.set_xlim(0, minutes[-1] or 1.0)
     ax.set_ylim(bottom=0)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4, frameon=False)
+    style.legend_below(ax, 4)
     return ax
+
+
+def _decays_to_come(result: Result) -> list[Event]:
+    """A run ends at its last pickup, when some surges are still holding."""
+    holding: dict[str, list[Event]] = {}
+    for event in result.events:
+        load = result.scenario.load_named.get(event.name)
+        if event.kind == Kind.SURGE and load and (cold := load.cold_load):
+            minute, rate = event.minute + cold.hold_min, 1 / cold.decay_min
+            decay = Event(minute, Kind.DECAY, event.name, event.mw, rate)
+            holding.setdefault(event.name, []).append(decay)
+        elif event.kind == Kind.DECAY and holding.get(event.name):
+            holding[event.name].pop(0)
+    return [decay for decays in holding.values() for decay in decays]

@@ -1,5 +1,6 @@
 """What a study found: the spread of the loss, its tail, its precision, and its causes."""
 
+from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,9 +20,9 @@ MOST_DRIVERS = 12
 
 def fan(result: "StudyResult", ax: Axes | None = None, *, method: str | None = None) -> Axes:
     """Each method's mean cumulative loss, and the spread of one: the first, unless named."""
-    ax, looks = _begin(result, ax, "Cumulative loss"), style.looks(result.methods)
+    ax, looks = _begin(result, ax, "Cumulative loss", 4.8), style.looks(result.methods)
     method = method or result.about.methods[0]
-    end = max(result.values(name, "restored_min")[:1000].max() for name in result.methods)
+    end = max(result.methods[name].restored_min_p95 or 0.0 for name in result.methods) * 1.15
     minutes = np.linspace(0, end or 1.0, 160)
     losses = {name: result.losses(name, minutes) for name in (method, *result.methods)}
     if len(losses[method]):
@@ -38,8 +39,8 @@ def fan(result: "StudyResult", ax: Axes | None = None, *, method: str | None = N
                 label=f"{LABELS[method]}, middle {100 - 2 * low} %",
             )
         first = "first " * (len(losses[method]) < len(result.values(method)))
-        title = f"{first}{len(losses[method]):,} samples"
-        ax.legend(loc="upper left", frameon=False, fontsize=9, title=title, alignment="left")
+        title = f"Of the {first}{len(losses[method]):,} samples"
+        style.legend_below(ax, 3, title=title)
     ax.set(xlabel=style.MINUTES, xlim=(0, minutes[-1]))
     style.cost_axis(ax, "Interruption cost so far", result.about.currency)
     return ax
@@ -83,7 +84,7 @@ def convergence(result: "StudyResult", ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
     ax.xaxis.set_minor_formatter(FuncFormatter(_round_count))
     style.cost_axis(ax, "Mean cost", result.about.currency)
-    ax.legend(loc="best", frameon=False, fontsize=9)
+    style.legend_below(ax, 4)
     return ax
 
 
@@ -97,7 +98,9 @@ def drivers(result: "StudyResult", ax: Axes | None = None) -> Axes:
     ax.bar_label(bars, fmt="%+.2f", padding=3, fontsize=9)
     ax.set_yticks(range(len(strongest)), [style.plain(name, 44) for name, _ in strongest], size=9)
     if strongest:
-        noise = min(1.0, 1.96 / np.sqrt(len(result.values(method)) - 1))
+        # The strongest of many idle inputs stays within this band 19 times in 20.
+        reach = NormalDist().inv_cdf(1 - 0.025 / len(result.drivers))
+        noise = min(1.0, reach / np.sqrt(len(result.values(method)) - 1))
         ax.axvspan(-noise, noise, color="#E6E6E6", zorder=0, label="could be chance")
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     else:

@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS
 from sim.output.atomic import write_bytes
 from sim.output.sheet import printable
+from sim.output.wording import GIVEN
 from sim.studies.wording import LABELS
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -26,6 +27,7 @@ _LOOKS = {
     OPTIMUM: (BLUE, "-"),
     WITH_LEVELS: (GREEN, "-"),
     FIXED: (VERMILION, "--"),
+    GIVEN: (BLACK, "-"),
     LABELS["bnb"]: (BLUE, "-"),
     LABELS["replan"]: (PURPLE, "-."),
     LABELS["hindsight"]: (BLACK, ":"),
@@ -42,7 +44,7 @@ class _NotebookAxes(Axes):
 
 def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a dash for each label. A method has the same ones in every plot."""
-    spare = cycle([(colour, dash) for dash in ("-", "-.") for colour in (ORANGE, SKY, GREY)])
+    spare = cycle([(colour, dash) for dash in ("-", "-.") for colour in (SKY, ORANGE, GREY)])
     chosen = {label: _LOOKS.get(LABELS.get(label, label)) or next(spare) for label in labels}
     return {label: {"color": c, "linestyle": dash} for label, (c, dash) in chosen.items()}
 
@@ -73,6 +75,21 @@ def cost_axis(ax: Axes, label: str, currency: str, vertical: bool = True) -> Non
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
     if not vertical:
         axis.set_major_locator(MaxNLocator(6))
+
+
+def legend_below(ax: Axes, columns: int, title: str | None = None) -> None:
+    """A legend under the label of the x axis, where it hides nothing."""
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        ncols=columns,
+        columnspacing=1.2,
+        frameon=False,
+        fontsize=9,
+        title=title,
+        title_fontsize=9,
+    )
 
 
 def save(ax: Axes, stem: str | os.PathLike[str]) -> str:

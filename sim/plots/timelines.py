@@ -1,7 +1,7 @@
 """What each unit and each load did, and when."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -11,13 +11,15 @@ from sim.engine.events import Event, Kind
 from sim.plots import style
 from sim.result import Result
 
-MOST_LABELS = 60
+MOST_UNITS, MOST_LOADS = 20, 35
+"""More than so many share the height of that many rows, and only some of them are named."""
 
+_STEADY = "steady, or back on"
 _BARS = {
     "cooling": style.SKY,
     "warming up": style.YELLOW,
     "ramping": style.BLUE,
-    "steady, or back on": "#BFE3D6",
+    _STEADY: "#BFE3D6",
     "off": "#D9D9D9",
     "switching": "#8C8C8C",
 }
@@ -33,59 +35,93 @@ _MARKS = {
     None: ("X", style.VERMILION, "unserved"),
 }
 
-_Spans = dict[str, list[tuple[int, float, float]]]
+_SETBACKS = {Kind.FAILED_START: ("x", "failed start"), Kind.STUCK: ("*", "breaker stuck")}
+
+_Spans = dict[str, list[tuple[str, float, float]]]
+
+
+class _Band:
+    """The rows of the units, or those of the loads."""
+
+    def __init__(self, names: Sequence[str], top: float, most: int) -> None:
+        self.crowded = len(names) > most
+        self.height = min(1.0, most / max(len(names), 1))
+        self.rows = {name: top + (row + 0.5) * self.height for row, name in enumerate(names)}
+        self.bottom = top + len(names) * self.height
+        self.named = names[:: -(-len(names) // most) or 1]
+
+    def boxes(self, spans: _Spans, label: str) -> list[list[tuple[float, float]]]:
+        """The corners of the bars of one state."""
+        half = self.height * (0.5 if self.crowded else 0.16 if label == "switching" else 0.38)
+        bars = [(self.rows[name], a, b) for name, a, b in spans[label] if b > a]
+        return [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in bars]
 
 
 def timeline(result: Result, ax: Axes | None = None) -> Axes:
     """A row for each unit, then one for each load with a mark at each pickup."""
     events, scenario = result.events, result.scenario
-    units = {unit.name: row for row, unit in enumerate(scenario.generators)}
+    added = [event.name for event in events if event.kind == Kind.SYNCHRONISE]
+    names = dict.fromkeys([*[unit.name for unit in scenario.generators], *added])
+    units = _Band(list(names), 0, MOST_UNITS)
     order = dict.fromkeys(step.load for step in result.steps)
-    loads = {name: len(units) + 1 + row for row, name in enumerate(order)}
-    rows = len(units) + 1 + len(loads)
-    ax = style.axes(ax, height=2.0 + 0.19 * min(rows, MOST_LABELS))
-    last = events[-1].minute
-    end = 1.04 * last or 1.0
-    spans = _unit_spans(events, units, end) | _load_spans(events, loads, end)
-    spans["steady, or back on"] = spans.pop("steady", []) + spans.pop("on", [])
+    loads = _Band(list(order), units.bottom + 1, MOST_LOADS)
+    ax = style.axes(ax, height=2.0 + 0.17 * loads.bottom)
+    end = 1.04 * events[-1].minute or 1.0
+    of_units, of_loads = _unit_spans(events, names, end), _load_spans(events, end)
     for label, colour in _BARS.items():
-        half = 0.16 if label == "switching" else 0.38 if rows <= MOST_LABELS else 0.5
-        boxes = [
-            [(a, row - half), (b, row - half), (b, row + half), (a, row + half)]
-            for row, a, b in spans.get(label, [])
-            if b > a
-        ]
-        if boxes:
-            ax.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, label=label))
-    size = 4.5 if rows <= MOST_LABELS else 2.0
+        if boxes := units.boxes(of_units, label) + loads.boxes(of_loads, label):
+            bars = PolyCollection(boxes, facecolors=colour, linewidths=0, label=label)
+            bars.set_antialiased(not (units.crowded or loads.crowded))  # Or seams would show.
+            ax.add_collection(bars)
+    _mark(ax, result, units, loads)
+    named = [(band.rows[name], name) for band in (units, loads) for name in band.named]
+    ax.set_yticks([row for row, _ in named], [style.plain(name, 28) for _, name in named], size=8)
+    some = f" ({len(loads.named)} of {len(order):,} named)" * loads.crowded
+    ax.set(xlim=(0, end), ylim=(loads.bottom + 0.2, -0.2), xlabel=style.MINUTES)
+    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=f"Units, then loads{some}")
+    ax.grid(False, axis="y")
+    scale = 2 if loads.crowded else 1
+    ax.legend(
+        loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8, markerscale=scale
+    )
+    return ax
+
+
+def _mark(ax: Axes, result: Result, units: _Band, loads: _Band) -> None:
+    """A mark for each pickup by what it waited for, and for each setback."""
+    size, last = 2.2 if loads.crowded else 4.5, result.events[-1].minute
     for wait, (marker, colour, label) in _MARKS.items():
         steps = [s for s in result.steps if (None if s.minute is None else s.waited_for) == wait]
         if steps:
             minutes = [last if step.minute is None else step.minute for step in steps]
-            places = [loads[step.load] for step in steps]
+            places = [loads.rows[step.load] for step in steps]
             ax.plot(minutes, places, marker, color=colour, markersize=size, label=label)
-    named = [*units.items(), *loads.items()][:: -(-rows // MOST_LABELS)]
-    ax.set_yticks([row for _, row in named], [style.plain(name, 28) for name, _ in named], size=8)
-    ax.set(xlim=(0, end), ylim=(rows - 0.3, -0.7), xlabel=style.MINUTES)
-    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel="Loads in order, below units")
-    ax.grid(False, axis="y")
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
-    return ax
+    for kind, (marker, label) in _SETBACKS.items():
+        rows = (loads if kind == Kind.STUCK else units).rows
+        if found := [(e.minute, rows[e.name]) for e in result.events if e.kind == kind]:
+            at, places = map(list, zip(*found, strict=True))
+            ax.plot(at, places, marker, color=style.VERMILION, markersize=1.5 * size, label=label)
 
 
-def _unit_spans(events: Sequence[Event], rows: dict[str, int], end: float) -> _Spans:
-    states = {Kind.TRIP: "cooling", Kind.WARM_UP: "warming up", Kind.SYNCHRONISE: "steady"}
+def _unit_spans(events: Sequence[Event], names: Iterable[str], end: float) -> _Spans:
+    states: dict[str, str] = {
+        Kind.TRIP: "cooling",
+        Kind.FAILED_START: "cooling",
+        Kind.WARM_UP: "warming up",
+        Kind.SYNCHRONISE: _STEADY,
+        Kind.RAMP: _STEADY,
+    }
     spans: _Spans = defaultdict(list)
-    until = dict.fromkeys(rows, end)
+    until = dict.fromkeys(names, end)
     for event in reversed(events):
-        if event.name in rows and (event.kind in states or event.kind == Kind.RAMP):
-            state = states.get(Kind(event.kind), "ramping" if event.rate else "steady")
-            spans[state].append((rows[event.name], event.minute, until[event.name]))
+        if event.kind in states and event.name in until:
+            state = "ramping" if event.rate else states[event.kind]
+            spans[state].append((event.name, event.minute, until[event.name]))
             until[event.name] = event.minute
     return spans
 
 
-def _load_spans(events: Sequence[Event], rows: dict[str, int], end: float) -> _Spans:
+def _load_spans(events: Sequence[Event], end: float) -> _Spans:
     spans: _Spans = defaultdict(list)
     went_off, back, began = {}, {}, {}
     for event in events:
@@ -93,11 +129,11 @@ def _load_spans(events: Sequence[Event], rows: dict[str, int], end: float) -> _S
             went_off[event.name] = event.minute
         elif event.kind in (Kind.PICKUP, Kind.UNSERVED):
             back[event.name] = event.minute if event.kind == Kind.PICKUP else end
-        elif event.kind == Kind.SWITCH_START:
+        elif event.kind in (Kind.SWITCH_START, Kind.STUCK):
             began[event.name] = event.minute
         elif event.kind == Kind.SWITCH_READY:
-            spans["switching"].append((rows[event.name], began[event.name], event.minute))
-    for name, row in rows.items():
-        spans["off"].append((row, went_off[name], back[name]))
-        spans["on"].append((row, back[name], end))
+            spans["switching"].append((event.name, began[event.name], event.minute))
+    for name, minute in back.items():
+        spans["off"].append((name, went_off[name], minute))
+        spans[_STEADY].append((name, minute, end))
     return spans

@@ -7,7 +7,7 @@ from sim.comparing import FIXED, saving
 from sim.output import tables
 from sim.output.assumptions import assumptions
 from sim.output.provenance import digest, version
-from sim.output.sheet import Line, counted, fold, money, percent, span
+from sim.output.sheet import Line, amount, counted, dearest, fold, money, percent, span
 from sim.output.wording import answer, label_of
 from sim.report.pages import Page, Picture, Section, Table, render
 from sim.result import Result
@@ -20,7 +20,7 @@ MOST_VIOLATIONS = 100
 NOTEBOOK_LINES = 30
 
 _CAPTIONS = {
-    "loss": "What the outage has cost by each minute. Each line ends when the last load is back.",
+    "loss": "What the outage has cost by each minute. A line ends with its restoration.",
     "supply": "The output that the units have added, and the load that was picked up with it.",
     "timeline": "What each unit did, when each load came back, and what it had waited for.",
     "network": "Voltages and loadings in the network as the loads come back.",
@@ -35,8 +35,9 @@ def page(
     beside: Mapping[str, Result],
     pictures: Mapping[str, str],
     steps_file: str,
+    seed: str = "",
 ) -> Page:
-    """The report, with `pictures` as SVG by name."""
+    """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
     scenario, fixed = result.scenario, beside.get(FIXED)
     shown = [Picture(name, svg, _CAPTIONS[name]) for name, svg in pictures.items()]
     sections = [
@@ -47,7 +48,7 @@ def page(
         _totals("sectors", "sector", tables.sector_totals, result, fixed),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
-        Section("repeat", "To repeat this result", facts=list(_facts(result))),
+        Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
     ]
     return Page(
         "Check of a restoration plan" if result.plan is None else "Restoration plan",
@@ -85,7 +86,11 @@ def _figures(result: Result, fixed: Result | None) -> Iterator[tuple[str, str, s
     if fixed:
         saved, share = saving(result, fixed)
         name = "More than fixed priority" if share < -1e-9 else "Saved over fixed priority"
-        yield name, percent(round(abs(share), 9)), f"{money(abs(saved))} {currency}"
+        yield (
+            name,
+            percent(round(abs(share), 9)),
+            amount(abs(saved), currency, result.simulated_cost),
+        )
     if (last := result.steps[-1].minute) is None:
         off = math.fsum(step.mw for step in result.steps if step.minute is None)
         yield "Still off at the end", f"{off:,.6g}", "MW"
@@ -124,7 +129,7 @@ def _sheet(result: Result, label: str, steps_file: str) -> Section:
 
 
 def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
-    loads = result.scenario.load_named
+    loads, like = result.scenario.load_named, dearest(lines)
     rows = [
         (
             str(number),
@@ -133,7 +138,7 @@ def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
             f"{line.mw:,.6g}",
             loads[line.load].crew or "–",
             line.waited_for,
-            money(line.cost),
+            money(line.cost, like),
         )
         for number, line in enumerate(lines, start=1)
     ]
@@ -154,15 +159,15 @@ def _totals(
     if len(totals) > MOST_TOTALS + 1:
         rest = totals[MOST_TOTALS:]
         groups[MOST_TOTALS:] = [(counted(len(rest), f"other {noun}"), rest)]
-    rows, costs = [], []
+    rows, costs, like = [], [], result.simulated_cost
     for name, group in [*groups, ("All", totals)]:
         costs.append(math.fsum(total.cost for total in group))
         row = [name, f"{math.fsum(total.mw for total in group):,.6g}"]
         if noun == "load":
             row.append(f"{max(total[2] for total in group):,.1f}")
-        row += [f"{math.fsum(total.unserved_mwh for total in group):,.1f}", money(costs[-1])]
+        row += [f"{math.fsum(total.unserved_mwh for total in group):,.1f}", money(costs[-1], like)]
         if fixed:
-            row.append(money(math.fsum(usual[total[0]] for total in group)))
+            row.append(money(math.fsum(usual[total[0]] for total in group), like))
         rows.append(row)
     header = [noun.capitalize(), ">MW", *[">Minutes off"] * (noun == "load"), ">Unserved MWh"]
     header += [">Cost", *[">In fixed priority"] * bool(fixed)]
@@ -192,10 +197,10 @@ def _violations(result: Result) -> Section:
     )
 
 
-def _facts(result: Result) -> Iterator[tuple[str, str]]:
+def _facts(result: Result, seed: str) -> Iterator[tuple[str, str]]:
     yield "Relight version", version()
     yield "Input digest", f"SHA-256 {digest(result.scenario)}"
-    yield "Seed", "None: a single run draws nothing at random."
+    yield "Seed", seed or "None: a single run draws nothing at random."
     if (plan := result.plan) is not None:
         yield "Method", plan.method
     if plan is not None and plan.bound is not None:

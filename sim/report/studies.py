@@ -84,7 +84,7 @@ def _figures(result: "StudyResult") -> Iterator[tuple[str, str, str]]:
             name = "More than" if change.share > 1e-9 else "Saved over"
             share = percent(round(abs(change.share), 9))
             yield f"{name} fixed priority", share, f"{rounded(abs(change.mean or 0))} {currency}"
-    yield "Mean of the worst 5 %", rounded(summary.cvar95), currency
+    yield "In the worst 5 %", rounded(summary.cvar95), currency
     yield "Mean unserved energy", rounded(summary.unserved_mwh), "MWh"
 
 

@@ -35,9 +35,10 @@ def write_replay(folder: Path, replay: Replay, draw: bool) -> None:
     """Write what was drawn, and for each method all that `relight run` does."""
     write_json(folder / "summary.json", replay.to_dict())
     labelled = {LABELS[method]: result for method, result in replay.results.items()}
+    seed = f"{replay.seed}; --replay {replay.sample} draws this sample again"
     for method, result in replay.results.items():
         beside = {label: other for label, other in labelled.items() if other is not result}
-        write_run(folder / method, result, LABELS[method], beside, draw=draw)
+        write_run(folder / method, result, LABELS[method], beside, draw=draw, seed=seed)
 
 
 def _rows(table: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:

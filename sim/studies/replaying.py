@@ -22,6 +22,7 @@ class Replay(NamedTuple):
     """One sample of a study."""
 
     sample: int
+    seed: int
     inputs: dict[str, float]
     """What was drawn."""
     results: dict[str, Result]
@@ -34,6 +35,7 @@ class Replay(NamedTuple):
         methods = {method: result.to_dict() for method, result in self.results.items()}
         return {
             "sample": self.sample,
+            "seed": self.seed,
             "inputs": self.inputs,
             "methods": methods,
             "errors": self.errors,
@@ -51,7 +53,8 @@ def replay_study(design: Study, sample: int) -> Replay:
         raise RelightError(f"there is no sample {sample}; they are counted from 0")
     sampler, player = Sampler(design), Player(design)
     world = sampler.draw(sample)
-    found = Replay(sample, dict(zip(sampler.inputs, world.inputs, strict=True)), {}, {})
+    inputs = dict(zip(sampler.inputs, world.inputs, strict=True))
+    found = Replay(sample, design.seed, inputs, {}, {})
     scenario = replace(world.true, name=f"{design.name}, sample {sample}")
     for method in design.methods if scenario.loads else ():
         try:
