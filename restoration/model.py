@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from restoration.curves import Curve
+from restoration.network.model import Network
 from restoration.numeric import mw_tolerance
 
 
@@ -29,6 +30,14 @@ class Generator:
     """What a hot start takes (c_gp)."""
     ramp_curve: tuple[tuple[float, float], ...] = ()
     """(minutes of ramping, added MW) points that replace the single rate."""
+    bus: str | None = None
+    voltage_pu: float | None = None
+    """The voltage that it holds at its bus. Without one it gives `mvar`."""
+    mvar: float = 0.0
+    min_mvar: float | None = None
+    max_mvar: float | None = None
+    before_mw: float | None = None
+    """Its output before the fault, where that is not `output_mw`."""
 
     @property
     def warm_up_min(self) -> float:
@@ -73,6 +82,8 @@ class Load:
     crew: str | None = None
     after: tuple[str, ...] = ()
     cold_load: ColdLoad | None = None
+    bus: str | None = None
+    mvar: float = 0.0
 
     def demand_mw(self, mw: float, minute: float) -> float:
         """What `mw` of this load draws at the moment when it closes at `minute`."""
@@ -121,6 +132,7 @@ class Scenario:
     settle_min: float = 0.0
     max_step_fraction: float | None = None
     price_year: int | None = None
+    network: Network | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.costs, _Curves):

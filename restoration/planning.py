@@ -7,6 +7,7 @@ from dataclasses import replace
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.feasibility import order_obstacles, power_obstacles
 from restoration.model import Scenario
+from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
 from restoration.plans import Plan, Progress, Rule, Situation, Step
 from restoration.problem import Problem
 from restoration.solvers.choice import searches_for
@@ -25,6 +26,7 @@ def plan(
     node_limit: int | None = None,
     *,
     ignore_priority: bool = False,
+    ignore_network: bool = False,
     memory_mb: float = 1500,
     rule: Rule | None = None,
     situation: Situation | None = None,
@@ -33,7 +35,8 @@ def plan(
     """Find the order of pickup with the least interruption cost.
 
     On a limit or Ctrl-C the best order so far comes back with its true gap, and
-    `Plan.stopped_by` says why.
+    `Plan.stopped_by` says why. If the scenario has a network, "bnb" takes only orders whose power
+    flow is within limits after each closing, and the result is a `NetworkPlan`.
 
     Args:
         scenario: What is off, and what can bring it back.
@@ -43,6 +46,7 @@ def plan(
         time_limit: Seconds of search, without the time that Numba takes to compile.
         node_limit: Nodes of search. Unlike a time limit, it gives the same plan every time.
         ignore_priority: Plan as if all loads were on one level.
+        ignore_network: Plan as if there were no network, and say so in the result.
         memory_mb: About how much the search's own tables may take.
         rule: A condition of your own that "bnb" obeys at each closing.
         situation: Plan only the pieces that remain in a restoration that is under way.
@@ -68,6 +72,23 @@ def plan(
     ]
     if obstacles:
         raise NoPlanError("\n".join(message for _, message in obstacles))
+    if scenario.network is None or ignore_network:
+        found = _solve(problem, method, limits, watch, rule)
+        return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
+    if method in ("little", "lp"):
+        raise PlanningError(
+            f"{method} takes the paper's model only, and this scenario has a network; use the "
+            "method bnb"
+        )
+    from restoration.network.rule import NetworkRule
+
+    flows = NetworkRule(scenario, rule)
+    found = _solve(problem, method, limits, watch, flows)
+    verdict = flows.verdict(problem, fixed_order(problem)) if method == "fixed" else PASSES
+    return NetworkPlan(**vars(found), network=verdict, power_flows=flows.power_flows)
+
+
+def _solve(problem: Problem, method: str, limits: Limits, watch: Watch, rule: Rule | None) -> Plan:
     if method == "fixed":
         steps = schedule(problem, fixed_order(problem))
         cost = _finite_cost(steps, "in the fixed order")
@@ -79,7 +100,7 @@ def plan(
     cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
     bound = min(cost, math.fsum([search.bound for search in searches]))
     reached = relative_gap(cost, bound)
-    status, stopped_by = ("optimal", "done") if reached <= gap else ("feasible", stopped_by)
+    status, stopped_by = ("optimal", "done") if reached <= limits.gap else ("feasible", stopped_by)
     return Plan(status, cost, bound, reached, watch.nodes, watch.seconds, steps, method, stopped_by)
 
 

@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface; every other module is internal.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from scenarios.catalogue import examples
 from scenarios.damage import DamageFunction, damage_functions
 from scenarios.errors import Fault, InputError, InputWarning
@@ -11,6 +13,9 @@ from scenarios.plans import load_plan
 from scenarios.writing import save
 from scenarios.writing.document import to_dict
 
+if TYPE_CHECKING:
+    from scenarios.networks.importing import import_case
+
 __all__ = [
     "DamageFunction",
     "Fault",
@@ -18,8 +23,17 @@ __all__ = [
     "InputWarning",
     "damage_functions",
     "examples",
+    "import_case",
     "load",
     "load_plan",
     "save",
     "to_dict",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "import_case":
+        raise AttributeError(f"module 'scenarios' has no attribute {name!r}")
+    from scenarios.networks.importing import import_case  # SciPy's solvers take a while to load.
+
+    return import_case

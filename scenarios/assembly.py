@@ -25,7 +25,7 @@ from scenarios.tables.units import squashed
 from scenarios.validation import Path as KeyPath
 from scenarios.validation import describe, findings
 
-NETWORK_KEYS = ("bus", "voltage_pu", "min_mvar", "max_mvar")
+NETWORK_KEYS = ("bus", "voltage_pu", "mvar", "min_mvar", "max_mvar", "before_mw")
 
 
 class Assembly:
@@ -185,6 +185,8 @@ def _keep_connections(rows: list[dict[str, Any]], replaced: object) -> None:
     for row in rows:
         before = old.get(str(row.get("name")), {})
         if "bus" in before and str(row.get("bus", before["bus"])) == str(before["bus"]):
-            row.update(
-                {key: before[key] for key in NETWORK_KEYS if key in before and key not in row}
-            )
+            kept = {key: before[key] for key in NETWORK_KEYS if key in before and key not in row}
+            sizes = kept.get("mvar"), row.get("mw"), before.get("mw")
+            if all(type(size) in (int, float) for size in sizes) and row["mw"] != before["mw"] != 0:
+                kept["mvar"] *= row["mw"] / before["mw"]  # The power factor stays.
+            row.update(kept)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from restoration import ColdLoad, Curve, Generator, Load, Scenario, Segment
-from scenarios.schema import CurveTable, GeneratorTable, LoadTable, ScenarioTable
+from restoration.network.model import Branch, Bus, Network
+from scenarios.schema import CurveTable, GeneratorTable, LoadTable, NetworkTable, ScenarioTable
 
 
 def build(table: ScenarioTable, default_name: str) -> Scenario:
@@ -13,8 +14,9 @@ def build(table: ScenarioTable, default_name: str) -> Scenario:
         generators=tuple(map(_generator, table.generators)),
         loads=tuple(map(_load, table.loads)),
         costs={name: curve_of(curve) for name, curve in table.costs.items()},
+        network=table.network and _network(table.network),
         **table.model_dump(
-            exclude={"format", "name", "generators", "loads", "costs", "cost_factors"}
+            exclude={"format", "name", "generators", "loads", "costs", "cost_factors", "network"}
         ),
     )
 
@@ -31,6 +33,14 @@ def _load(table: LoadTable) -> Load:
         "cold_load": ColdLoad(**dict(table.cold_load)) if table.cold_load else None,
     }
     return Load(**dict(table) | converted)
+
+
+def _network(table: NetworkTable) -> Network:
+    converted: dict[str, Any] = {
+        "buses": tuple(Bus(**dict(bus)) for bus in table.buses),
+        "branches": tuple(Branch(**dict(branch)) for branch in table.branches),
+    }
+    return Network(**dict(table) | converted)
 
 
 def curve_of(table: CurveTable) -> Curve:

@@ -17,6 +17,7 @@ _UNITS = (
     ("mva", "MVA"),
     ("pu", "p.u."),
     ("kv", "kV"),
+    ("percent", "%"),
     ("deg", "degrees"),
 )
 

@@ -15,6 +15,7 @@ from scenarios.assembly import Assembly
 from scenarios.building import build
 from scenarios.catalogue import locate
 from scenarios.errors import InputError, notify
+from scenarios.networks.soundness import network_obstacles
 from scenarios.references import cross_check, oversize
 from scenarios.schema import ScenarioTable
 from scenarios.validation import Finding, findings
@@ -62,7 +63,7 @@ def read(
     parts.read_tables({kind: file for kind, file in given.items() if file is not None})
     _refuse(parts, list(oversize(parts.document)), even_if_none=False)
     scenario = _checked(parts, name)
-    obstacles = [*order_obstacles(scenario)]
+    obstacles = [*order_obstacles(scenario), *network_obstacles(scenario, not feasible)]
     if feasible:
         obstacles += power_obstacles(scenario, Supply(scenario))
     _refuse(parts, obstacles)

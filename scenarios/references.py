@@ -7,7 +7,14 @@ from typing import Any
 from restoration.errors import suggestion
 from scenarios import damage
 from scenarios.errors import MOST_SHOWN
-from scenarios.limits import MOST_GENERATORS, MOST_LOADS, MOST_PIECES, too_many
+from scenarios.limits import (
+    MOST_BRANCHES,
+    MOST_BUSES,
+    MOST_GENERATORS,
+    MOST_LOADS,
+    MOST_PIECES,
+    too_many,
+)
 from scenarios.validation import Finding, Path, shown
 
 
@@ -32,6 +39,8 @@ def cross_check(document: Mapping[str, Any], where: Callable[[Path], str]) -> It
                 yield (table, index, "tripped_at_min"), f"is later than start_min ({start:g})"
     yield from _unknown_names(document)
     yield from _too_many_pieces(document)
+    if isinstance(network := document.get("network"), Mapping):
+        yield from _unknown_buses(document, network)
 
 
 def _unknown_names(document: Mapping[str, Any]) -> Iterator[Finding]:
@@ -55,12 +64,40 @@ def _unknown_names(document: Mapping[str, Any]) -> Iterator[Finding]:
                     yield ("loads", index, field), cause
 
 
+def _unknown_buses(document: Mapping[str, Any], network: Mapping[str, Any]) -> Iterator[Finding]:
+    buses: set[str] = set()
+    for index, row in _rows(network, "buses"):
+        if (name := _name(row)) in buses and name:
+            yield ("network", "buses", index, "name"), f"the name {shown(name)} is taken"
+        buses.add(name)
+    ends: list[tuple[Path, Mapping[str, Any], str]] = [
+        ((table, index), row, "bus")
+        for table in ("generators", "loads")
+        for index, row in _rows(document, table)
+    ]
+    for index, row in _rows(network, "branches"):
+        ends += [(("network", "branches", index), row, end) for end in ("from_bus", "to_bus")]
+    found = 0
+    for path, row, field in ends if buses else ():
+        if field == "bus" and row.get(field) is None:
+            yield (*path, field), "missing: in a scenario with a network, it needs a bus"
+        elif (name := _name(row, field)) and name not in buses:
+            found += 1
+            hint = suggestion(name, buses) if found <= MOST_SHOWN else ""
+            yield (*path, field), f"there is no bus {shown(name)}{hint}"
+
+
 def oversize(document: Mapping[str, Any]) -> Iterator[Finding]:
     """More rows or pieces than the limits allow."""
     for table, limit in (("loads", MOST_LOADS), ("generators", MOST_GENERATORS)):
         rows = document.get(table)
         if isinstance(rows, list | tuple) and len(rows) > limit:
             yield (table,), too_many(table, limit)
+    network = document.get("network")
+    for table, limit in (("buses", MOST_BUSES), ("branches", MOST_BRANCHES)):
+        rows = network.get(table) if isinstance(network, Mapping) else None
+        if isinstance(rows, list | tuple) and len(rows) > limit:
+            yield ("network", table), too_many(table, limit)
 
 
 def _too_many_pieces(document: Mapping[str, Any]) -> Iterator[Finding]:

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 from restoration import Plan, Scenario, Step
 from sim.engine.events import Event
+from sim.network.record import NetworkRecord
 
 
 class Violation(NamedTuple):
     """A way in which a plan does not hold."""
 
     kind: str
-    """supply, missing, priority, after, switch, settle or step."""
+    """supply, missing, priority, after, switch, settle, step, voltage, loading or diverged."""
     load: str
     minute: float | None
     """The minute that the plan asked for, or else the one at which the piece closed."""
@@ -37,6 +38,8 @@ class Result:
     steps: tuple[Step, ...] = field(repr=False)
     """The pieces as executed."""
     events: tuple[Event, ...] = field(repr=False)
+    network: NetworkRecord | None = field(default=None, repr=False)
+    """The power flows, if the scenario has a network."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `relight run --json` prints it."""
@@ -54,4 +57,6 @@ class Result:
             summary |= {name: getattr(self.plan, name) for name in search}
         summary["steps"] = [step.to_dict() for step in self.steps]
         summary["violations"] = [violation._asdict() for violation in self.violations]
+        if self.network is not None:
+            summary["network"] = self.network.to_dict()
         return summary

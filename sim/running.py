@@ -24,6 +24,8 @@ def run(
 ) -> Result:
     """Simulate a restoration from the fault to the last pickup, then compare it with its plan.
 
+    If the scenario has a network, an AC power flow is solved for the state after each pickup.
+
     Args:
         scenario: What is off, and what can bring it back.
         plan: With None, the dispatcher calls the planner at `start_min`. Of a `Plan` the
@@ -64,4 +66,9 @@ def run(
     for extension in extensions:
         extension(simulation)
     events = simulation.execute(get_order)
-    return judge(scenario, made, entries, events)
+    result = judge(scenario, made, entries, events)
+    if scenario.network is None:
+        return result
+    from sim.network.surveying import with_network
+
+    return with_network(result)

@@ -1,12 +1,16 @@
 """The search under a rule of the user's, which may be slow to ask (a power flow, say).
 
 The problem is first solved without the rule. That gives a bound, and if its order passes, the
-answer. Otherwise passes over the layers heed the refusals that are known, and only their winners
-are put to the rule. When that keeps failing, a pass asks about every piece that it keeps.
+answer. Otherwise that order is mended by putting off the pieces that are refused. Then passes over
+the layers heed the refusals that are known, and only their winners are put to the rule. When that
+keeps failing, a pass asks about every piece that it keeps.
+
+A rule may have a method `why_not(closing)`, whose words go into the error when no order passes.
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
 
 from restoration.errors import NoPlanError
 from restoration.plans import Closing, Rule
@@ -19,6 +23,7 @@ LAZY_PASSES = 2
 FIRST_CHECK = 2_000
 """Nodes of the free search before its order is put to the rule; four times as many each time."""
 MOST_NAMED = 12
+MOST_REASONS = 5
 
 
 class Ruled(Search):
@@ -34,6 +39,9 @@ class Ruled(Search):
         self._furthest: list[int] = []
         """The longest start of an order that the rule has passed."""
         self._tried: list[int] = []
+        self._mended: list[int] | None = None
+        self._last_refusal: Closing | None = None
+        """A closing that would end the order, if no piece can."""
         self.work = self._work()
 
     def result(self, stopped_by: str) -> list[int]:
@@ -42,7 +50,8 @@ class Ruled(Search):
             for _ in self._try_free():
                 pass
         if not self.order and self.bound < math.inf:
-            self._dive()
+            for _ in self._mend():
+                pass
         if self.order:
             return self.order
         pieces, back = self._problem.pieces, set(self._furthest)
@@ -50,13 +59,33 @@ class Ruled(Search):
         listed = ", ".join(map(repr, names[:MOST_NAMED])) + " and more" * (len(names) > MOST_NAMED)
         verdict = (
             "no order passes"
-            if stopped_by == "done"
+            if stopped_by == "done" or self.bound == math.inf
             else f"the {stopped_by} came before any order passed"
         )
-        raise NoPlanError(
-            f"{verdict}: after the {len(back)} pieces that could be closed at most, "
-            f"{listed} cannot come back"
+        summary = (
+            f"{verdict}: after the longest start that was found, {len(back)} of {len(pieces)} "
+            f"pieces, {listed} cannot come back"
         )
+        raise NoPlanError("\n".join([summary, *self._reasons()]))
+
+    def _reasons(self) -> Iterator[str]:
+        """Why the pieces that might follow the longest start are refused, if the rule can say."""
+        why_not = getattr(self._rule, "why_not", None)
+        if why_not is None:
+            return
+        if self._last_refusal and (reason := why_not(self._last_refusal)):
+            minute = self._last_refusal.minute
+            yield f"with every load back at minute {minute:,.2f}, whatever the order, {reason}"
+        pieces, clock = self._problem.pieces, Clock(self._problem)
+        for index in self._furthest:
+            clock.close(pieces[index])
+        told = 0
+        for index in self._eligible(sorted(set(range(len(pieces))) - set(self._furthest))):
+            piece, minute = pieces[index], clock.earliest(pieces[index])[0]
+            if minute < math.inf and (reason := why_not(clock.question(piece, minute))):
+                yield f"if {piece.load.name!r} closes next, at minute {minute:,.2f}, {reason}"
+                if (told := told + 1) == MOST_REASONS:
+                    return
 
     def _work(self) -> Work:
         nodes, due, passed = 0, FIRST_CHECK, True
@@ -71,7 +100,10 @@ class Ruled(Search):
         else:
             if (yield from self._try_free()):
                 return
-        yield from self._passes()
+        if not self.order:
+            yield from self._mend()
+        if self.bound < math.inf:
+            yield from self._passes()
 
     def _try_free(self) -> Generator[int, None, bool]:
         order = [index for search in self._free for index in search.result("done")]
@@ -104,25 +136,60 @@ class Ruled(Search):
             self._answers[key] = bool(self._rule(question))
         return self._answers.get(key, True)
 
-    def _dive(self) -> None:
-        """With no time left: again and again, the first piece of the last order that passes."""
+    def _eligible(self, left: Sequence[int]) -> list[int]:
+        """Of the pieces `left`, the first of each kind that levels and `after` let close next."""
+        pieces = self._problem.pieces
+        names = {pieces[index].load.name for index in left}
+        level = min((pieces[index].load.priority for index in left), default=0)
+        firsts: dict[tuple[str, float], int] = {}
+        for index in left:
+            load, mw, _ = pieces[index]
+            if load.priority == level and names.isdisjoint(load.after):
+                firsts.setdefault((load.name, mw), index)
+        return list(firsts.values())
+
+    def _mend(self) -> Work:
+        """Again and again, the first piece of the last order that passes.
+
+        A piece that is refused rests for longer each time, so that it is not asked at every place.
+        """
+        if self._mended == self._tried:
+            return
+        self._mended = self._tried
         pieces, clock = self._problem.pieces, Clock(self._problem)
-        left, order = list(self._tried), []
+        left, order = list(self._tried), list[int]()
+        refusals, due = Counter[int](), Counter[int]()
         while left:
-            names = {pieces[index].load.name for index in left}
-            level = min(pieces[index].load.priority for index in left)
-            for index in left:
-                load = pieces[index].load
-                free = load.priority == level and names.isdisjoint(load.after)
-                if free and self._allows(clock, index, ask=True):
+            for index in sorted(self._eligible(left), key=lambda i: due[i] > len(order)):
+                yield 0
+                if self._allows(clock, index, ask=True):
                     break
+                refusals[index] += 1
+                due[index] = len(order) + refusals[index]
             else:
                 break
             clock.close(pieces[index])
             left.remove(index)
             order.append(index)
-        for _ in self._try(order + left):
-            pass
+        if not (yield from self._try(order + left)) and not self.order:
+            yield from self._try_endings()
+        self._tried = self._mended
+
+    def _try_endings(self) -> Work:
+        """If supply alone sets the times, the last state is that of every order. Can any end?"""
+        problem = self._problem
+        if problem.timed:
+            return
+        for kind in self._kinds:
+            yield 0
+            clock, last = Clock(problem), problem.pieces[kind[0]]
+            for index, piece in enumerate(problem.pieces):
+                if index != kind[0]:
+                    clock.close(piece)
+            if self._allows(clock, kind[0], ask=True):
+                return
+        self._last_refusal = clock.question(last, clock.earliest(last)[0])
+        self.prove(math.inf)
 
     def _passes(self) -> Work:
         from restoration.solvers.timed.beam import Pass

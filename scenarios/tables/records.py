@@ -70,6 +70,7 @@ GENERATORS = {
     "mvar": Heading("q reactive", REACTIVE),
     "min_mvar": Heading("min qmin", REACTIVE),
     "max_mvar": Heading("max qmax", REACTIVE),
+    "before_mw": Heading("before", POWER),
 }
 _SHARE_TITLE = re.compile(
     r"(?P<lead>(?:share|cost)(?: of)?[\s_.:]+|% ?)?(?P<curve>.+?)(?P<tail>[\s_]+share)?"

@@ -4,20 +4,27 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from restoration import Curve, Load, Scenario
+from restoration.network.model import Network
 from scenarios import schema
 from scenarios.damage import damage_functions
 
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """A scenario in the file's schema, without the keys that are at their defaults."""
-    top = _keys(scenario, schema.ScenarioTable, ("generators", "loads", "costs"))
+    top = _keys(scenario, schema.ScenarioTable, ("generators", "loads", "costs", "network"))
     return {
         "format": schema.FORMAT,
         **top,
         "generators": [_keys(unit, schema.GeneratorTable) for unit in scenario.generators],
         "loads": [_load(load) for load in scenario.loads],
         "costs": {name: _curve(name, curve) for name, curve in scenario.costs.items()},
+        **({"network": network_keys(scenario.network)} if scenario.network else {}),
     }
+
+
+def network_keys(network: Network) -> dict[str, Any]:
+    """A network in the file's schema."""
+    return _keys(network, schema.NetworkTable)
 
 
 def _keys(item: object, table: type[schema.Table], skip: tuple[str, ...] = ()) -> dict[str, Any]:

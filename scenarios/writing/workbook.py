@@ -18,7 +18,7 @@ from scenarios.tables.sheets import letters
 from scenarios.tables.spelling import all_simple, as_json, spelt
 
 MOST_SHARE_COLUMNS = 12
-NETWORK_ONLY = ("bus", "mvar", "voltage_pu", "min_mvar", "max_mvar")
+NETWORK_ONLY = ("bus", "mvar", "voltage_pu", "min_mvar", "max_mvar", "before_mw")
 IN_A_CELL = {
     "cost": "One curve's name. For a mix, leave it empty and give each curve a column of shares.",
     "after": "Loads that close first, with semicolons between them: pumps; mill",

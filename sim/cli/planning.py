@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from sim.cli import options as o
 
@@ -14,6 +14,9 @@ def plan(
     generators: o.Generators = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
+    ignore_network: Annotated[
+        bool, Option("--ignore-network", help="Plan as if there were no network.")
+    ] = False,
     gap: o.Gap = 1e-4,
     time_limit: o.TimeLimit = 60,
     node_limit: o.NodeLimit = None,
@@ -23,6 +26,7 @@ def plan(
 ) -> None:
     """Find the order of pickup, without simulating it."""
     import restoration
+    from restoration.network.plans import NetworkPlan
     from sim.cli import reading, terminal
     from sim.output.files import write_steps
     from sim.output.sheet import money
@@ -38,6 +42,7 @@ def plan(
             time_limit,
             node_limit,
             ignore_priority=ignore_priority,
+            ignore_network=ignore_network,
             memory_mb=memory_mb,
             progress=progress,
         )
@@ -45,7 +50,11 @@ def plan(
         write_steps(out / "plan.csv", found.steps)
     if as_json:
         terminal.emit(found.to_dict())
-        return
-    terminal.show_steps(f"Plan for {scenario.name}", found.steps)
-    terminal.say(f"Cost: {money(found.cost)} {scenario.currency}".strip(), "bold")
-    terminal.say(f"Plan: {terminal.proof(found)}")
+    else:
+        terminal.show_steps(f"Plan for {scenario.name}", found.steps)
+        terminal.say(f"Cost: {money(found.cost)} {scenario.currency}".strip(), "bold")
+        terminal.say(f"Plan: {terminal.proof(found)}")
+        if isinstance(found, NetworkPlan):
+            terminal.say(f"Network: {found.network_verdict}")
+    if isinstance(found, NetworkPlan) and found.fails:
+        raise Exit(1)

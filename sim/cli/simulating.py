@@ -131,13 +131,14 @@ def compare(
     else:
         _show_comparison(results)
     terminal.note(f"Results are in {folder}")
-    if not all(result.consistent for result in results.values()):
+    if not all(result.consistent for label, result in results.items() if label != comparing.FIXED):
         raise Exit(1)
 
 
 def _show_comparison(results: "Mapping[str, Result]") -> None:
     from sim import comparing
     from sim.cli import terminal
+    from sim.network.wording import inherited
     from sim.output.sheet import fold, money
 
     fixed, rows = results.get(comparing.FIXED), []
@@ -153,6 +154,12 @@ def _show_comparison(results: "Mapping[str, Result]") -> None:
     terminal.table(title, ("plan", ">cost", ">saving", ">unserved MWh", "status", "order"), rows)
     if fixed is None:
         terminal.say("Fixed priority cannot bring every load back.")
+    for label, result in results.items():
+        if not result.consistent:
+            terminal.say(f"{label.capitalize()}. {result.verdict}")
+    if record := next(iter(results.values())).network:
+        for sentence in inherited(record.before_fault, record.after_fault):
+            terminal.say(sentence)
 
 
 def _conclude(
@@ -172,6 +179,7 @@ def _conclude(
 def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
     from sim import comparing
     from sim.cli import terminal
+    from sim.network.wording import findings
     from sim.output.sheet import money
 
     def amount(cost: float) -> str:
@@ -185,8 +193,11 @@ def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
     if fixed := beside.get(comparing.FIXED):
         saved, share = comparing.saving(result, fixed)
         change = f"saves {share:.2%}" if saved >= 0 else f"costs {-share:.2%} more"
-        terminal.say(f"Fixed priority:  {amount(fixed.simulated_cost)}; this plan {change}")
+        broken = ", and does not hold" * (not fixed.consistent)
+        terminal.say(f"Fixed priority:  {amount(fixed.simulated_cost)}{broken}; this plan {change}")
     terminal.say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
+    for place, sentence in enumerate(findings(result.network) if result.network else ()):
+        terminal.say(f"{'' if place else 'Network:':17}{sentence}")
     terminal.say(result.verdict, "green" if result.consistent else "red")
     for violation in result.violations[:MOST_VIOLATIONS]:
         terminal.say(f"  {violation.kind}: {violation.message}")

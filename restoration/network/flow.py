@@ -1,0 +1,116 @@
+"""A power flow in which units hold their voltages as far as their reactive limits let them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration.model import Generator
+from restoration.network.dispatch import Dispatch
+from restoration.network.model import Network
+from restoration.network.newton import Circuit, Phasors
+from restoration.numeric import Flags, Floats
+
+MOST_ROUNDS = 40
+ROUNDS_WITH_RETURN = 12
+"""For so many rounds a bus that is at a limit may go back to holding its voltage."""
+SLACK_MVAR = 1e-4
+SLACK_PU = 1e-7
+
+
+class Flow(NamedTuple):
+    """A solved power flow."""
+
+    voltage: Phasors
+    loading_percent: Floats
+    """By branch, at the end that is nearer its rating; 0 for one without a rating."""
+    output_mw: Floats
+    """By unit."""
+    holding_mvar: Floats
+    """By bus, what the units that hold its voltage give."""
+    losses_mw: float
+
+
+class NoFlowError(ArithmeticError):
+    """The power flow has no solution that Newton's method can find. Says why."""
+
+
+class Grid:
+    """A network with its units."""
+
+    def __init__(self, network: Network, units: Sequence[Generator]) -> None:
+        self.place = {bus.name: index for index, bus in enumerate(network.buses)}
+        self.fixed_mva = np.array([complex(bus.mw, bus.mvar) for bus in network.buses])
+        """The demand that stays on throughout."""
+        self._buses = np.array([self.place[unit.bus or ""] for unit in units], dtype=np.int64)
+        self._circuit = Circuit(network, self._buses)
+        self._set_pu = np.array([unit.voltage_pu or 0.0 for unit in units])
+        self._mvar = np.array([0.0 if unit.voltage_pu else unit.mvar for unit in units])
+        self._least = np.array([-np.inf if u.min_mvar is None else u.min_mvar for u in units])
+        self._most = np.array([np.inf if u.max_mvar is None else u.max_mvar for u in units])
+        lines = network.branches
+        self._ratings = (
+            np.array([line.rating_mva or np.inf for line in lines]),
+            np.array([line.to_rating_mva or line.rating_mva or np.inf for line in lines]),
+        )
+
+    def solve(
+        self,
+        demand_mva: Phasors,
+        dispatch: Dispatch,
+        online: Flags,
+        guess: Phasors | None = None,
+        reactive_limits: bool = True,
+    ) -> Flow:
+        """The flow for a demand at each bus. On a bus, the first unit on line sets the voltage.
+
+        Raises:
+            NoFlowError: It does not converge.
+        """
+        circuit, holding = self._circuit, online & (self._set_pu > 0)
+        if not holding.any():
+            raise NoFlowError("no unit that holds a voltage is on line")
+        target = np.zeros(circuit.size)
+        buses, firsts = np.unique(self._buses[holding], return_index=True)
+        target[buses] = self._set_pu[holding][firsts]
+        least = circuit.on_buses(np.where(holding, self._least, 0.0))
+        most = circuit.on_buses(np.where(holding, self._most, 0.0))
+        draw = demand_mva - 1j * circuit.on_buses(self._mvar * online)
+        added_mw = float(demand_mva.real.sum() - dispatch.base_mw.sum())
+        if guess is None:
+            guess = circuit.first_guess(circuit.on_buses(dispatch.at(added_mw)[0]) - draw.real)
+        voltage, side = guess, np.zeros(circuit.size, dtype=np.int64)
+        for turn in range(MOST_ROUNDS):
+            held = (target > 0) & (side == 0)
+            at_limit = np.where(side > 0, most, np.where(side < 0, least, 0.0))
+            voltage = np.where(held, voltage / abs(voltage) * target, voltage)
+            with np.errstate(all="ignore"):
+                found = circuit.solve(voltage, added_mw, dispatch, draw - 1j * at_limit, held)
+            if found is None:
+                limited = " once units are held to their reactive limits" * bool(turn)
+                raise NoFlowError(f"the power flow does not converge{limited}")
+            voltage, added_mw = found
+            given = (circuit.injections(voltage) + draw).imag
+            over = np.where(held & reactive_limits, np.maximum(given - most, least - given), 0.0)
+            back = (side * (abs(voltage) - target) > SLACK_PU) & (turn < ROUNDS_WITH_RETURN)
+            beyond = over > SLACK_MVAR
+            if not beyond.any() and not back.any():
+                return self._flow(voltage, dispatch.at(added_mw)[0], given, demand_mva)
+            if not back.any() and np.array_equal(beyond, held):
+                if held.sum() == 1:
+                    break
+                beyond[np.argmin(np.where(held, over, np.inf))] = False  # One must hold on.
+            side = np.where(beyond, np.where(given > most, 1, -1), np.where(back, 0, side))
+        raise NoFlowError("the power flow has no solution within the units' reactive limits")
+
+    def unbalanced(self, voltage: Phasors, output_mw: Floats) -> Phasors:
+        """The MVA by which given voltages miss each bus's balance, but for Mvar that hold one."""
+        circuit = self._circuit
+        missing = circuit.injections(voltage) + self.fixed_mva - circuit.on_buses(output_mw)
+        mvar = (missing.imag - circuit.on_buses(self._mvar)) * (circuit.on_buses(self._set_pu) == 0)
+        return missing.real + 1j * mvar
+
+    def _flow(self, voltage: Phasors, output: Floats, mvar: Floats, demand: Phasors) -> Flow:
+        near, far = self._circuit.currents(voltage)
+        loading = 100 * np.maximum(near / self._ratings[0], far / self._ratings[1])
+        return Flow(voltage, loading, output, mvar, float(output.sum() - demand.real.sum()))

@@ -1,0 +1,149 @@
+"""The AC power flow equations of a network, solved by Newton's method in polar form.
+
+The unknowns are the angle and the magnitude at each bus. The first bus's angle is fixed, and its
+place is taken by the MW that the units add together, so no single unit is the slack. A bus that
+holds its voltage keeps its place too, with a trivial equation, so the Jacobian has one pattern
+whichever units are on line or at a limit.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.linalg import splu
+
+from restoration.network.dispatch import Dispatch
+from restoration.network.model import Network
+from restoration.numeric import Flags, Floats, Ints
+
+Phasors = NDArray[np.complex128]
+
+MOST_ITERATIONS = 25
+MISMATCH_MVA = 1e-6
+LARGEST_MOVE_PU = 0.25
+COLLAPSED_PU = 0.2
+
+
+class Circuit:
+    """A network's admittances, with the buses that its units are on."""
+
+    def __init__(self, network: Network, unit_buses: Ints) -> None:
+        self._network, self._unit_buses = network, unit_buses
+        self.size = size = len(network.buses)
+        place = {bus.name: index for index, bus in enumerate(network.buses)}
+        lines = network.branches
+        self._from = np.array([place[line.from_bus] for line in lines], dtype=np.int64)
+        self._to = np.array([place[line.to_bus] for line in lines], dtype=np.int64)
+        self._series = 1 / np.array([complex(line.r_pu, line.x_pu) for line in lines], complex)
+        self._shift = np.radians([line.shift_deg for line in lines])
+        tap = np.array([line.ratio for line in lines]) * np.exp(1j * self._shift)
+        own = self._series + np.array([complex(line.g_pu, line.b_pu) for line in lines]) / 2
+        self._ports = own / abs(tap) ** 2, -self._series / tap.conj(), -self._series / tap, own
+        shunts = np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in network.buses])
+        buses = np.arange(size)
+        rows = np.concatenate([self._from, self._from, self._to, self._to, buses])
+        columns = np.concatenate([self._from, self._to, self._from, self._to, buses])
+        values = np.concatenate([*self._ports, shunts / network.base_mva])
+        self._admittance = csr_array((values, (rows, columns)), shape=(size, size))
+        self._rows = buses.repeat(np.diff(self._admittance.indptr))
+        self._columns = self._admittance.indices.astype(np.int64)
+        self._diagonal = np.flatnonzero(self._rows == self._columns)
+        largest = float(abs(self._admittance.data).max())
+        self._tolerance = max(MISMATCH_MVA / network.base_mva, 1e-14 * largest)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """Where each entry of the four blocks, and of the units' column, lies in the Jacobian."""
+        size, rows, columns = self.size, self._rows, self._columns
+        self._turning = columns != 0
+        self._fed = np.unique(self._unit_buses)
+        by_angle = rows[self._turning], columns[self._turning]
+        down = np.concatenate([by_angle[0], by_angle[0] + size, rows, rows + size, self._fed])
+        across = np.concatenate([*[by_angle[1]] * 2, *[columns + size] * 2, 0 * self._fed])
+        self._order = np.lexsort((down, across))
+        starts = np.searchsorted(across[self._order], np.arange(2 * size + 1))
+        self._pattern = down[self._order].astype(np.int32), starts.astype(np.int32)
+
+    def on_buses(self, by_unit: Floats) -> Floats:
+        """A quantity of the units, summed for each bus."""
+        return np.bincount(self._unit_buses, by_unit, self.size).astype(float)
+
+    def injections(self, voltage: Phasors) -> Phasors:
+        """The MVA that flow from each bus into its branches and its shunt."""
+        power: Phasors = voltage * (self._admittance @ voltage).conj() * self._network.base_mva
+        return power
+
+    def currents(self, voltage: Phasors) -> tuple[Floats, Floats]:
+        """Each branch's current at its two ends, as MVA at nominal voltage."""
+        near, far, (ff, ft, tf, tt) = voltage[self._from], voltage[self._to], self._ports
+        base = self._network.base_mva
+        return base * abs(ff * near + ft * far), base * abs(tf * near + tt * far)
+
+    def first_guess(self, net_mw: Floats) -> Phasors:
+        """The voltages that the buses name, or else 1 p.u. at the angles of a DC flow."""
+        buses = self._network.buses
+        if any(bus.start_pu for bus in buses):
+            angle = np.radians([bus.start_deg for bus in buses])
+            return np.array([bus.start_pu or 1.0 for bus in buses]) * np.exp(1j * angle)
+        count, strength = len(self._from), abs(self._series)
+        ends = np.tile(np.arange(count), 2), np.concatenate([self._from, self._to])
+        incidence = csr_array((np.repeat([1.0, -1.0], count), ends), shape=(count, self.size))
+        laplacian = (incidence.T @ (incidence * strength[:, None])).tocsc()
+        pushed = (net_mw - net_mw.mean()) / self._network.base_mva
+        pushed += incidence.T @ (strength * self._shift)
+        angle = np.zeros(self.size)
+        if self.size > 1:
+            angle[1:] = splu(laplacian[1:, 1:]).solve(pushed[1:])
+        return np.exp(1j * angle)
+
+    def solve(
+        self, voltage: Phasors, added_mw: float, dispatch: Dispatch, draw: Phasors, held: Flags
+    ) -> tuple[Phasors, float] | None:
+        """The voltages and the added MW, from a guess at both; None if the method fails.
+
+        `draw` is the MVA taken at each bus. The buses in `held` keep the magnitude of the guess.
+        """
+        size, base = self.size, self._network.base_mva
+        magnitude, angle = abs(voltage), np.angle(voltage)
+        for _ in range(MOST_ITERATIONS):
+            output, shares = dispatch.at(added_mw)
+            power = self.injections(voltage) / base
+            excess = power + (draw - self.on_buses(output)) / base
+            mismatch = np.concatenate([excess.real, np.where(held, 0.0, excess.imag)])
+            if abs(mismatch).max() < self._tolerance:
+                return voltage, added_mw
+            try:
+                jacobian = self._jacobian(voltage, power, self.on_buses(shares), held)
+                step = -splu(jacobian).solve(mismatch)
+            except RuntimeError:  # Singular.
+                return None
+            if not np.isfinite(step).all():
+                return None
+            step /= max(1.0, abs(step[size:]).max() / LARGEST_MOVE_PU)
+            added_mw += float(step[0]) * base
+            angle[1:] += step[1:size]
+            magnitude *= 1 + step[size:]
+            if magnitude.min() < COLLAPSED_PU:
+                return None
+            voltage = magnitude * np.exp(1j * angle)
+        return None
+
+    def _jacobian(
+        self, voltage: Phasors, power: Phasors, shares: Floats, held: Flags
+    ) -> "csc_array[np.float64]":
+        """Derivatives of the mismatch by angle, and by the relative change of magnitude."""
+        by_size = voltage[self._rows] * (self._admittance.data * voltage[self._columns]).conj()
+        by_angle = -1j * by_size
+        by_angle[self._diagonal] += 1j * power
+        by_size[self._diagonal] += power
+        free = ~held[self._rows]
+        reactive_by_size = by_size.imag * free
+        reactive_by_size[self._diagonal[held]] = 1.0
+        blocks = (
+            by_angle.real[self._turning],
+            (by_angle.imag * free)[self._turning],
+            by_size.real,
+            reactive_by_size,
+            -shares[self._fed],
+        )
+        entries = np.concatenate(blocks)[self._order]
+        return csc_array((entries, *self._pattern), shape=(2 * self.size, 2 * self.size))

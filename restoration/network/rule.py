@@ -1,0 +1,72 @@
+"""The network as a rule for the planner: a piece may close if the flow after it is in limits."""
+
+from collections.abc import Iterable
+from hashlib import blake2b
+from itertools import pairwise
+
+import numpy as np
+
+from restoration.model import Scenario
+from restoration.network.newton import Phasors
+from restoration.network.plans import PASSES
+from restoration.network.states import SYNCHRONISED_WITHIN_MIN, States
+from restoration.numeric import Flags, Floats
+from restoration.plans import Closing, Rule
+from restoration.problem import Problem
+from restoration.supply import ramp_begins, ramp_corners
+from restoration.timing import Clock
+
+
+class NetworkRule:
+    """Solves one flow for each state, whichever loads and order led to it."""
+
+    def __init__(self, scenario: Scenario, also: Rule | None = None) -> None:
+        """`also` is a rule of the user's, which is asked first."""
+        self.states, self._also = States(scenario), also
+        units = scenario.generators
+        self._begins = np.array([ramp_begins(unit, scenario.start_min) for unit in units])
+        corners = [ramp_corners(unit) for unit in units]
+        stretches = [
+            (index, since, until - since, (high - low) / (until - since))
+            for index, points in enumerate(corners)
+            for (since, low), (until, high) in pairwise(points)
+        ]
+        owners, self._since, self._span, self._rate = np.array(stretches).reshape(-1, 4).T
+        self._owners = owners.astype(np.int64)
+        self._reasons: dict[bytes, str] = {}
+
+    @property
+    def power_flows(self) -> int:
+        """How many states were solved."""
+        return len(self._reasons)
+
+    def __call__(self, closing: Closing) -> bool:
+        return (self._also is None or self._also(closing)) and not self.why_not(closing)
+
+    def operating_point(self, closing: Closing) -> tuple[Phasors, Floats, Flags]:
+        """Just after a closing: each bus's demand, each unit's ramped MW, and who is on line."""
+        ramping = closing.minute - self._begins
+        added = self._rate * np.clip(ramping[self._owners] - self._since, 0, self._span)
+        ramped = np.bincount(self._owners, added, len(ramping)).astype(float)
+        return self.states.demand(closing.demand), ramped, ramping >= -SYNCHRONISED_WITHIN_MIN
+
+    def why_not(self, closing: Closing) -> str:
+        """The worst thing in the network after a closing; empty if all is within limits."""
+        demand, ramped, online = self.operating_point(closing)
+        numbers = np.concatenate([demand.real, demand.imag, ramped, online])
+        key = blake2b((numbers.round(8) + 0.0).tobytes(), digest_size=16).digest()
+        if key not in self._reasons:
+            breaches = self.states.at(demand, ramped, online).breaches
+            self._reasons[key] = str(breaches[0]) if breaches else ""
+        return self._reasons[key]
+
+    def verdict(self, problem: Problem, order: Iterable[int]) -> str:
+        """What `NetworkPlan.network` says of an order that was made without the rule."""
+        clock = Clock(problem)
+        for index in order:
+            piece = problem.pieces[index]
+            minute = clock.earliest(piece)[0]
+            if minute < np.inf and (reason := self.why_not(clock.question(piece, minute))):
+                return f"fails: once {piece.load.name} closes at minute {minute:,.2f}, {reason}"
+            clock.close(piece)
+        return PASSES

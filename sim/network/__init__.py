@@ -1,0 +1,1 @@
+"""The AC power flow after each pickup of a simulation, solved from its event log."""
