@@ -14,7 +14,7 @@ def build(table: ScenarioTable, default_name: str) -> Scenario:
         generators=tuple(map(_generator, table.generators)),
         loads=tuple(map(_load, table.loads)),
         costs={name: curve_of(curve) for name, curve in table.costs.items()},
-        network=table.network and _network(table.network),
+        network=None if table.network is None else _network(table.network),
         **table.model_dump(
             exclude={"format", "name", "generators", "loads", "costs", "cost_factors", "network"}
         ),

@@ -108,7 +108,7 @@ class Grid:
         circuit = self._circuit
         missing = circuit.injections(voltage) + self.fixed_mva - circuit.on_buses(output_mw)
         mvar = (missing.imag - circuit.on_buses(self._mvar)) * (circuit.on_buses(self._set_pu) == 0)
-        return missing.real + 1j * mvar
+        return np.asarray(missing.real + 1j * mvar, np.complex128)
 
     def _flow(self, voltage: Phasors, output: Floats, mvar: Floats, demand: Phasors) -> Flow:
         near, far = self._circuit.currents(voltage)

@@ -23,6 +23,10 @@ LARGEST_MOVE_PU = 0.25
 COLLAPSED_PU = 0.2
 
 
+def _phasors(magnitude: Floats, angle: Floats) -> Phasors:
+    return np.asarray(magnitude * np.exp(1j * angle), np.complex128)
+
+
 class Circuit:
     """A network's admittances, with the buses that its units are on."""
 
@@ -69,8 +73,8 @@ class Circuit:
 
     def injections(self, voltage: Phasors) -> Phasors:
         """The MVA that flow from each bus into its branches and its shunt."""
-        power: Phasors = voltage * (self._admittance @ voltage).conj() * self._network.base_mva
-        return power
+        current = np.asarray(self._admittance @ voltage, np.complex128)
+        return voltage * current.conj() * self._network.base_mva
 
     def currents(self, voltage: Phasors) -> tuple[Floats, Floats]:
         """Each branch's current at its two ends, as MVA at nominal voltage."""
@@ -83,7 +87,7 @@ class Circuit:
         buses = self._network.buses
         if any(bus.start_pu for bus in buses):
             angle = np.radians([bus.start_deg for bus in buses])
-            return np.array([bus.start_pu or 1.0 for bus in buses]) * np.exp(1j * angle)
+            return _phasors(np.array([bus.start_pu or 1.0 for bus in buses]), angle)
         count, strength = len(self._from), abs(self._series)
         ends = np.tile(np.arange(count), 2), np.concatenate([self._from, self._to])
         incidence = csr_array((np.repeat([1.0, -1.0], count), ends), shape=(count, self.size))
@@ -93,7 +97,7 @@ class Circuit:
         angle = np.zeros(self.size)
         if self.size > 1:
             angle[1:] = splu(laplacian[1:, 1:]).solve(pushed[1:])
-        return np.exp(1j * angle)
+        return _phasors(np.ones(self.size), angle)
 
     def solve(
         self, voltage: Phasors, added_mw: float, dispatch: Dispatch, draw: Phasors, held: Flags
@@ -124,7 +128,7 @@ class Circuit:
             magnitude *= 1 + step[size:]
             if magnitude.min() < COLLAPSED_PU:
                 return None
-            voltage = magnitude * np.exp(1j * angle)
+            voltage = _phasors(magnitude, angle)
         return None
 
     def _jacobian(

@@ -53,7 +53,7 @@ class NetworkRule:
     def why_not(self, closing: Closing) -> str:
         """The worst thing in the network after a closing; empty if all is within limits."""
         demand, ramped, online = self.operating_point(closing)
-        numbers = np.concatenate([demand.real, demand.imag, ramped, online])
+        numbers = np.concatenate([demand.real, demand.imag, ramped, online.astype(float)])
         key = blake2b((numbers.round(8) + 0.0).tobytes(), digest_size=16).digest()
         if key not in self._reasons:
             breaches = self.states.at(demand, ramped, online).breaches

@@ -13,6 +13,8 @@ FEEDER_MW = 15.0
 SMALLEST_SHARE = 0.4
 """Sizes are drawn between this share of the largest size and the largest."""
 MOST_FEEDERS = 5000
+STEPS_MW = (0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6)
+LEFT_OVER = 0.002
 
 
 class District(NamedTuple):
@@ -32,9 +34,13 @@ DISTRICTS = {
 
 
 def size_step(loads: Mapping[str, complex]) -> float:
-    """What sizes are multiples of: 0.1 MW, or less where the loads are small."""
-    typical = statistics.median(load.real for load in loads.values())
-    return max(1e-6, min(0.1, 10.0 ** math.floor(math.log10(typical / 10))))
+    """What sizes are multiples of: the coarsest step that leaves next to nothing over."""
+    sizes = [load.real for load in loads.values()]
+    for step in STEPS_MW:
+        over = sum(mw - step * math.floor(mw / step + 1e-6) for mw in sizes)
+        if over <= LEFT_OVER * sum(sizes) and 10 * step <= statistics.median(sizes):
+            break
+    return step
 
 
 def cut(bus: str, load: complex, largest_mw: float, step_mw: float, seed: int) -> list[Row]:

@@ -25,6 +25,8 @@ from scenarios.writing.toml import Remarks
 File = str | os.PathLike[str]
 MOST_SHED = 300
 """Feeders grow beyond their usual size rather than that many more than this are shed."""
+SLIGHT = 10.0
+"""A difference in harm that does not count: 10 points of overload, or 0.01 p.u., in all."""
 SPREAD = "Assumed: the lost output is shed from feeders all over the system."
 NEAREST = "Assumed: the lost output is shed from the feeders nearest to the tripped units."
 
@@ -117,7 +119,7 @@ def import_case(
     ]
     draft = _workable(drafts) if is_fault else drafts[0]
     case.notes += filter(None, [draft.shedding])
-    remarks = _remarks(case, units, draft.off, [*map(str, differences)], largest)
+    remarks = _remarks(case, draft.units, draft.off, [*map(str, differences)], largest)
     return Imported(draft.scenario(), tuple(differences), draft.document(), remarks)
 
 
@@ -127,7 +129,8 @@ class _Draft:
     def __init__(
         self, case: Case, name: str, units: list[Row], off: list[Row], shedding: str, is_fault: bool
     ) -> None:
-        self.case, self.units, self.off, self.shedding = case, units, off, shedding
+        self.case, self.off, self.shedding = case, off, shedding
+        self.units = [Row(dict(unit.keys), dict(unit.remarks)) for unit in units]
         self._is_fault, self._network = is_fault, _without(case, off)
         about = _description(case, [u for u in units if u.keys.get("tripped")], off, is_fault)
         self._top = {"format": FORMAT, "name": name, "description": about}
@@ -144,14 +147,18 @@ class _Draft:
 
 
 def _workable(drafts: list[_Draft]) -> _Draft:
-    """The first for which an order passes, of those whose fault leaves the network least hurt."""
-    drafts.sort(key=lambda draft: badness(States(draft.scenario()).after.breaches))
-    outcomes = []
-    for draft in drafts:
-        outcomes.append((*restrain(draft.units, draft.document), draft))
-        if outcomes[-1][0]:
+    """Of those whose fault does least harm, the first that has an order with the fewest caps."""
+    harm = [badness(States(draft.scenario()).after.breaches) for draft in drafts]
+    outcomes: list[tuple[bool, bool, int, str, _Draft]] = []
+    for hurts, draft in sorted(
+        zip([each > min(harm) + SLIGHT for each in harm], drafts, strict=True), key=lambda d: d[0]
+    ):
+        if outcomes and not outcomes[0][0] and (hurts or not outcomes[0][2]):
             break
-    _, note, draft = outcomes[-1] if outcomes[-1][0] else outcomes[0]
+        passes, note = restrain(draft.units, draft.document)
+        caps = sum("ramp_curve" in unit.remarks for unit in draft.units)
+        outcomes.append((not passes, hurts, caps, note, draft))
+    *_, note, draft = min(outcomes, key=lambda outcome: outcome[:3])
     if note:
         notify(draft.case.source, note)
         draft.case.notes.append(note)

@@ -132,13 +132,12 @@ def binary_fields(content: bytes, path: Path) -> dict[str, Any]:
         raise refusal(path, cause)
     try:
         with warnings.catch_warnings(action="ignore"):
-            variables = loadmat(io.BytesIO(content), simplify_cells=True)
+            stream: Any = io.BytesIO(content)
+            variables = loadmat(stream, simplify_cells=True)
     except Exception as error:  # A damaged file fails in SciPy in many ways.
         raise refusal(path, f"is no MATLAB file that can be read ({error})") from None
-    structs = [v for v in variables.values() if isinstance(v, dict) and "bus" in v]
-    fields = dict(
-        variables.get("mpc") if "mpc" in variables and structs else (structs or [variables])[0]
-    )
+    candidates = [variables.get("mpc"), *variables.values(), variables]
+    fields = next((dict(v) for v in candidates if isinstance(v, dict) and "bus" in v), {})
     for key, value in fields.items():
         if isinstance(value, np.ndarray) and value.dtype.kind in "OU":
             fields[key] = [[str(cell) for cell in np.ravel(row)] for row in np.atleast_1d(value)]

@@ -33,7 +33,7 @@ class _Overrides:
         layout = (
             records.loads_layout(curves, needed) if is_loads else records.generators_layout(needed)
         )
-        table = open_table(FileTable(file=os.fspath(file)), Path(), layout)  # type: ignore[call-arg]
+        table = open_table(FileTable(file=os.fspath(file)), Path(), layout)
         self._kind, self._origins = kind, Origins()
         self._schema: type[Table] = LoadTable if is_loads else GeneratorTable
         self.rows = records.records(table, kind, curves, self._origins)

@@ -169,8 +169,9 @@ class _Model:
             least, most = _limit(row, "min_vm_pu") or 0, _limit(row, "max_vm_pu") or 2
             self.assumed_limits |= least <= 0 or most >= 2
             low, high = max(low, least or 0.9), min(high, most if most < 2 else 1.1)
-        powers = (round(part, 9) + 0.0 for z in (demand, shunt) for part in (z.real, z.imag))
-        return Bus(name, *powers, min_pu=low, max_pu=high)  # type: ignore[misc]
+        parts = demand.real, demand.imag, shunt.real, shunt.imag
+        mw, mvar, shunt_mw, shunt_mvar = (round(float(part), 9) + 0.0 for part in parts)
+        return Bus(name, mw, mvar, shunt_mw, shunt_mvar, low, high)
 
     def _branches(self, shunts: dict[str, complex]) -> Iterator[Branch]:
         from pandapower.pypower import idx_brch as at
@@ -195,8 +196,11 @@ class _Model:
             yield Branch(
                 near,
                 far,
-                *(rounded(row[k]) for k in (at.BR_X, at.BR_R, at.BR_B, at.BR_G)),
-                ratio=rounded(row[at.TAP]) or 1.0,  # type: ignore[misc]
+                x_pu=rounded(row[at.BR_X]),
+                r_pu=rounded(row[at.BR_R]),
+                b_pu=rounded(row[at.BR_B]),
+                g_pu=rounded(row[at.BR_G]),
+                ratio=rounded(row[at.TAP]) or 1.0,
                 shift_deg=rounded(row[at.SHIFT]),
                 rating_mva=near_mva,
                 to_rating_mva=None if far_mva == near_mva else far_mva,
@@ -211,10 +215,10 @@ class _Model:
                 name = row["name"].strip() if isinstance(row.get("name"), str) else ""
                 many = row.get("parallel", 1) * row.get("df", 1)
                 if kind == "line":
-                    yield index, (name, *[row["max_i_ka"] * many] * 2)
+                    yield index, (name, row["max_i_ka"] * many, row["max_i_ka"] * many)
                 elif kind == "trafo":
-                    ends = (_ka(row["sn_mva"], row[f"vn_{end}_kv"]) * many for end in ("hv", "lv"))
-                    yield index, (name, *ends)  # type: ignore[misc]
+                    high, low = (_ka(row["sn_mva"], row[kv]) for kv in ("vn_hv_kv", "vn_lv_kv"))
+                    yield index, (name, high * many, low * many)
                 elif kind == "trafo3w":
                     for turn, side in enumerate(("hv", "mv", "lv")):
                         outer = _ka(row[f"sn_{side}_mva"], row[f"vn_{side}_kv"])

@@ -49,7 +49,7 @@ def shipped(name: str) -> Any:
     with quiet_pandapower(name, "there is no such file, and looking for a network of that name"):
         import pandapower.networks
 
-        makers = {}
+        makers: dict[str, Callable[[], Any]] = {}
         for key, maker in vars(pandapower.networks).items():
             if _makes_a_network(maker):
                 short = key.removeprefix("create_")

@@ -137,6 +137,7 @@ def _cap(unit: Row, most_mw: float) -> None:
 def _release(free: dict[int, Row]) -> None:
     for unit in free.values():
         unit.keys.pop("ramp_curve", None)
+        unit.remarks.pop("ramp_curve", None)
 
 
 def _loaded(document: Document) -> Scenario | None:
