@@ -66,7 +66,7 @@ def test_the_searches_are_exact_without_help_from_local_search(solver, seed, cou
         patch.setattr(search, "ON_STATES", search.Effort(1.0, 1, 1))
         patch.setattr(search, "ON_ARCS", search.Effort(1.0, 1, 1))
         patch.setattr(timed, "SMALL_SETS", 0)
-        patch.setattr(timed.TimedSearch, "_anneal", lambda *_: iter(()))
+        patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
         if level.closed:
             work = ()
         elif solver == "grid":

@@ -56,7 +56,8 @@ def test_prices_never_cut_off_the_optimum(seed, count):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timed, "SMALL_SETS", 0)
         patch.setattr(timed, "SCOUTING_WIDTH", 0)
-        patch.setattr(timed.TimedSearch, "_anneal", lambda *_: iter(()))
+        patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
+        patch.setattr(timed.LocalSearch, "use_prices", lambda *_: None)
         search = Coupled(Problem(scenario), Limits(0, None, None, 500))
         for _ in search.work:
             assert search.bound <= least + 1e-9 * abs(least) + 1e-7
@@ -74,6 +75,25 @@ def test_the_compiled_timing_rule_equals_its_slow_twin(seed):
     minutes = [math.inf if step.minute is None else step.minute for step in steps]
     assert states[:, NOW] == pytest.approx(minutes, abs=1e-7)
     assert states[:, COST] == close_to([step.cost for step in steps])
+
+
+@given(seed=seeds, count=st.integers(2, 12))
+def test_local_search_offers_only_allowed_orders_at_their_true_cost(seed, count):
+    data = random_case(seed, count, [*random_rules(seed), "crew"])
+    oracle, problem = Oracle(data), Problem(scenarios.load(data))
+    search, offers = Coupled(problem, Limits(0, None, None, 500)), []
+    search.start()
+    search.offer = lambda order, cost: offers.append((order, cost))
+    search.cost = math.inf
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(timed, "SMALL_SETS", 0)
+        patch.setattr(timed, "SOFTNESSES", (0.1,))
+        list(timed.TimedSearch(search, problem, search.kinds, 0.0).prepare())
+    assert offers
+    for order, cost in {tuple(order): cost for order, cost in offers}.items():
+        steps = schedule(problem, order)
+        assert oracle.allowed([step[:2] for step in steps])
+        assert cost == close_to(sum(step.cost for step in steps))
 
 
 @given(seed=seeds, done=st.integers(1, 5))

@@ -5,6 +5,7 @@ import numpy as np
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.timed.clock import close, closing_minute, first_hold
+from restoration.solvers.timed.moves import propose
 from restoration.solvers.timed.rules import COST, CREWS, HOLDS, NOW, Rules
 
 STRANDED = 1e30
@@ -31,31 +32,7 @@ def play(rules: Rules, start: Floats, sequence: Ints) -> Floats:
 
 
 @leaf
-def _needs(rules: Rules, k: int, other: int) -> bool:
-    for at in range(rules.kinds[k].first_after, rules.kinds[k].end_after):  # noqa: SIM110
-        if rules.after[at] == other:
-            return True
-    return False
-
-
-@leaf
-def _moved(rules: Rules, sequence: Ints, i: int, j: int, swap: bool, trial: Ints) -> bool:
-    """Write the order with the piece at i moved to j into `trial`; false if `after` forbids it."""
-    step = 1 if j > i else -1
-    for place in range(i, j, step):
-        trial[place] = sequence[place if swap else place + step]
-    trial[j] = sequence[i]
-    if swap:
-        trial[i] = sequence[j]
-    low, high = min(i, j), max(i, j)
-    for place in range(low, high):
-        if _needs(rules, trial[place], trial[high]) or _needs(rules, trial[low], trial[place + 1]):
-            return False
-    return True
-
-
-@leaf
-def _lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
+def lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
     """The least and the most by which the times of `new` are behind those of `old`."""
     least = most = 0.0 if new[NOW] == old[NOW] else new[NOW] - old[NOW]
     for at in range(CREWS, CREWS + rules.crews):
@@ -80,17 +57,11 @@ def anneal(
     that order's times, or is dearer and nowhere ahead.
     """
     n = len(sequence)
-    trial, tried = np.empty(n, np.int64), np.empty(states.shape)
+    trial, scratch, tried = sequence.copy(), sequence.copy(), np.empty(states.shape)
     for draw in draws:
-        i = int(draw[0] * n)
-        kind = rules.kinds[sequence[i]]
-        reach = int(np.exp(abs(2 * draw[1] - 1) * np.log(1.0 + kind.end_place - kind.first_place)))
-        j = i + reach if draw[1] < 0.5 else i - reach
-        if not kind.first_place <= j < kind.end_place or sequence[i] == sequence[j]:
+        low, high = propose(rules, sequence, draw, 0.0, trial, scratch)
+        if low == high:
             continue
-        if not _moved(rules, sequence, i, j, draw[2] < 0.4, trial):
-            continue
-        low, high = min(i, j), max(i, j)
         allowed, change, state, end = -heat * np.log(1 - draw[3]), 0.0, states[low], low
         while end < n:
             if end > high:
@@ -100,7 +71,7 @@ def anneal(
             state = tried[end]
             change += state[COST] - states[end, COST]
             if end > high:
-                least, most = _lag(rules, state, states[end])
+                least, most = lag(rules, state, states[end])
                 if least > -1e-9 and (change > allowed or (most < 1e-9 and not len(rules.decays))):
                     break
         if change <= allowed:

@@ -163,7 +163,8 @@ class Resources:
 
     def _links(self) -> tuple[Ints, Floats]:
         """(first, second) pairs of single pieces, and the least time between their closings."""
-        kinds, links, lags = self.rules.kinds, [], []
+        kinds, lags = self.rules.kinds, []
+        links: list[tuple[int, int]] = []
         for second, kind in enumerate(kinds if self.rules.timed else ()):
             for first in self.rules.after[kind["first_after"] : kind["end_after"]]:
                 if kinds[first]["count"] == kind["count"] == 1 and len(links) < MOST_LINKS:

@@ -11,19 +11,17 @@ from restoration.solvers.fixed import fixed_order
 from restoration.solvers.search import Search, Work
 from restoration.solvers.timed import annealing, beam
 from restoration.solvers.timed.bounds import Bounds, bound_of, certify
+from restoration.solvers.timed.improving import LocalSearch
 from restoration.solvers.timed.resources import Resources
-from restoration.solvers.timed.rules import COST, NOW, encode
+from restoration.solvers.timed.rules import NOW, encode
 
 SMALL_SETS = 1 << 10
 """With so few sets of pieces, one wide pass is over before prices could be found."""
 GROWTH = 4
 SCOUTING_WIDTH = 256
-"""Up to here a pass ignores the best order, and so always ends with one for local search."""
+"""Up to here, where supply alone sets the times, a pass looks for an order of its own."""
 REFINING_WIDTH = 1024
 """A search that gets this far is worth finer prices."""
-MOVES_PER_NODE = 20
-HEAT, COOLING = 0.1, 0.02
-"""Annealing starts at this share of what a piece has at stake, and cools to this share of that."""
 SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
 FINE_SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
 BYTES_PER_KNOT = 1500
@@ -41,43 +39,50 @@ class TimedSearch:
         self._pieces = [problem.pieces[kind[0]] for kind in kinds]
         self._count = sum(map(len, kinds))
         self._memory = search.limits.memory_mb * 1e6
-        self._random = np.random.default_rng(0)
         self._kind_of = {index: k for k, kind in enumerate(kinds) for index in kind}
-        self._stake = 1.0
         self.small = math.prod(len(kind) + 1 for kind in kinds) <= SMALL_SETS
         self.widest = int(0.6 * self._memory / beam.bytes_per_place(self.rules, self.start))
         """0 if even the least that the search needs is beyond the memory budget."""
         if 20 * BYTES_PER_KNOT * len(kinds) + 16 * self._count * len(self.start) > self._memory:
             self.widest = 0
 
+    def prepare(self) -> Generator[int, None, tuple[Bounds, LocalSearch]]:
+        """Find a good order and the first prices."""
+        search, count = self._search, self._count
+        resources = self._resources(search.order, 1)
+        stake = self._at_stake(resources)
+        local = LocalSearch(self.rules, self.start, resources.earliest, stake, self._offer)
+        if not self.small:
+            yield from local.begin(self.sequence(search.order))
+        bounds = yield from self.price(search.order, local=local)
+        if self.rules.timed and not self.small:
+            yield from local.improve(self.sequence(search.order), 1)
+        elif not self.small and not len(self.rules.after):
+            where = np.lexsort((bounds.priced.argmin(axis=1), self.rules.kinds["first_place"]))
+            sequence = where.repeat(self.rules.kinds["count"][where])
+            yield from local.reorder(sequence, min(100 * count, 200_000))
+        return bounds, local
+
     def run(self) -> Work:
         """Search until the gap is closed or a pass outgrows the memory budget."""
         if not self.widest:
             return
-        search, timed = self._search, self.rules.timed
-        if not self.small:
-            self._stake = self._at_stake(self._resources(search.order, 1))
-            moves = min(self._count**3, 60_000)
-            yield from self._anneal(self.sequence(search.order), moves, timed and self._count < 300)
-        bounds = yield from self.price(search.order)
-        if not self.small and not timed and not len(self.rules.after):
-            where = np.lexsort((bounds.priced.argmin(axis=1), self.rules.kinds["first_place"]))
-            sequence = where.repeat(self.rules.kinds["count"][where])
-            yield from self._anneal(sequence, min(100 * self._count, 200_000), False)
+        search, count = self._search, self._count
+        bounds, local = yield from self.prepare()
         width = min(4096 if self.small else 1, self.widest)
         while True:
-            scouting = width <= SCOUTING_WIDTH and self._count < 300
+            scouting = width <= SCOUTING_WIDTH and count < 300 and not self.rules.timed
             attempt = beam.Pass(self.rules, bounds, width, math.inf if scouting else search.cutoff)
             yield from attempt.run(self.start)
             self.record(attempt)
             if not attempt.crowded or width == self.widest:
                 return
-            if width >= 16:
-                moves = min(30 * width * self._count, 10 * self._count**3)
-                yield from self._anneal(self.sequence(search.order), moves, timed)
+            if width >= (256 if self.rules.timed else 16):
+                effort = min(width / 200, (count / 30) ** 2) * max(1, count / 100)
+                yield from local.improve(self.sequence(search.order), effort)
             width = min(GROWTH * width, self.widest)
-            if width == (16 if self._count >= 300 else REFINING_WIDTH) and self._count > 24:
-                bounds = yield from self.price(search.order, fine=True)
+            if width == (16 if count >= 300 else REFINING_WIDTH) and count > 24:
+                bounds = yield from self.price(search.order, True, local)
 
     def record(self, attempt: beam.Pass) -> None:
         """Take over a finished pass's order and bound."""
@@ -85,7 +90,9 @@ class TimedSearch:
             self._search.offer(self.completed(attempt.sequence), attempt.cost)
         self._search.prove(min(attempt.bound, attempt.cost))
 
-    def price(self, order: Sequence[int], fine: bool = False) -> Generator[int, None, Bounds]:
+    def price(
+        self, order: Sequence[int], fine: bool = False, local: LocalSearch | None = None
+    ) -> Generator[int, None, Bounds]:
         """Find prices for the stretch of time that a good `order` takes, and prove their bound."""
         yield 0
         kinds = len(self.kinds)
@@ -106,6 +113,9 @@ class TimedSearch:
         yield 0
         tables = pricing.tables()
         del pricing
+        if local:
+            local.use_prices(resources, tables)
+            yield 0
         most = min(1e7 if fine else 3e6, self._memory / 100) / kinds
         return self._certified(resources, tables, int(np.clip(most, 200, 20_000 if fine else 4000)))
 
@@ -128,18 +138,9 @@ class TimedSearch:
         self._search.prove(bound_of(self.rules, bounds, self.start, left, scratch))
         return bounds
 
-    def _anneal(self, sequence: Ints, moves: int, hot: bool) -> Work:
-        """Local search from `sequence`; unless it is `hot`, only moves that help are made."""
-        states = annealing.play(self.rules, self.start, sequence)
-        best, cost = sequence.copy(), float(states[:, COST].sum())
-        stretch = max(MOVES_PER_NODE, min(200_000 // self._count, moves // 30))
-        for done in range(0, moves, stretch):
-            yield stretch // MOVES_PER_NODE
-            heat = hot * HEAT * self._stake * COOLING ** (done / moves)
-            draws = self._random.random((stretch, 4))
-            cost = annealing.anneal(self.rules, sequence, states, best, cost, draws, heat)
-            if cost < min(self._search.cost, annealing.STRANDED):
-                self._search.offer(deal(self.kinds, best.tolist()), cost)
+    def _offer(self, sequence: Ints, cost: float) -> None:
+        if cost < min(self._search.cost, annealing.STRANDED):
+            self._search.offer(deal(self.kinds, sequence.tolist()), cost)
 
     def sequence(self, order: Sequence[int]) -> Ints:
         """An order of pieces as a sequence of kinds."""
