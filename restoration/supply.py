@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 
 from restoration.model import Generator, Scenario
-from restoration.numeric import Floats, mw_tolerance
+from restoration.numeric import MW_FLOOR, MW_SHARE, Floats
 
 
 def ramp_begins(unit: Generator, start_min: float) -> float:
@@ -76,7 +76,7 @@ class Supply:
 
     def minute_of(self, mw: float) -> float:
         """The first minute at which supply covers `mw`; infinite if it never does."""
-        knot = bisect_left(self.mw, mw - mw_tolerance(mw))
+        knot = bisect_left(self.mw, mw - (MW_FLOOR + MW_SHARE * mw))
         if knot == len(self.mw):
             return math.inf
         high = self.mw[knot]
@@ -87,4 +87,4 @@ class Supply:
 
     def minutes_of(self, levels: Floats) -> Floats:
         """`minute_of` for an array."""
-        return np.array([self.minute_of(level) for level in levels.tolist()])
+        return np.array(list(map(self.minute_of, levels.tolist())))

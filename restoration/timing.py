@@ -11,6 +11,8 @@ from restoration.problem import Piece, Problem
 SETTLED_MW = 1e-12
 """The search for a closing time stops when the deficit is this share of the demand."""
 
+_NOTHING, _GENERATION = Wait.NOTHING, Wait.GENERATION
+
 
 class Clock:
     """Closes pieces one after another, and says when and at what cost."""
@@ -48,7 +50,8 @@ class Clock:
         if self._cut_off:
             return math.inf, Wait.EARLIER_PIECE
         load, mw, ready = piece
-        minute, wait = max(self._problem.now, self._last), Wait.NOTHING
+        now = self._problem.now
+        minute, wait = self._last if self._last > now else now, _NOTHING
         if load.crew in self._crews:
             ready = self._crews[load.crew] + load.switch_min
         if ready > minute:
@@ -62,8 +65,10 @@ class Clock:
             if self._surges or load.cold_load or self._scenario.max_step_fraction is not None:
                 minute, wait = self._first_with_power(load, mw, minute, wait)
             elif (powered := self._supply.minute_of(self._level + mw)) > minute:
-                minute, wait = powered, Wait.GENERATION
-        return (min(minute, horizon) if minute <= horizon + MINUTE_TOLERANCE else math.inf), wait
+                minute, wait = powered, _GENERATION
+        if minute > horizon:
+            minute = horizon if minute <= horizon + MINUTE_TOLERANCE else math.inf
+        return minute, wait
 
     def question(self, piece: Piece, minute: float) -> Closing:
         """What a rule is asked about closing `piece` next, at `minute`."""

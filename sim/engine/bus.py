@@ -11,6 +11,8 @@ from sim.engine.events import Kind, Log
 
 Process = Yields[simpy.Event, Any, None]
 
+_SYNCHRONISE, _RAMP = Kind.SYNCHRONISE, Kind.RAMP
+
 
 class Bus:
     """Units and loads report each change here. Between changes everything follows a formula."""
@@ -38,7 +40,7 @@ class Bus:
     def synchronise(self, name: str, rated_mw: float) -> None:
         """A unit comes on line."""
         self.rated_mw += rated_mw
-        self._log.record(Kind.SYNCHRONISE, name, rated_mw)
+        self._log.record(_SYNCHRONISE, name, rated_mw)
         self.wake()
 
     def feed(self, name: str, added_mw: float, mw_per_min: float = 0.0) -> None:
@@ -50,7 +52,7 @@ class Bus:
             supply += mw + rate * (now - since)
             ramp += rate
         self._supply_mw, self.ramp_mw_per_min, self._since = supply, ramp, now
-        self._log.record(Kind.RAMP, name, added_mw, mw_per_min)
+        self._log.record(_RAMP, name, added_mw, mw_per_min)
         self.wake()
 
     def supply_mw(self, minute: float) -> float:

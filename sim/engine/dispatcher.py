@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
-from typing import Protocol
 
 import simpy
 
@@ -20,14 +19,8 @@ _NOTHING, _FOR_POWER = Wait.NOTHING, (Wait.GENERATION, Wait.SURGE)
 _START, _END, _PICKUP = Kind.SWITCH_START, Kind.SWITCH_END, Kind.PICKUP
 
 
-class Adviser(Protocol):
-    """Someone whom the dispatcher asks, each time it looks up, whether the order still stands."""
-
-    def review(self, tasks: Iterable[Task]) -> Sequence[Task] | None:
-        """A new order of the `tasks` that remain, or None to carry on."""
-
-    def next_review(self) -> float:
-        """The minute at which to ask again even if nothing happens."""
+Adviser = Callable[[Iterable[Task]], Sequence[Task] | None]
+"""Asked each time the dispatcher looks up: a new order of the tasks that remain, or None."""
 
 
 class Dispatcher:
@@ -55,16 +48,22 @@ class Dispatcher:
     def run(self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None) -> Process:
         """Wait for the start, ask for the order, and carry it out."""
         env, bus, switching, deadline = self._env, self._bus, self._switching, self._deadline
+        fraction = self._scenario.max_step_fraction
         yield env.timeout(self._scenario.start_min)
         jobs, waited, me = self._take(get_order()), _NOTHING, env.active_process
         while jobs:
-            if adviser and (order := adviser.review(task for task, _ in jobs)):
+            if adviser and (order := adviser(task for task, _ in jobs)):
                 waited = waited if order[0] == jobs[0][0] else _NOTHING
                 jobs = self._take(order, jobs)
             task, operation = jobs[0]
             now, before = env.now, waited
             if switched := operation is None or operation.ready:
-                held = self._held(task, now)
+                if self._settled_at > now:
+                    held: tuple[Wait, float] | None = Wait.SETTLING, self._settled_at
+                elif task.not_before > now:
+                    held = Wait.SCHEDULE, task.not_before
+                else:
+                    held = obstacle(bus, task, now, fraction)
                 if held is None:
                     if task.load.name in switching.stuck:
                         jobs = deque(switching.jam(jobs))
@@ -82,8 +81,6 @@ class Dispatcher:
             if now >= deadline or (alarm == inf and switched and not bus.pending):
                 self._give_up(jobs, waited)
                 return
-            if adviser:
-                alarm = max(now, min(alarm, adviser.next_review()))
             bus.sleeper = me
             try:
                 yield simpy.Timeout(env, alarm - now) if alarm < inf else env.event()
@@ -97,21 +94,14 @@ class Dispatcher:
         self._log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
         return deque(self._switching.assign(tasks, earlier))
 
-    def _held(self, task: Task, now: float) -> tuple[Wait, float] | None:
-        """What holds back a piece whose breaker is ready, and until when; None if nothing."""
-        if self._settled_at > now:
-            return Wait.SETTLING, self._settled_at
-        if task.not_before > now:
-            return Wait.SCHEDULE, task.not_before
-        return obstacle(self._bus, task, now, self._scenario.max_step_fraction)
-
     def _close(self, task: Task, operation: Operation | None, waited: Wait, now: float) -> None:
         load, mw, _ = task
         if operation:
             operation.leave()
-        else:
-            self._log.record(_START, load.name, mw)
-        self._log.record(_END, load.name, mw, 0.0, 0.0, 0.0, load.crew or "")
+        if not self._log.brief:
+            if not operation:
+                self._log.record(_START, load.name, mw)
+            self._log.record(_END, load.name, mw, detail=load.crew or "")
         self._meter.charge(_PICKUP, load, mw, waited)
         self._bus.connect(load, mw, now)
         self._settled_at = now + self._scenario.settle_min

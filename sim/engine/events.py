@@ -68,6 +68,8 @@ class Log:
     def __init__(self, env: simpy.Environment, horizon_min: float | None) -> None:
         self.events: list[Event] = []
         self.watchers: list[Callable[[Event], None]] = []
+        self.brief = False
+        """Whether to leave out the two events that only frame the closing of a breaker."""
         self._env = env
         self._horizon = math.inf if horizon_min is None else horizon_min
 

@@ -3,7 +3,7 @@
 import math
 
 from restoration import Wait
-from restoration.numeric import mw_tolerance
+from restoration.numeric import MW_FLOOR, MW_SHARE, mw_tolerance
 from sim.engine.breakers import Task
 from sim.engine.bus import Bus
 
@@ -18,7 +18,7 @@ def obstacle(
     own = mw if load.cold_load is None else load.demand_mw(mw, now)
     if step_fraction is not None and own > step_fraction * bus.rated_mw + mw_tolerance(own):
         return Wait.STEP_LIMIT, math.inf
-    slack = mw_tolerance(bus.closed_mw + mw)
+    slack = MW_FLOOR + MW_SHARE * (bus.closed_mw + mw)
     spare = bus.supply_mw(now) - bus.closed_mw - own
     if spare - (bus.surge(now)[0] if bus.surged else 0.0) >= -slack:
         return None

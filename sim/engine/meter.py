@@ -1,6 +1,7 @@
 """Adds up the loss as time passes, from the curves' slopes and jumps. It never evaluates F."""
 
 import math
+from operator import itemgetter
 
 import simpy
 
@@ -8,6 +9,9 @@ from restoration import Load, Scenario, Segment
 from restoration.numeric import MINUTE_TOLERANCE
 from sim.engine.bus import Process
 from sim.engine.events import Kind, Log
+
+_METER, _OUTAGE = Kind.METER, Kind.OUTAGE
+_NO_COST = Segment(0.0)
 
 
 class _Dial:
@@ -24,6 +28,11 @@ class _Dial:
         self.rate += self.growth * passed
         self.minute = minute
 
+    def shift(self, jump: float, turn: float, bend: float) -> None:
+        self.reading += jump
+        self.rate += turn
+        self.growth += bend
+
 
 class _Account(_Dial):
     """The loss per MW of all load that went off at one minute and follows one curve."""
@@ -34,7 +43,7 @@ class _Account(_Dial):
         super().__init__()
         self.curve = curve
         self.off_mw = 0.0
-        self.segment = Segment(0.0)
+        self.segment = _NO_COST
 
 
 class Meter:
@@ -59,7 +68,7 @@ class Meter:
         for (curve, tripped_at), account in accounts.items():
             for segment in scenario.costs[curve].segments:
                 due.append((tripped_at + segment.from_min, (account, segment)))
-        due.sort(key=lambda entry: entry[0])
+        due.sort(key=itemgetter(0))
         self._due = due[::-1]
 
     @property
@@ -78,10 +87,10 @@ class Meter:
 
     def charge(self, kind: Kind, load: Load, mw: float, detail: str) -> None:
         """Stop the loss of `mw` of a load, and log what it came to."""
-        self._catch_up()
         total, cost = self._total, 0.0
+        now = self._catch_up()
         for account, share in self._shares[load.name]:
-            account.advance(total.minute)
+            account.advance(now)
             part = share * mw
             cost += part * account.reading
             account.off_mw -= part
@@ -89,15 +98,18 @@ class Meter:
             total.growth -= part * account.growth
         self._log.record(kind, load.name, mw, total.rate, cost, total.reading, detail)
 
-    def _catch_up(self) -> None:
-        now = min(self._env.now, self._horizon)
-        while self._due and self._due[-1][0] <= now + MINUTE_TOLERANCE:
-            self._apply(*self._due.pop())
+    def _catch_up(self) -> float:
+        now, due = self._env.now, self._due
+        if now > self._horizon:
+            now = self._horizon
+        while due and due[-1][0] <= now + MINUTE_TOLERANCE:
+            self._apply(*due.pop())
         self._total.advance(now)
+        return now
 
     def _apply(self, minute: float, change: Load | tuple[_Account, Segment]) -> None:
         if isinstance(change, Load):
-            self._log.record(Kind.OUTAGE, change.name, change.mw)
+            self._log.record(_OUTAGE, change.name, change.mw)
             return
         account, new = change
         total, old, duration = self._total, account.segment, new.from_min
@@ -107,10 +119,8 @@ class Meter:
         turn = new.b - old.b + bend * duration
         jump = new.a - old.a + duration * (new.b - old.b + (new.c - old.c) * duration)
         account.segment = new
-        for dial, weight in ((account, 1.0), (total, account.off_mw)):
-            dial.reading += weight * jump
-            dial.rate += weight * turn
-            dial.growth += weight * bend
-        if account.off_mw > 1e-12:
-            step = account.off_mw * jump
-            self._log.record(Kind.METER, account.curve, 0.0, total.rate, step, total.reading)
+        mw = account.off_mw
+        account.shift(jump, turn, bend)
+        total.shift(mw * jump, mw * turn, mw * bend)
+        if mw > 1e-12:
+            self._log.record(_METER, account.curve, 0.0, total.rate, mw * jump, total.reading)

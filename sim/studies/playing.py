@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import restoration
 from restoration import NoPlanError, Plan, Scenario, Situation
+from restoration.solvers.fixed import sorted_loads
 from scenarios.studies.model import Study
+from sim.engine.breakers import Task
 from sim.engine.events import Event, Kind
 from sim.engine.simulation import Simulation
 from sim.studies.replanning import Replanner, tasks_for
@@ -14,28 +16,31 @@ from sim.studies.worlds import World
 class Player:
     """Plans as a method may, and simulates the order in the world as it truly is."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        self._latest: dict[str, tuple[Scenario, Plan]] = {}
+    def __init__(self, study: Study, brief: bool = False) -> None:
+        self._study, self._brief = study, brief
+        self._latest: tuple[Scenario, Plan] | None = None
         """Methods often plan for the very same scenario, and so do samples if little is known."""
 
     def play(self, world: World, method: str) -> tuple[Sequence[Plan], tuple[Event, ...]]:
-        """The plans that were made, and what happened.
+        """The plans that were searched for, of which the fixed order needs none, and the events.
 
         Raises:
             NoPlanError: There is no plan, or a load is off for ever and so has no cost.
         """
         true = world.in_hindsight() if method == "hindsight" else world.true
         simulation = Simulation(true)
-        simulation.failed_starts.update(world.failed_starts if true is world.true else {})
-        simulation.switching.stuck.update(world.stuck if true is world.true else {})
+        if true is world.true:
+            simulation.failed_starts.update(world.failed_starts)
+            simulation.switching.stuck.update(world.stuck)
         if method == "replan":
             adviser = Replanner(simulation, world.believed, self._plan, self._study.overdue_min)
-            plans, events = adviser.plans, simulation.execute(adviser.first_order, adviser)
+            plans, events = adviser.plans, simulation.execute(adviser.first_order, adviser.review)
         else:
-            seen = true if method == "hindsight" else world.believed
-            plans = [self._plan(seen, None, "fixed" if method == "fixed" else "bnb")]
-            events = simulation.execute(lambda: tasks_for(plans[0].steps, true))
+            plans, tasks = self._order(
+                true if method == "hindsight" else world.believed, true, method
+            )
+            simulation.log.brief = self._brief
+            events = simulation.execute(lambda: tasks)
         if true.horizon_min is None and events[-1].kind is Kind.UNSERVED:
             stranded = next(event for event in events if event.kind is Kind.UNSERVED)
             raise NoPlanError(
@@ -44,21 +49,32 @@ class Player:
             )
         return plans, events
 
-    def _plan(self, scenario: Scenario, situation: Situation | None, method: str = "bnb") -> Plan:
-        study, latest = self._study, self._latest.get(method)
+    def _order(self, seen: Scenario, true: Scenario, method: str) -> tuple[list[Plan], list[Task]]:
+        if method == "fixed":
+            tasks = []
+            for load in sorted_loads(true.loads):
+                tasks += [Task(load, mw) for mw in true.piece_sizes(load)]
+            return [], tasks
+        plan = self._plan(seen, None)
+        if seen is true:
+            loads = true.load_named
+            return [plan], [Task(loads[step.load], step.mw) for step in plan.steps]
+        return [plan], tasks_for(plan.steps, true)
+
+    def _plan(self, scenario: Scenario, situation: Situation | None) -> Plan:
+        study, latest = self._study, self._latest
         if situation is None and latest and latest[0] is scenario:
             return latest[1]
         plan = restoration.plan(
             scenario,
-            method,
-            study.gap,
-            None,
-            study.node_limit,
-            ignore_priority=study.ignore_priority and method != "fixed",
+            gap=study.gap,
+            time_limit=None,
+            node_limit=study.node_limit,
+            ignore_priority=study.ignore_priority,
             situation=situation,
         )
         if plan.stopped_by == "interrupt":
             raise KeyboardInterrupt
         if situation is None:
-            self._latest[method] = scenario, plan
+            self._latest = scenario, plan
         return plan

@@ -11,6 +11,7 @@ from scenarios.studies.model import Study
 from sim import series
 from sim.engine.events import Event, Kind
 from sim.studies.batches import FAN_POINTS, FAN_SAMPLES, FIGURES, Batch
+from sim.studies.interrupts import interruptible
 from sim.studies.playing import Player
 from sim.studies.worlds import Sampler, World
 
@@ -22,7 +23,7 @@ class Recorder:
 
     def __init__(self, study: Study) -> None:
         self._methods = study.methods
-        self._sampler, self._player = Sampler(study), Player(study)
+        self._sampler, self._player = Sampler(study), Player(study, brief=True)
         self._columns = {load.name: place for place, load in enumerate(study.scenario.loads)}
 
     def record(self, start: int, stop: int) -> Batch:
@@ -36,11 +37,12 @@ class Recorder:
             np.zeros((count, methods, 2, len(self._columns))),
             np.zeros((max(0, min(stop, FAN_SAMPLES) - start), methods, FAN_POINTS)),
         )
-        for row in range(count):
-            if causes := self._sample(batch, row):
-                batch.errors[start + row] = "; ".join(
-                    f"{', '.join(who)}: {cause}" for cause, who in causes.items()
-                )
+        with interruptible():
+            for row in range(count):
+                if causes := self._sample(batch, row):
+                    batch.errors[start + row] = "; ".join(
+                        f"{', '.join(who)}: {cause}" for cause, who in causes.items()
+                    )
         return batch
 
     def _sample(self, batch: Batch, row: int) -> dict[str, list[str]]:
@@ -74,15 +76,14 @@ class Recorder:
         outages, costs = [0.0] * len(columns), [0.0] * len(columns)
         total = mw_minutes = unserved_mw = 0.0
         pickup, unserved = Kind.PICKUP, Kind.UNSERVED
-        for event in events:
-            if event[1] is pickup or event[1] is unserved:
-                minute, kind, name, mw, _, cost, _, _ = event
+        for minute, kind, name, mw, _, cost, _, _ in events:
+            if kind is pickup or kind is unserved:
                 outages[columns[name]] = outage = minute - loads[name].tripped_at_min
                 costs[columns[name]] += cost
                 total += cost
                 mw_minutes += mw * outage
                 unserved_mw += mw if kind is unserved else 0.0
-        unproved = sum(plan.status != "optimal" and plan.method != "fixed" for plan in plans)
+        unproved = sum(plan.status != "optimal" for plan in plans)
         figures = total, mw_minutes / 60, events[-1].minute, unserved_mw, len(plans), unproved
         return figures, (outages, costs)
 
@@ -92,5 +93,8 @@ def _losses(events: Sequence[Event]) -> Floats:
 
 
 def _cause(error: Exception) -> str:
+    """Why a sample failed. A fault of the machine is not the sample's, and must not be stored."""
+    if isinstance(error, MemoryError | OSError | ImportError):
+        raise error
     text = " ".join(str(error).split())
     return text if isinstance(error, RelightError) else f"{type(error).__name__}: {text}"

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+import simpy
+
 from restoration import Load, NoPlanError, Plan, Scenario, Situation, Step
 from sim.engine.breakers import Task
 from sim.engine.events import Event, Kind
@@ -62,7 +64,9 @@ class Replanner:
         self._decayed: set[str] = set()
         self._turns: dict[str, float] = {}
         """The minute of each load's next piece in the present plan."""
-        self._trial = math.inf
+        self._next = ""
+        """The load that the dispatcher waits to close; empty before the start."""
+        self._alarm: tuple[float, simpy.Event | None] = math.inf, None
         self._surprised = False
         simulation.watch(self._see)
         self._wake = simulation.bus.wake
@@ -80,23 +84,47 @@ class Replanner:
 
     def review(self, tasks: Iterable[Task]) -> list[Task] | None:
         """A new order if there has been a surprise since the last one."""
-        name = next(iter(tasks)).load.name
-        if name in self._untried and self._env.now >= self._turns.get(name, math.inf) + GRACE_MIN:
-            self._try(name)
+        self._next = next(iter(tasks)).load.name
         self._put_off()
         order = self._plan(self._situation()) if self._surprised else None
-        name = order[0].load.name if order else name
-        self._trial = self._turns.get(name, math.inf) if name in self._untried else math.inf
+        if order:
+            self._next = order[0].load.name
+        self._keep_watch()
         return order
 
-    def next_review(self) -> float:
-        """When the next thing falls overdue."""
-        dues = [unit.due for unit in self._units.values()] + list(self._working.values())
-        return min([self._trial, *[due.minute for due in dues]]) + 2 * GRACE_MIN
+    def _keep_watch(self) -> None:
+        """Call the dispatcher if there is a surprise, or else wait for what is due next.
+
+        So without surprises the dispatcher is never disturbed, and does just what `bnb` does.
+        """
+        if self._surprised:
+            self._wake()
+            return
+        minute = min([self._trial_min(), *[due.minute for due in self._dues()]]) + 2 * GRACE_MIN
+        if minute < self._alarm[0]:
+            bell = self._env.timeout(max(0.0, minute - self._env.now))
+            bell.callbacks.append(self._ring)
+            self._alarm = minute, bell
+
+    def _ring(self, bell: simpy.Event) -> None:
+        if bell is self._alarm[1]:
+            self._alarm = math.inf, None
+            self._put_off()
+            self._keep_watch()
+
+    def _dues(self) -> list[Due]:
+        return [*[unit.due for unit in self._units.values()], *self._working.values()]
+
+    def _trial_min(self) -> float:
+        """When the next load is tried for the first time."""
+        return self._turns.get(self._next, math.inf) if self._next in self._untried else math.inf
 
     def _put_off(self) -> None:
+        """Take note of all that should have happened by now, and has not."""
         now = self._env.now
-        for due in (*[unit.due for unit in self._units.values()], *self._working.values()):
+        if now >= self._trial_min() + GRACE_MIN:
+            self._try(self._next)
+        for due in self._dues():
             self._surprised |= due.put_off(now, self._overdue_min)
         if self._surprised:
             for name, due in self._working.items():
@@ -141,7 +169,8 @@ class Replanner:
                 self._surprised |= self._units[event.name].see(event)
         elif event.name in self._loads:
             self._see_load(event, self._loads[event.name])
-        self._wake()
+        if self._next:
+            self._keep_watch()
 
     def _see_load(self, event: Event, load: Load) -> None:
         minute, name = event.minute, event.name

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from restoration import Plan, RelightError, Scenario
+import restoration
+from restoration import NoPlanError, Plan, RelightError, Scenario
 from scenarios.loading import Source
 from scenarios.studies.loading import read_study
 from scenarios.studies.model import Study
@@ -14,6 +15,7 @@ from sim.checking.verdict import judge
 from sim.engine.events import Event, Kind
 from sim.output.sheet import amount
 from sim.result import Result
+from sim.studies.interrupts import interruptible
 from sim.studies.playing import Player
 from sim.studies.worlds import Sampler
 
@@ -58,19 +60,31 @@ def replay_study(design: Study, sample: int) -> Replay:
     scenario = replace(world.true, name=f"{design.name}, sample {sample}")
     for method in design.methods if scenario.loads else ():
         try:
-            plans, events = player.play(world, method)
+            with interruptible():
+                plans, events = player.play(world, method)
         except RelightError as error:
             found.errors[method] = str(error)
         else:
-            found.results[method] = _result(scenario, plans[0], events)
+            plan = plans[0] if plans else _fixed_plan(world.believed)
+            found.results[method] = _result(scenario, plan, events)
     return found
 
 
-def _result(scenario: Scenario, plan: Plan, events: tuple[Event, ...]) -> Result:
+def _fixed_plan(believed: Scenario) -> Plan | None:
+    """What the fixed order was expected to give; None if it worked against expectation."""
+    try:
+        return restoration.plan(believed, "fixed")
+    except NoPlanError:
+        return None
+
+
+def _result(scenario: Scenario, plan: Plan | None, events: tuple[Event, ...]) -> Result:
     """The run beside its first plan. A surprise breaks no rule, so it is no violation."""
     loads = scenario.load_named
     ends = [event for event in events if event.kind in (Kind.PICKUP, Kind.UNSERVED)]
     ran = judge(scenario, None, [Entry(loads[e.name], (e.mw,), None) for e in ends], events)
+    if plan is None:
+        return ran
     change = ran.simulated_cost - plan.cost
     if not math.isclose(ran.simulated_cost, plan.cost, rel_tol=1e-6, abs_tol=1e-6):
         extra = f"{amount(abs(change), scenario.currency)} {'more' if change > 0 else 'less'}"

@@ -40,6 +40,7 @@ class MethodSummary:
     unrestored: int
     """How many samples ended with load still off."""
     plans: int
+    """How many times an order was searched for."""
     unproved: int
     """How many of the plans stopped at the node limit."""
 

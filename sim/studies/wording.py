@@ -70,7 +70,7 @@ def answer(result: "StudyResult") -> list[str]:
                 if abs(change.share or 0) > 1e-12
                 else "Fixed priority costs the same."
             )
-    planned = [s for name, s in result.methods.items() if name != "fixed"]
+    planned = result.methods.values()
     plans, unproved = sum(s.plans for s in planned), sum(s.unproved for s in planned)
     if unproved:
         sentences.append(f"{unproved:,} of {counted(plans, 'plan')} stopped short of a proof.")
@@ -137,8 +137,7 @@ def service(result: "StudyResult") -> Grid:
             with_error(s.unserved_mwh, s.unserved_mwh_stderr),
             with_error(s.restored_min, s.restored_min_stderr),
             rounded(s.restored_min_p95),
-            f"{s.plans:,}",
-            "n/a" if name == "fixed" else f"{s.unproved:,}",
+            *[f"{count:,}" if name != "fixed" else "n/a" for count in (s.plans, s.unproved)],
         )
         for name, s in result.methods.items()
     ]

@@ -1,12 +1,13 @@
 """Draws one sample's world: what is so, and what the planners take to be so."""
 
+import hashlib
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from restoration import Generator, Load, RelightError, Scenario
+from scenarios.limits import MOST_PIECES, too_many
 from scenarios.studies.model import SURPRISES, Study, Surprise, Variation
 from scenarios.studies.targets import Draft
 from sim.studies.faults import FaultModel
@@ -48,6 +49,9 @@ class Sampler:
     def __init__(self, study: Study) -> None:
         self._study = study
         self._hides = any(not variation.known for variation in study.variations)
+        self._resizes = any(
+            v.target.key == "block_mw" or v.target.field == ("mw",) for v in study.variations
+        )
         self._faults = FaultModel(study.faults, study.scenario) if study.faults else None
         self.inputs = [str(variation.target) for variation in study.variations]
         """The names of what is drawn."""
@@ -63,7 +67,7 @@ class Sampler:
         """The numbers in the file's order, then the fault, then the surprises.
 
         Raises:
-            RelightError: A draw is out of range, and its rule is to fail.
+            RelightError: A draw is out of range and its rule is to fail, or makes too many pieces.
         """
         study = self._study
         uniforms = _stream(study.seed, index, self._width)
@@ -86,13 +90,24 @@ class Sampler:
         for surprise in study.surprises:
             _befall(world, surprise, uniforms[used : used + 3 * surprise.most_failures])
             used += 3 * surprise.most_failures
+        if self._resizes:
+            _check_pieces(world.true)
         return world
 
 
 def _stream(seed: int, index: int, count: int) -> list[float]:
-    """Uniform numbers strictly within (0, 1), from the Philox generator keyed (seed, index)."""
-    bits = np.random.Philox(key=seed + (index << 64)).random_raw(count).tolist()
-    return [((word >> 12) + 0.5) * 2.0**-52 for word in bits]
+    """Uniform numbers strictly within (0, 1): the SHAKE-128 of (seed, index), 52 bits at a time.
+
+    A standard fixes the bits, so no release of a library can change a stored study's draws.
+    """
+    bits = hashlib.shake_128(struct.pack("<QQ", seed, index)).digest(8 * count)
+    return [((word >> 12) + 0.5) * 2.0**-52 for word in struct.unpack(f"<{count}Q", bits)]
+
+
+def _check_pieces(scenario: Scenario) -> None:
+    block_mw = scenario.block_mw
+    if block_mw and sum(o.mw for o in scenario.loads if not o.whole) > MOST_PIECES * block_mw:
+        raise RelightError(f"the scenario as drawn {too_many('pieces', MOST_PIECES)}")
 
 
 def _vary(
