@@ -54,6 +54,11 @@ def feeders(count, seed, decimals=1, mw=None):
     }
 
 
+def blocks(count, seed):
+    """`feeders` of 20 MW, cut into `count` blocks of 1 MW."""
+    return feeders(count // 20, seed, mw=20) | {"block_mw": 1}
+
+
 def with_rules(count, seed, cold):
     """`feeders` with crews, precedence, settling, a step limit, and cold load pickup if `cold`."""
     data, rng = feeders(count, seed), random.Random(-seed - 1)
