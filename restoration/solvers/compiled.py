@@ -1,7 +1,11 @@
 """Compiling kernels with Numba: cached, announced, and kept off the search's clock."""
 
+import pkgutil
+import sys
 import time
+import zlib
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,10 +32,26 @@ def leaf(function: F) -> F:
 def _compile(function: F, **options: object) -> F:
     """Where no folder can hold the cache, compile anew in every process."""
     options |= {"nogil": True, "error_model": "numpy"}
+    function.__qualname__ += f"_{_fingerprint(function.__module__.rpartition('.')[0]):08x}"
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         return cast(F, numba.njit(**options)(function))
+
+
+@cache
+def _fingerprint(package: str) -> int:
+    """A checksum of the package's source, for the name that a kernel is cached under.
+
+    Numba watches only a kernel's own file, so after an upgrade it could go on with old callees.
+    """
+    checksum = 0
+    for module in pkgutil.iter_modules(sys.modules[package].__path__):
+        try:
+            checksum = zlib.crc32(pkgutil.get_data(package, f"{module.name}.py") or b"", checksum)
+        except OSError:  # Installed without its source, and then nothing is cached.
+            continue
+    return checksum
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
+from threadpoolctl import ThreadpoolController
 
 from restoration.numeric import Floats
 from restoration.solvers.search import out_of_time
@@ -16,6 +17,9 @@ from restoration.solvers.timed.resources import (
     Axis,
     Resources,
 )
+
+_LIBRARIES = ThreadpoolController()
+"""BLAS is held to one thread: more are slower here, and their number would change the rounding."""
 
 
 class Pricing:
@@ -58,16 +62,17 @@ class Pricing:
 
         first = self._free[self._used].ravel()
         lowest = np.full(len(first), 0.0 if self._resources.rules.timed else -np.inf)
-        found = optimize.minimize(  # type: ignore[call-overload]
-            self._negative_bound,
-            first,
-            args=(softness,),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=optimize.Bounds(lowest, np.inf),
-            callback=stop,
-            options={"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "gtol": 1e-9},
-        )
+        with _LIBRARIES.limit(limits=1, user_api="blas"):
+            found = optimize.minimize(  # type: ignore[call-overload]
+                self._negative_bound,
+                first,
+                args=(softness,),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=optimize.Bounds(lowest, np.inf),
+                callback=stop,
+                options={"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "gtol": 1e-9},
+            )
         self._free[self._used] = np.maximum(found.x, lowest).reshape(len(self._used), -1)
 
     def _tables(self, free: Floats) -> Floats:
