@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from restoration import Scenario
 from restoration.errors import suggestion
 from scenarios.catalogue import examples, locate
 from scenarios.documents import read_document
-from scenarios.errors import Fault, InputError, refusal
+from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.loading import Source, read
 from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver
@@ -49,7 +50,11 @@ def read_study(source: Source, **overrides: Any) -> Study:
             Fault("" if path[0] in given else file, describe(path, document), cause)
             for path, cause in findings(error, StudyTable)
         ) from None
-    resolver = Resolver(_scenario(table, file, folder))
+    scenario = _scenario(table, file, folder)
+    if scenario.network is not None:
+        cause = "a study leaves the network out, so line loadings and voltages are not checked"
+        notify(file, cause, "scenario")
+    resolver = Resolver(replace(scenario, network=None))
     study = resolver.study(table, name)
     if resolver.found:
         raise InputError(Fault(file, describe(at, document), cause) for at, cause in resolver.found)

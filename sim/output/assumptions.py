@@ -38,4 +38,10 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
         yield f"There is a cold load surge at the pickup of {listing(cold)}."
     else:
         yield "No load draws more than its normal demand when it comes back."
-    yield "Line loadings and voltages are not checked."
+    if (network := scenario.network) is None:
+        yield "Line loadings and voltages are not checked."
+    else:
+        yield (
+            f"An AC power flow of {len(network.buses):,} buses checks voltages and loadings just "
+            "after each pickup. Frequency and transients are not modelled."
+        )

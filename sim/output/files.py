@@ -7,6 +7,7 @@ from typing import Any
 
 from restoration import Step
 from sim.engine.events import Event
+from sim.network.record import Reading
 from sim.output.atomic import write_csv, write_json
 from sim.output.tables import loss_rows
 from sim.report import runs
@@ -41,6 +42,8 @@ def write_run(
     write_steps(folder / steps_file, result.steps)
     write_csv(folder / "events.csv", Event._fields, result.events)
     write_csv(folder / "loss.csv", ("minute", "loss"), loss_rows(result))
+    if result.network:
+        write_csv(folder / "network.csv", Reading._fields, result.network.readings)
     write_json(folder / "summary.json", result.to_dict())
     pictures = _draw(folder, {label: result, **beside}) if draw else {}
     write_page(folder, runs.page(result, label, beside, pictures, steps_file, seed))
@@ -69,4 +72,6 @@ def _draw(folder: Path, results: Mapping[str, Result]) -> dict[str, str]:
         "supply": plots.supply(first),
         "timeline": plots.timeline(first),
     }
+    if first.network:
+        drawn["network"] = plots.network(first)
     return {name: plots.save(ax, folder / name) for name, ax in drawn.items()}

@@ -9,6 +9,7 @@ from restoration import RelightError
 from restoration.errors import suggestion
 from sim import series
 from sim.engine.events import Event, Kind
+from sim.network.record import Reading
 
 if TYPE_CHECKING:
     from sim.result import Result
@@ -60,6 +61,8 @@ def table(result: "Result", name: str) -> Columns:
         "events": (Event._fields, lambda: result.events),
         "loss": (("minute", "loss"), lambda: loss_rows(result)),
     }
+    if record := result.network:
+        tables["network"] = Reading._fields, lambda: record.readings
     header, rows = pick(tables, name)
     return columns(header, rows())
 

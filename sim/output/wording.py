@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from restoration import Plan
+from restoration.network.plans import PASSES
 from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS, saving
 from sim.output.sheet import amount, counted, percent
 from sim.result import Result
@@ -35,7 +35,9 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
             cost += ", the same as fixed priority"
         else:
             cost += f", which is {change} {'less' if saved > 0 else 'more'} than fixed priority"
-    proof = _proof(result.plan, label)
+    proof = _proof(result, label)
+    if fixed and not fixed.consistent:
+        cost += "; fixed priority itself does not hold"
     if result.consistent:
         held = f"{proof}, and it held in simulation."
     elif result.violations:
@@ -50,12 +52,15 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
     return sentences
 
 
-def _proof(plan: Plan | None, label: str) -> str:
+def _proof(result: Result, label: str) -> str:
+    plan = result.plan
     if plan is None:
         return "The order was given and is not proved to be the cheapest"
     if plan.gap is None:
         return "The order ignores cost and is not proved to be the cheapest"
-    among = " that the priority levels allow" * (label == WITH_LEVELS)
+    limits = ["the priority levels"] * (label == WITH_LEVELS)
+    limits += ["the network's limits"] * (getattr(plan, "network", None) == PASSES)
+    among = f" that {' and '.join(limits)} allow" * bool(limits)
     if plan.status != "optimal":
         return (
             f"The order is not proved to be the cheapest{among} (the search stopped at the "

@@ -1,9 +1,20 @@
 """Pictures of results. Each function draws on the `ax` given, or on a new one, and returns it."""
 
 from sim.plots.losses import loss
+from sim.plots.network import network
 from sim.plots.power import supply
 from sim.plots.studies import convergence, drivers, exceedance, fan
 from sim.plots.style import save
 from sim.plots.timelines import timeline
 
-__all__ = ["convergence", "drivers", "exceedance", "fan", "loss", "save", "supply", "timeline"]
+__all__ = [
+    "convergence",
+    "drivers",
+    "exceedance",
+    "fan",
+    "loss",
+    "network",
+    "save",
+    "supply",
+    "timeline",
+]

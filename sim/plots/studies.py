@@ -93,7 +93,7 @@ def drivers(result: "StudyResult", ax: Axes | None = None) -> Axes:
     strongest = list(result.drivers.items())[:MOST_DRIVERS]
     method = result.about.methods[0]
     ax = _begin(result, ax, "What drives the cost", 1.7 + 0.24 * max(len(strongest), 2))
-    colour = style.looks([method])[method]["color"]
+    colour = style.method_colour(method)
     bars = ax.barh(range(len(strongest)), [value for _, value in strongest], 0.6, color=colour)
     ax.bar_label(bars, fmt="%+.2f", padding=3, fontsize=9)
     ax.set_yticks(range(len(strongest)), [style.plain(name, 44) for name, _ in strongest], size=9)

@@ -31,6 +31,8 @@ _LOOKS = {
     LABELS["bnb"]: (BLUE, "-"),
     LABELS["replan"]: (PURPLE, "-."),
     LABELS["hindsight"]: (BLACK, ":"),
+    "little": (ORANGE, "-"),
+    "lp": (SKY, "-"),
 }
 MINUTES = "Minutes since the fault"
 
@@ -47,6 +49,11 @@ def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     spare = cycle([(colour, dash) for dash in ("-", "-.") for colour in (SKY, ORANGE, GREY)])
     chosen = {label: _LOOKS.get(LABELS.get(label, label)) or next(spare) for label in labels}
     return {label: {"color": c, "linestyle": dash} for label, (c, dash) in chosen.items()}
+
+
+def method_colour(method: str) -> str:
+    """The colour that `looks` gives a method."""
+    return str(looks([method])[method]["color"])
 
 
 def axes(ax: Axes | None, height: float = 4.2) -> Axes:

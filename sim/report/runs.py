@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sim.comparing import FIXED, saving
+from sim.network.wording import findings
 from sim.output import tables
 from sim.output.assumptions import assumptions
 from sim.output.provenance import digest, version
@@ -46,6 +47,7 @@ def page(
         _sheet(result, label, steps_file),
         _totals("loads", "load", tables.load_totals, result, fixed),
         _totals("sectors", "sector", tables.sector_totals, result, fixed),
+        result.network and Section("network", "Network", points=list(findings(result.network))),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
         Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
