@@ -52,7 +52,7 @@ def sample():
 
 
 def command(samples, workers):
-    """Seconds of a whole `relight study`, files and plots included, and its largest process's MB."""
+    """Seconds of a whole `relight study` with its files and plots, and its peak MB."""
     with tempfile.TemporaryDirectory() as folder:
         options = ["--samples", str(samples), "--workers", str(workers), "--out", folder]
         began = time.perf_counter()
