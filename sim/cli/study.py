@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sim.studies.running import StudyProgress
 
 INTERRUPTED = 130
+STALL_SECONDS = 4.0
 
 
 def study(
@@ -166,9 +167,10 @@ def _progress_bar() -> "Iterator[Callable[[StudyProgress], None]]":
         disable=not screen.is_terminal,
     )
     task, due, lonely = None, time.monotonic() + terminal.QUIET_SECONDS, False
+    done, stalls_at = -1, 0.0
 
     def show(state: "StudyProgress") -> None:
-        nonlocal task, due, lonely
+        nonlocal task, due, lonely, done, stalls_at
         if task is None:
             task = bar.add_task("", total=state.samples, completed=state.done)
             if state.done:
@@ -176,6 +178,14 @@ def _progress_bar() -> "Iterator[Callable[[StudyProgress], None]]":
         if not state.has_workers and not lonely:
             terminal.note("Waiting for workers; start one with: dask worker ADDRESS")
         lonely = not state.has_workers
+        if stalls_at < math.inf and (lonely or state.done > done):
+            done, stalls_at = state.done, time.monotonic() + STALL_SECONDS
+        elif time.monotonic() > stalls_at:
+            stalls_at = math.inf
+            terminal.note(
+                "This is taking a while. The solver compiles on its first use, for up to a "
+                "minute; if it stays slow, lower node_limit."
+            )
         line = f"{state.done:,} of {state.samples:,} samples"
         line += f", mean within {percent(state.error)}" if math.isfinite(state.error) else ""
         bar.update(task, total=state.samples, completed=state.done, description=line, refresh=True)

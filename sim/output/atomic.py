@@ -44,6 +44,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
+def discard(paths: Iterable[Path]) -> None:
+    """Remove results of an earlier run that this one does not replace."""
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise refusal(path, f"is out of date and cannot be removed: {error.strerror}") from None
+
+
 def write_bytes(path: Path, content: bytes) -> None:
     """Write a whole file."""
     with replacing(path) as file:

@@ -66,5 +66,5 @@ def _proof(result: Result, label: str) -> str:
             f"The order is not proved to be the cheapest{among} (the search stopped at the "
             f"{plan.stopped_by}; none can be more than {percent(plan.gap)} cheaper)"
         )
-    within = f" (to within {percent(plan.gap)})" * (plan.gap > 1e-4)
+    within = f" (to within {percent(plan.gap)})" * (plan.gap > 1e-9)
     return f"The order is proved to be the cheapest{among}{within}"

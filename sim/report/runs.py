@@ -20,7 +20,7 @@ MOST_TOTALS = 30
 MOST_VIOLATIONS = 100
 NOTEBOOK_LINES = 30
 
-_CAPTIONS = {
+CAPTIONS = {
     "loss": "What the outage has cost by each minute. A line ends with its restoration.",
     "supply": "The output that the units have added, and the load that was picked up with it.",
     "timeline": "What each unit did, when each load came back, and what it had waited for.",
@@ -40,7 +40,7 @@ def page(
 ) -> Page:
     """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
     scenario, fixed = result.scenario, beside.get(FIXED)
-    shown = [Picture(name, svg, _CAPTIONS[name]) for name, svg in pictures.items()]
+    shown = [Picture(name, svg, CAPTIONS[name]) for name, svg in pictures.items()]
     sections = [
         Section("plots", "The restoration over time", pictures=shown) if shown else None,
         _comparison({label: result, **beside}) if beside else None,
@@ -178,7 +178,8 @@ def _totals(
     lead = {
         "load": "The dearest first. A load is off until its last piece is back.",
         "sector": "A sector is all the load that follows one cost curve.",
-    }[noun] + _in(result.scenario.currency)
+    }[noun]
+    lead += " Bars show this plan's cost." + _in(result.scenario.currency)
     table = Table(header, rows[:-1], rows[-1], [*bars, 0])
     return Section(key, f"Cost by {noun}", lead, table=table)
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sim.output.atomic import write_csv, write_json
-from sim.output.files import write_run
+from sim.output.atomic import discard, write_csv, write_json
+from sim.output.files import plot_files, write_run
 from sim.report import studies
 from sim.report.pages import write_page
 from sim.studies.folder import PLOTS
@@ -28,6 +28,8 @@ def write_study(folder: Path, result: StudyResult, draw: bool) -> None:
         from sim import plots
 
         pictures = {name: plots.save(getattr(plots, name)(result), folder / name) for name in PLOTS}
+    else:
+        discard(folder / file for file in plot_files(PLOTS))
     write_page(folder, studies.page(result, pictures))
 
 

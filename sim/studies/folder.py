@@ -15,6 +15,7 @@ import numpy as np
 
 from scenarios.errors import InputError, refusal
 from sim.output.atomic import replacing, write_json
+from sim.output.files import plot_files
 from sim.studies.batches import ARRAYS, Batch
 from sim.studies.manifest import Manifest
 
@@ -22,10 +23,7 @@ FORMAT = 1
 MANIFEST = "study.json"
 PARTS = "parts"
 PLOTS = ("fan", "exceedance", "convergence", "drivers")
-RESULTS = (
-    *("summary.json", "samples.csv", "load-means.csv", "report.html"),
-    *[f"{plot}.{suffix}" for plot in PLOTS for suffix in ("png", "svg")],
-)
+RESULTS = ("summary.json", "samples.csv", "load-means.csv", "report.html", *plot_files(PLOTS))
 
 
 class Folder:

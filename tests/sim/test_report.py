@@ -177,6 +177,13 @@ def test_an_unproved_plan_is_not_called_proved(cli):
     assert "is not proved to be the cheapest" in page and "is proved" not in page
 
 
+def test_plots_of_an_earlier_run_do_not_stay_beside_new_results(cli):
+    cli("run", "nara-4", "--out", "o")
+    Path("o/mine.png").touch()
+    cli("run", "nara-3", "--out", "o", "--no-plots")
+    assert [path.name for path in Path("o").glob("*.??g")] == ["mine.png"]
+
+
 def test_the_digest_follows_the_meaning_and_not_the_file():
     data = linear([("a", 10, 1)])
     usual = digest(scenarios.load(data))
