@@ -10,6 +10,7 @@ from restoration.errors import suggestion
 from restoration.network.model import Network
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.names import Names
+from scenarios.networks.soundness import IMBALANCE
 from scenarios.networks.units import Row
 from scenarios.validation import shown
 
@@ -33,7 +34,7 @@ def units_named(words: Sequence[str], units: Sequence[Row], source: str) -> list
             chosen.append(name)
         elif not (largest := _LARGEST.fullmatch(word)):
             some = ", ".join(map(repr, producing[:8]))
-            hint = suggestion(word, by_name) or f"; the largest are {some}"
+            hint = f"; the largest are {some}{suggestion(word, by_name)}"
             faults.append(f"there is no unit {shown(word)} in service{hint}")
         elif re.fullmatch(r"[0-9]{1,9}", n := largest[1] or "1") and 0 < int(n) <= len(producing):
             chosen += producing[: int(n)]
@@ -129,6 +130,21 @@ def strike(tripped: Sequence[Row]) -> None:
         unit.keys.update(tripped=True, before_mw=unit.keys.pop("output_mw"))
         if remark := unit.remarks.pop("output_mw", None):
             unit.remarks["before_mw"] = remark
+
+
+def demand_enough_load(
+    units: Sequence[Row], feeders: Sequence[Row], network: Network, source: str
+) -> None:
+    """Refuse a fault that even shedding every feeder does not make up for."""
+    whole = math.fsum(bus.mw for bus in network.buses)
+    sheddable = math.fsum(feeder.keys["mw"] for feeder in feeders)
+    short = whole - sheddable - math.fsum(unit.keys.get("output_mw", 0.0) for unit in units)
+    if short > IMBALANCE * whole:
+        cause = (
+            f"with all {sheddable:.6g} MW of load shed, {short:.6g} MW is still missing for exports "
+            "and other demand that cannot be shed; trip less"
+        )
+        raise refusal(source, cause, "--trip")
 
 
 def rebalance(units: Sequence[Row], surplus_mw: float, source: str) -> None:

@@ -106,6 +106,7 @@ def import_case(
         surplus_mw = math.fsum(feeder.keys["mw"] for feeder in choices[""]) - lost_mw
         fault.rebalance(units, surplus_mw * (abs(surplus_mw) >= step_mw), case.source)
     elif tripped:
+        fault.demand_enough_load(units, every, case.network, case.source)
         choices = {
             SPREAD: fault.spread_feeders(lost_mw, every, step_mw, seed),
             NEAREST: fault.nearest_feeders(tripped, every, case.network, step_mw),

@@ -91,7 +91,7 @@ def from_text(text: str, path: Path) -> Any:
             if isinstance(value := _plain(document.get(key)), str | int | float):
                 net[key] = value
         for key, (table, types) in frames.items():
-            if table["index"] or key in net:
+            if table["index"]:  # An empty table would lose the types of its index and columns.
                 net[key] = _frame(table, types if isinstance(types, dict) else {})
         pandapower.convert_format(net, donot_open_newer=False)
         return net
