@@ -141,8 +141,8 @@ def demand_enough_load(
     short = whole - sheddable - math.fsum(unit.keys.get("output_mw", 0.0) for unit in units)
     if short > IMBALANCE * whole:
         cause = (
-            f"with all {sheddable:.6g} MW of load shed, {short:.6g} MW is still missing for exports "
-            "and other demand that cannot be shed; trip less"
+            f"with all {sheddable:.6g} MW of load shed, {short:.6g} MW is still missing for "
+            "exports and other demand that cannot be shed; trip less"
         )
         raise refusal(source, cause, "--trip")
 

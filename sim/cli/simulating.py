@@ -193,6 +193,7 @@ def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
     if fixed := beside.get(comparing.FIXED):
         saved, share = comparing.saving(result, fixed)
         change = f"saves {share:.2%}" if saved >= 0 else f"costs {-share:.2%} more"
+        change = "costs the same" if abs(share) < 1e-9 else change
         broken = ", and does not hold" * (not fixed.consistent)
         terminal.say(f"Fixed priority:  {amount(fixed.simulated_cost)}{broken}; this plan {change}")
     terminal.say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")

@@ -6,12 +6,15 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from restoration import RelightError
+from restoration.network.limits import ROUNDING_PERCENT, ROUNDING_PU
+from restoration.network.model import Network
 from sim.network.record import NetworkRecord
 from sim.plots import style
 from sim.result import Result
 
 _LIMIT: dict[str, Any] = {"color": style.BLACK, "linestyle": ":", "linewidth": 1}
 _BROKEN: dict[str, Any] = {"color": style.VERMILION, "marker": "x", "linestyle": "", "zorder": 4}
+_INHERITED: dict[str, Any] = {"color": "0.8", "marker": "o", "linestyle": "", "zorder": 1}
 
 
 def network(result: Result, ax: Axes | None = None) -> Axes:
@@ -41,6 +44,7 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
         lower.text(0.5, 0.5, "no branch has a rating", ha="center", transform=lower.transAxes)
         lower.set_yticks([])
     _mark_violations(upper, lower, record)
+    _mark_inherited(upper, lower, record, model)
     lower.plot([], [], label="limit", **_LIMIT)
     lower.plot([], [], "D", color=style.BLACK, fillstyle="none", label="before the fault")
     upper.set(title=f"Network: {style.plain(result.scenario.name)}", ylabel="Voltage (p.u.)")
@@ -49,7 +53,7 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
     lower.set(xlabel=style.MINUTES, ylabel="Loading (% of rating)")
     handles = [*upper.get_legend_handles_labels()[0], *lower.get_legend_handles_labels()[0]]
     lower.legend(
-        handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=4, frameon=False
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=3, frameon=False
     )
     return upper
 
@@ -78,3 +82,22 @@ def _mark_violations(upper: Axes, lower: Axes, record: NetworkRecord) -> None:
         lower.plot([], [], label="violation", **_BROKEN)
     if "diverged" in kinds:
         lower.plot([], [], color=style.VERMILION, linewidth=1, label="no solution")
+
+
+def _mark_inherited(upper: Axes, lower: Axes, record: NetworkRecord, model: Network) -> None:
+    """A grey disc behind each value that is outside its limit, but no plan is blamed for."""
+    buses, marked = {bus.name: bus for bus in model.buses}, False
+    for reading, breaches in zip(record.readings[1:], record.breaches[1:], strict=True):
+        if reading.lowest_pu is None or reading.highest_pu is None:
+            continue
+        low, high, full = reading.lowest_pu, reading.highest_pu, reading.loading_percent or 0.0
+        for ax, value, is_outside in (
+            (upper, low, low < buses[reading.lowest_bus or ""].min_pu - ROUNDING_PU),
+            (upper, high, high > buses[reading.highest_bus or ""].max_pu + ROUNDING_PU),
+            (lower, full, full > model.max_loading_percent + ROUNDING_PERCENT),
+        ):
+            if is_outside and all(breach.value != value for breach in breaches):
+                ax.plot([reading.minute], [value], markersize=8, **_INHERITED)
+                marked = True
+    if marked:
+        lower.plot([], [], label="outside, but not the plan's doing", markersize=8, **_INHERITED)

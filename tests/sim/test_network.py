@@ -117,6 +117,15 @@ def test_the_plot_marks_the_violation_at_its_minute_and_value():
     assert marked == [(15, result.network.pickups[0].loading_percent)]
 
 
+def test_the_plot_tells_an_inherited_overload_from_a_violation():
+    def markers(result):
+        lower = sim.plots.network(result).get_figure().axes[1]
+        return {line.get_marker() for line in lower.lines} & {"o", "x"}
+
+    assert markers(played(spur(2))) == {"o"}
+    assert markers(played(corridor())) == {"x"}
+
+
 def test_compare_and_plan_say_that_fixed_priority_does_not_hold(cli):
     compared = cli("compare", corridor(), "--json", "--no-plots")
     held = {label: plan["consistent"] for label, plan in compared.data["plans"].items()}
