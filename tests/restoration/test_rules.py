@@ -48,10 +48,14 @@ def test_seven_loads_with_every_rule(seed):
     assert (plan.status, plan.cost) == ("optimal", close_to(Oracle(data).brute_force()))
 
 
+@pytest.mark.parametrize("with_crews", [True, False])
 @given(seed=seeds, count=st.integers(2, 7))
-def test_prices_never_cut_off_the_optimum(seed, count):
+def test_prices_never_cut_off_the_optimum(with_crews, seed, count):
     """The reference keeps every undominated order, which brute force vouches for above."""
-    scenario = scenarios.load(random_case(seed, count, [*random_rules(seed), "crew"]))
+    rules = {*random_rules(seed), "crew"}
+    if not with_crews:
+        rules = rules - {"crew", "switch", "settle", "step", "cold"} | {"after"}
+    scenario = scenarios.load(random_case(seed, count, rules))
     least = restoration.plan(scenario, gap=0).cost
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timed, "SMALL_SETS", 0)

@@ -139,6 +139,7 @@ def bound_of(rules: Rules, bounds: Bounds, state: Floats, left: Counts, free: Fl
     Whatever part of a resource the remaining pieces can no longer use is not taken off.
     """
     total, settling = state[COST], FIRST_DECAY + len(rules.decays)
+    first_link = settling + 1 + rules.crews
     for crew in range(rules.crews):
         free[crew] = np.inf
     first = np.inf
@@ -153,18 +154,31 @@ def bound_of(rules: Rules, bounds: Bounds, state: Floats, left: Counts, free: Fl
     used = (state[LEVEL] - bounds.base_mw) / bounds.total_mw
     total += _look_up(bounds, POWER, used) - bounds.tables[POWER, -1]
     if not rules.timed:
+        for link in range(len(bounds.lags)):
+            share = _half_closed(rules, bounds, left, link)
+            if share:
+                total += share * _look_up(bounds, first_link + link, used)
         return float(total)
     total += _at(bounds, settling, first - rules.settle) - bounds.tables[settling, -1]
     for crew in range(rules.crews):
         row = settling + 1 + crew
         total += _at(bounds, row, free[crew]) - bounds.tables[row, -1]
     for link in range(len(bounds.lags)):
-        if left[bounds.links[link, 1]] and not left[bounds.links[link, 0]]:
+        share = _half_closed(rules, bounds, left, link)
+        if share:
             ready = ready_minute(rules, state, bounds.links[link, 1])
-            total += _at(bounds, settling + 1 + rules.crews + link, ready - bounds.lags[link])
+            total += share * _at(bounds, first_link + link, ready - bounds.lags[link])
     if len(rules.decays) and first < bounds.begin + bounds.span:
         total -= _spare_supply(rules, bounds, state, first)
     return float(total)
+
+
+@leaf
+def _half_closed(rules: Rules, bounds: Bounds, left: Counts, link: int) -> float:
+    """The share of a link's pairs of pieces in which the first is closed and the second is not."""
+    first, second = bounds.links[link, 0], bounds.links[link, 1]
+    closed = 1 - left[first] / rules.kinds[first].count
+    return float(closed * left[second] / rules.kinds[second].count)
 
 
 @leaf

@@ -61,7 +61,9 @@ class Pricing:
                 raise StopIteration
 
         first = self._free[self._used].ravel()
-        lowest = np.full(len(first), 0.0 if self._resources.rules.timed else -np.inf)
+        lowest = np.zeros(len(first))
+        if not self._resources.rules.timed:  # The MW are then filled exactly: any price will do.
+            lowest[: self._resources.knots] = -np.inf
         with _LIBRARIES.limit(limits=1, user_api="blas"):
             found = optimize.minimize(  # type: ignore[call-overload]
                 self._negative_bound,
@@ -107,7 +109,8 @@ def _charge_matrix(resources: Resources, axes: list[Axis]) -> Any:
     columns, weights, widths = [], [], []
     for k, axis in enumerate(axes):
         extra, surge = resources.surge_terms(k, axis)
-        plain = resources.power_terms(k, axis) + resources.time_terms(k, axis)
+        plain = resources.power_terms(k, axis)
+        plain += resources.time_terms(k, axis) if resources.rules.timed else []
         at = np.array([term.at for term in plain + surge]).T
         sign = np.tile([term.sign for term in plain + surge], (len(at), 1))
         sign[:, len(plain) :] *= extra[:, None]
@@ -130,7 +133,9 @@ def _blocks(resources: Resources) -> list[tuple[int, int, Floats]]:
     rules, knots = resources.rules, resources.knots
     running = np.tri(knots + 1, knots, -1)
     if not rules.timed:
-        return [(POWER, POWER, running)]
+        return [
+            (row, row, running) for row in (POWER, *range(resources.first_link, resources.rows))
+        ]
     count = float(rules.kinds["count"].sum())
     blocks = [(POWER, POWER, running @ np.tri(knots).T * min(1, count / knots))]
     first_lane = resources.settling + (not rules.settle)

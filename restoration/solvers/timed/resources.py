@@ -6,7 +6,8 @@ taking off the price of all there is leaves a lower bound, whatever the prices (
 - Power: the pieces fill the closed MW from end to end without overlap.
 - Lanes: one crew's operations do not overlap, and nor do the settling times.
 - Demand: at every minute the pieces that are back, with their surges, fit within supply.
-- Links: a piece closes some time after each one in its `after`.
+- Links: a piece closes some time after each one in its `after`. Where supply alone sets the times,
+  its MW begin after theirs have ended. A kind of several pieces pays their mean.
 
 A price is held as a table of running totals on even knots, so a charge is a few look-ups.
 """
@@ -121,10 +122,17 @@ class Resources:
         return Axis(np.append(minutes, math.inf), np.append(levels, top))
 
     def power_terms(self, k: int, axis: Axis) -> list[Term]:
-        """The price of the MW that kind `k` fills when it closes at each point."""
+        """The price of the MW that kind `k` fills at each point, and of links in MW."""
         per_mw = self.knots / self.total_mw
         end = (np.clip(axis.levels, self.least_mw[k], self.top_mw[k]) - self.base_mw) * per_mw
-        return [Term(POWER, 1.0, end), Term(POWER, -1.0, end - self.pieces[k].mw * per_mw)]
+        start = end - self.pieces[k].mw * per_mw
+        terms = [Term(POWER, 1.0, end), Term(POWER, -1.0, start)]
+        if not self.rules.timed:
+            share = 1 / self.rules.kinds[k]["count"]
+            for link, side in np.argwhere(self.links == k).tolist():
+                row = self.first_link + link
+                terms.append(Term(row, -share, start) if side else Term(row, share, end))
+        return terms
 
     def time_terms(self, k: int, axis: Axis) -> list[Term]:
         """The price of its lanes, its links, and its normal demand from then on."""
@@ -137,10 +145,10 @@ class Resources:
                 began = self.position(axis.minutes - minutes)
                 terms += [Term(row, 1.0, at), Term(row, -1.0, began)]
         for link in np.flatnonzero(self.links[:, 0] == k):
-            terms.append(Term(self.first_link + int(link), 1.0, at))
+            terms.append(Term(self.first_link + int(link), 1 / kind["count"], at))
         for link in np.flatnonzero(self.links[:, 1] == k):
             before = self.position(axis.minutes - self.lags[link])
-            terms.append(Term(self.first_link + int(link), -1.0, before))
+            terms.append(Term(self.first_link + int(link), -1 / kind["count"], before))
         if len(self.rules.decays):
             terms.append(Term(DEMAND, kind["mw"], at))
         return terms
@@ -162,12 +170,12 @@ class Resources:
         return np.clip((minutes - self.begin) * (self.knots / self.span), 0, self.knots)
 
     def _links(self) -> tuple[Ints, Floats]:
-        """(first, second) pairs of single pieces, and the least time between their closings."""
+        """(first, second) pairs of kinds, and the least time between their closings."""
         kinds, lags = self.rules.kinds, []
         links: list[tuple[int, int]] = []
-        for second, kind in enumerate(kinds if self.rules.timed else ()):
+        for second, kind in enumerate(kinds):
             for first in self.rules.after[kind["first_after"] : kind["end_after"]]:
-                if kinds[first]["count"] == kind["count"] == 1 and len(links) < MOST_LINKS:
+                if len(links) < MOST_LINKS:
                     same_crew = kind["crew"] >= 0 and kind["crew"] == kinds[first]["crew"]
                     links.append((first, second))
                     lags.append(max(self.rules.settle, kind["switch"] * same_crew))

@@ -57,11 +57,19 @@ class TimedSearch:
         bounds = yield from self.price(search.order, local=local)
         if self.rules.timed and not self.small:
             yield from local.improve(self.sequence(search.order), 1)
-        elif not self.small and not len(self.rules.after):
-            where = np.lexsort((bounds.priced.argmin(axis=1), self.rules.kinds["first_place"]))
-            sequence = where.repeat(self.rules.kinds["count"][where])
-            yield from local.reorder(sequence, min(100 * count, 200_000))
+        elif not self.small:
+            yield from local.reorder(self._by_price(bounds), min(100 * count, 200_000))
         return bounds, local
+
+    def _by_price(self, bounds: Bounds) -> Ints:
+        """The kinds in the order of the places that they like best at the prices."""
+        liked = bounds.priced.argmin(axis=1)
+        if len(self.rules.after):
+            place = dict(zip([piece.load.name for piece in self._pieces], liked, strict=True))
+            order = fixed_order(self._problem, lambda load: (load.priority, place[load.name]))
+            return self.sequence(order)
+        where = np.lexsort((liked, self.rules.kinds["first_place"]))
+        return where.repeat(self.rules.kinds["count"][where])
 
     def run(self) -> Work:
         """Search until the gap is closed or a pass outgrows the memory budget."""
