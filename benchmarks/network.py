@@ -25,6 +25,7 @@ from restoration.network.rule import NetworkRule
 
 USUAL_CASE = Path(__file__).parents[2] / "shared/data/rts-gmlc/RTS_GMLC.m"
 SEEDS = range(5)
+NODES = 5000
 KV = 100.0
 """Every bus gets this voltage, so that on 100 MVA one per unit is 100 ohms."""
 
@@ -72,7 +73,7 @@ def peer_flows(scenario, steps):
         room = net.gen.max_q_mvar - abs(ours.holding_mvar[net.gen.bus])
         net.gen["slack"] = net.gen.index == room.idxmax()
         seconds += timed(lambda: pp.runpp(net, enforce_q_lims=True, numba=False))[1]
-        distance = max(distance, abs(net.res_bus.vm_pu.to_numpy() - abs(ours.voltage)).max())
+        distance = abs(net.res_bus.vm_pu.to_numpy() - abs(ours.voltage)).max(initial=distance)
     return seconds, distance
 
 
@@ -98,12 +99,12 @@ def speed(case):
 
 
 def saving_row(label, scenario):
-    best, fixed = sim.run(scenario), sim.run(scenario, method="fixed")
+    best, fixed = sim.run(scenario, node_limit=NODES), sim.run(scenario, method="fixed")
     by_size = sorted(scenario.loads, key=lambda load: load.mw)
     smallest = sim.run(scenario, [restoration.Row(load.name) for load in by_size])
     assert best.consistent
     cells = [label, len(scenario.loads), f"{best.steps[-1].minute:.0f}"]
-    cells += [f"{best.simulated_cost / 1e6:.2f}", best.plan.status]
+    cells += [f"{best.simulated_cost / 1e6:.2f}", f"{100 * best.plan.gap:.2f} %"]
     for other in (fixed, smallest):
         saved = 1 - best.simulated_cost / other.simulated_cost
         cells.append(f"{100 * saved:.1f} %" + " (breaks a limit)" * (not other.consistent))
@@ -111,7 +112,7 @@ def saving_row(label, scenario):
 
 
 def savings(case):
-    print("| import | feeders | all back, minute | million USD | status ", end="")
+    print("| import | feeders | all back, minute | million USD | gap ", end="")
     print("| saving over fixed priority | over smallest first |\n" + "|---" * 7 + "|")
     drawn = [scenarios.import_case(case, "largest:2", seed=seed).scenario for seed in SEEDS]
     for seed, scenario in zip(SEEDS, drawn, strict=True):
