@@ -27,7 +27,7 @@ MARGIN = 2.0
 SHARES = (0.5, 0.2, 0.0)
 """Of their room, what all the running units may add. Each is tried in turn."""
 MOST_WORK = 300_000
-"""Buses times loads, beyond which the trials would hold up the import."""
+"""Buses times power flows, beyond which a trial, or all the rounds, would hold up the import."""
 PERCENT_PER_PU = 1000
 """0.01 p.u. outside a voltage limit is taken to be as bad as 10 % of overload."""
 
@@ -62,7 +62,8 @@ def restrain(units: Sequence[Row], document: Document) -> tuple[bool, str]:
 
 def _attempts(free: dict[int, Row], document: Document) -> Iterator[None]:
     """Sets one group of caps after another."""
-    for _ in range(ROUNDS):
+    work = len(free) * len(document()["network"]["buses"])
+    for _ in range(min(ROUNDS, MOST_WORK // max(work, 1))):
         scenario = _loaded(document)
         caps = _relief(scenario, list(free)) if scenario else {}
         if not caps:
@@ -151,6 +152,10 @@ def _loaded(document: Document) -> Scenario | None:
 
 def _obstacle(scenario: Scenario) -> str:
     """Why a quick search finds no order that passes; empty if it finds one."""
+    if not Problem(scenario).timed:  # Every order ends in one state, so one flow may settle it.
+        for last in list(_closings(scenario))[-1:]:
+            if reason := NetworkRule(scenario).why_not(last):
+                return f"with every load back, whatever the order, {reason.removesuffix('.')}"
     try:
         restoration.plan(scenario, time_limit=None, node_limit=0)
     except NoPlanError as error:

@@ -12,6 +12,7 @@ from restoration.timing import Clock
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
 from sim.checking.orders import Entry
 from sim.engine.events import Event, Kind
+from sim.output.sheet import amount
 from sim.result import Result, Violation
 
 WRITTEN_TOLERANCE_MIN = 0.01
@@ -44,7 +45,7 @@ def judge(
         for entry, last in zip(entries, lasts, strict=True)
         for kind, cause in entry.fault
     ]
-    extra = f"{cost - planned:,.3f} {scenario.currency}".strip()
+    extra = amount(cost - planned, scenario.currency)
     if late:
         timing = list(_late(scenario, events, steps, late, tolerance))
         timing[0] = timing[0]._replace(message=f"{timing[0].message}; extra cost in all: {extra}")
