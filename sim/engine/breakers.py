@@ -30,7 +30,7 @@ class Operation:
         """Whether the breaker can close."""
         self._env, self._crew, self._bus, self._log = env, crew, bus, log
         self._turn = crew.request() if crew else None
-        self._left = False
+        self._left = self._jammed = False
 
     def leave(self) -> None:
         """The breaker has closed or the work is called off, so the crew moves on."""
@@ -46,13 +46,17 @@ class Operation:
             yield self._turn
         if not self._left:
             self._log.record(Kind.SWITCH_START, load.name, mw, detail=load.crew or "")
-            yield from self.prepare(load.switch_min + freeing.get(load.name, 0.0))
+            yield from self._prepare(load.switch_min + freeing.get(load.name, 0.0), jammed=False)
 
-    def prepare(self, minutes: float) -> Process:
-        """Have the breaker ready after `minutes`."""
+    def jam(self, minutes: float) -> None:
+        """The breaker is stuck for `minutes`, even if the work on it was about to end."""
+        self.ready, self._jammed = False, True
+        self._env.process(self._prepare(minutes, jammed=True))
+
+    def _prepare(self, minutes: float, jammed: bool) -> Process:
         load, mw, _ = self.task
         yield self._env.timeout(minutes)
-        if not self._left:
+        if not self._left and jammed == self._jammed:
             self.ready = True
             self._log.record(Kind.SWITCH_READY, load.name, mw, detail=load.crew or "")
             self._bus.wake()
@@ -106,8 +110,7 @@ class Switching:
         for place, (task, operation) in enumerate(jobs):
             if task.load is load and (load.crew is None or place == 0):
                 operation = operation or Operation(self._env, task, None, self._bus, self._log)
-                operation.ready = False
-                self._env.process(operation.prepare(minutes))
+                operation.jam(minutes)
             changed.append((task, operation))
         return changed
 

@@ -137,6 +137,21 @@ def test_the_simulator_does_not_take_the_plans_word():
         assert (result.consistent, result.simulated_cost) == (False, pytest.approx(plan.cost))
 
 
+@pytest.mark.parametrize("delays", [[30], [29, 1, 0, 0]])
+def test_supply_that_comes_at_the_very_horizon_counts_whenever_it_was_scheduled(delays):
+    def battery(simulation):
+        def discharge():
+            for delay in delays:
+                yield simulation.env.timeout(delay)
+            simulation.bus.feed("battery", 50)
+
+        simulation.env.process(discharge())
+
+    scenario = scenarios.load(linear([("a", 40, 2), ("b", 40, 1)], horizon_min=30))
+    result = sim.run(scenario, method="fixed", extensions=[battery])
+    assert [step[:3] for step in result.steps] == [("a", 40, 30), ("b", 40, 30)]
+
+
 def test_a_process_of_ones_own_can_add_supply_and_watch():
     pickups = []
 

@@ -169,6 +169,15 @@ def test_replan_goes_round_a_stuck_breaker():
     assert steps["hindsight"] == [("b", 5), ("a", 60)]
 
 
+def test_no_block_of_a_load_gets_past_its_stuck_breaker():
+    data = linear([("a", 3, 1, {"switch_min": 8}), ("b", 2, 9, {"switch_min": 20})], block_mw=2)
+    data["costs"]["b"]["segments"] = [{"from_min": 0}]
+    for result in surprised(data, kind="stuck_breaker", target="a", minutes=30).values():
+        ready = [e.minute for e in result.events if (e.kind, e.name) == (Kind.SWITCH_READY, "a")]
+        assert ready.count(8) <= 1
+        assert [step.minute for step in result.steps if step.load == "a"] == [38, 38]
+
+
 def test_replan_changes_the_order_when_a_late_restart_brings_a_jump_in_reach():
     data = restarting([("a", 10, 2), ("b", 10, 1)])
     data["costs"]["b"]["segments"].append({"from_min": 40, "a": 1000, "b": 1})
