@@ -14,6 +14,7 @@ from scenarios.networks.units import TECHNOLOGIES
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGES = [DOCS / f"{name}.md" for name in ("files", "networks", "damage-functions")]
+SCHEMA = [table for table in schema.Table.__subclasses__() if table.__module__ == schema.__name__]
 MARKED = re.compile(r"^<!-- (\w+) -->\n(?:\|.*\n)*", re.MULTILINE)
 
 
@@ -61,11 +62,7 @@ def curves():
 
 
 TABLES = {make.__name__: make for make in (input_limits, technologies, districts, curves)}
-TABLES |= {
-    name: partial(keys, table)
-    for name, table in vars(schema).items()
-    if table in schema.Table.__subclasses__()
-}
+TABLES |= {table.__name__: partial(keys, table) for table in SCHEMA}
 
 
 def current(text):
