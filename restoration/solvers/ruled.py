@@ -1,9 +1,10 @@
 """The search under a rule of the user's, which may be slow to ask (a power flow, say).
 
 The problem is first solved without the rule. That gives a bound, and if its order passes, the
-answer. Otherwise that order is mended by putting off the pieces that are refused. Then passes over
-the layers heed the refusals that are known, and only their winners are put to the rule. When that
-keeps failing, a pass asks about every piece that it keeps.
+answer. Otherwise that order is mended by putting off the pieces that are refused, and polished by
+moving single pieces a few places. Then passes over the layers heed the refusals that are known, and
+only their winners are put to the rule. When that keeps failing, a pass asks about every piece that
+it keeps.
 
 A rule may have a method `why_not(closing)`, whose words go into the error when no order passes.
 """
@@ -16,12 +17,13 @@ from restoration.errors import NoPlanError
 from restoration.plans import Closing, Rule
 from restoration.problem import Problem, deal
 from restoration.solvers.coupled import Coupled
-from restoration.solvers.search import Limits, Search, Work, advance
+from restoration.solvers.search import ROUNDING, Limits, Search, Work, advance
 from restoration.timing import Clock, schedule, total_cost
 
 LAZY_PASSES = 2
 FIRST_CHECK = 2_000
 """Nodes of the free search before its order is put to the rule; four times as many each time."""
+FARTHEST_MOVE = 6
 MOST_NAMED = 12
 MOST_REASONS = 5
 
@@ -57,14 +59,14 @@ class Ruled(Search):
         pieces, back = self._problem.pieces, set(self._furthest)
         names = list(dict.fromkeys(p.load.name for i, p in enumerate(pieces) if i not in back))
         listed = ", ".join(map(repr, names[:MOST_NAMED])) + " and more" * (len(names) > MOST_NAMED)
-        verdict = (
-            "no order passes"
+        verdict, fate = (
+            ("no order passes", "cannot come back")
             if stopped_by == "done" or self.bound == math.inf
-            else f"the {stopped_by} came before any order passed"
+            else (f"the {stopped_by} came before any order passed", "had not come back")
         )
         summary = (
             f"{verdict}: after the longest start that was found, {len(back)} of {len(pieces)} "
-            f"pieces, {listed} cannot come back"
+            f"pieces, {listed} {fate}"
         )
         raise NoPlanError("\n".join([summary, *self._reasons()]))
 
@@ -102,6 +104,7 @@ class Ruled(Search):
                 return
         if not self.order:
             yield from self._mend()
+        yield from self._polish()
         if self.bound < math.inf:
             yield from self._passes()
 
@@ -110,12 +113,12 @@ class Ruled(Search):
         self.prove(sum(search.bound for search in self._free))
         return (yield from self._try(order))
 
-    def _try(self, order: list[int]) -> Generator[int, None, bool]:
-        """Put an order to the rule, and offer it if it passes."""
+    def _try(self, order: list[int], passed: int = 0) -> Generator[int, None, bool]:
+        """Put an order to the rule, but for its first `passed` pieces, and offer it if it passes."""
         self._tried, clock = order, Clock(self._problem)
         for place, index in enumerate(order):
             yield 0
-            if not self._allows(clock, index, ask=True):
+            if place >= passed and not self._allows(clock, index, ask=True):
                 return False
             if clock.close(self._problem.pieces[index]).cost == math.inf:
                 return False
@@ -174,6 +177,39 @@ class Ruled(Search):
         if not (yield from self._try(order + left)) and not self.order:
             yield from self._try_endings()
         self._tried = self._mended
+
+    def _polish(self) -> Work:
+        """Move one piece of the best order while that saves and passes, the shortest moves first.
+
+        If supply alone sets the times, a move by so many places makes only as many new states.
+        """
+        tried, reach = self._tried, 1
+        while reach <= FARTHEST_MOVE:
+            before = self.cost
+            for first in range(len(self.order) - reach):
+                for turn in (1, reach)[: min(reach, 2)]:
+                    yield 1
+                    order, end = list(self.order), first + reach + 1
+                    overtaken, ahead = order[first : first + turn], order[first + turn : end]
+                    order[first:end] = ahead + overtaken
+                    if all(self._may_overtake(one, other) for one in ahead for other in overtaken):
+                        if total_cost(schedule(self._problem, order)) < self.cost - self._trifle:
+                            yield from self._try(order, first)
+            reach = 1 if self.cost < before else reach + 1
+        self._tried = tried
+
+    @property
+    def _trifle(self) -> float:
+        """A saving that is not worth a question."""
+        return max(0.01 * self.limits.gap, ROUNDING) * abs(self.cost)
+
+    def _may_overtake(self, index: int, other: int) -> bool:
+        load, earlier = (self._problem.pieces[each].load for each in (index, other))
+        return (
+            load is not earlier
+            and load.priority <= earlier.priority
+            and earlier.name not in load.after
+        )
 
     def _try_endings(self) -> Work:
         """If supply alone sets the times, the last state is that of every order. Can any end?"""

@@ -7,8 +7,10 @@ import scenarios
 import sim
 from restoration import NoPlanError, PlanningError
 from restoration.network.states import States
+from restoration.solvers.ruled import Ruled
 from tests.cases import random_case
 from tests.networks import Flows, corridor, wired
+from tests.oracle import Oracle
 
 
 def order(plan):
@@ -146,3 +148,23 @@ def test_a_rule_of_ones_own_holds_beside_the_network():
     )
     assert found.cost == pytest.approx(flows.brute_force(both))
     assert found.cost > flows.brute_force(flows.passes)
+
+
+def test_polishing_a_mended_order_saves_and_keeps_to_levels_and_precedence(monkeypatch):
+    monkeypatch.setattr(Ruled, "_passes", lambda self: iter(()))
+    saved = 0
+    for seed in range(8):
+        data = random_case(seed, 14, ("levels", "after"), falling=False)
+        scenario, oracle = scenarios.load(data), Oracle(data)
+        first = restoration.plan(scenario).steps[0].load
+
+        def rule(closing, first=first):
+            return closing.load != first or bool(closing.closed)
+
+        polished = restoration.plan(scenario, rule=rule)
+        with monkeypatch.context() as patch:
+            patch.setattr(Ruled, "_polish", lambda self: iter(()))
+            saved += restoration.plan(scenario, rule=rule).cost > polished.cost
+        assert polished.steps[0].load != first
+        assert oracle.allowed([step[:2] for step in polished.steps])
+    assert saved
