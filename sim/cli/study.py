@@ -121,6 +121,7 @@ def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bo
     from sim.studies.manifest import Manifest
     from sim.studies.replaying import replay_study
     from sim.studies.wording import label
+    from sim.studies.worlds import Sampler
 
     found = replay_study(design, sample)
     Folder.claim(folder, Manifest.of(design))
@@ -129,10 +130,11 @@ def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bo
     if as_json:
         terminal.emit(found.to_dict())
     else:
-        drawn = [(name, f"{value:,.6g}") for name, value in found.inputs.items()]
-        terminal.table(
-            f"Drawn for sample {sample}", ("input", ">value"), drawn[: terminal.MOST_ROWS]
-        )
+        idle, most = Sampler(design).idle, terminal.MOST_ROWS
+        drawn = [(name, f"{x:,.6g}") for name, x in found.inputs.items() if x != idle.get(name)]
+        if more := drawn[most:]:
+            drawn[most:] = [(f"and {len(more):,} more in summary.json", "")]
+        terminal.table(f"Drawn for sample {sample}", ("input", ">value"), drawn)
         for method, result in found.results.items():
             cost = amount(result.simulated_cost, result.scenario.currency)
             terminal.show_steps(f"{label(method)}: {cost}", result.steps)

@@ -36,7 +36,7 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
         else:
             cost += f", which is {change} {'less' if saved > 0 else 'more'} than fixed priority"
     proof = _proof(result, label)
-    if fixed and not fixed.consistent:
+    if fixed and fixed.violations:
         cost += "; fixed priority itself does not hold"
     if result.consistent:
         held = f"{proof}, and it held in simulation."

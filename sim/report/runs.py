@@ -105,7 +105,7 @@ def _comparison(results: Mapping[str, Result]) -> Section:
     fixed, rows = results.get(FIXED), []
     for label, result in results.items():
         saved = percent(round(saving(result, fixed)[1], 9)) if fixed and label != FIXED else ""
-        proved = result.plan is not None and result.plan.status == "optimal"
+        proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
         marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
         energy = f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), saved, energy, *marks))

@@ -57,7 +57,8 @@ def replay_study(design: Study, sample: int) -> Replay:
     world = sampler.draw(sample)
     inputs = dict(zip(sampler.inputs, world.inputs, strict=True))
     found = Replay(sample, design.seed, inputs, {}, {})
-    scenario = replace(world.true, name=f"{design.name}, sample {sample}")
+    description = "One sample of a study. The summary.json one folder up lists what was drawn."
+    scenario = replace(world.true, name=f"{design.name}, sample {sample}", description=description)
     for method in design.methods if scenario.loads else ():
         try:
             with interruptible():

@@ -18,8 +18,8 @@ Grid = tuple[Sequence[str], Sequence[Sequence[str]]]
 
 
 def label(method: str) -> str:
-    """A method's plain name, with the one that files use."""
-    return LABELS[method] if method == "hindsight" else f"{LABELS[method]} ({method})"
+    """A method's plain name, with the one that files use unless that is part of it."""
+    return LABELS[method] if method in LABELS[method].split() else f"{LABELS[method]} ({method})"
 
 
 def leading(result: "StudyResult") -> str:

@@ -55,10 +55,13 @@ class Sampler:
         self._faults = FaultModel(study.faults, study.scenario) if study.faults else None
         self.inputs = [str(variation.target) for variation in study.variations]
         """The names of what is drawn."""
+        self.idle = {f"{s.kind}.{s.name}": _harmless(s) for s in study.surprises}
+        """For a surprise or a trip, the input's value when it does not happen."""
         self._width = 2 * len(study.variations)
         if self._faults:
-            self.inputs += [f"tripped.{unit.name}" for unit in study.scenario.generators]
-            self.inputs += ["lost_mw", "shed_mw"]
+            trips = [f"tripped.{unit.name}" for unit in study.scenario.generators]
+            self.inputs += [*trips, "lost_mw", "shed_mw"]
+            self.idle |= dict.fromkeys(trips, 0.0)
             self._width += self._faults.width
         self.inputs += [f"{surprise.kind}.{surprise.name}" for surprise in study.surprises]
         self._width += sum(3 * surprise.most_failures for surprise in study.surprises)
@@ -128,14 +131,19 @@ def _vary(
     world.inputs.append(unit * value)
 
 
+def _harmless(surprise: Surprise) -> float:
+    """The size that changes nothing."""
+    return float(SURPRISES[surprise.kind].size == "factor")
+
+
 def _befall(world: World, surprise: Surprise, uniforms: Sequence[float]) -> None:
-    """Let a surprise strike or not. The input is its size, or the size that changes nothing."""
+    """Let a surprise strike or not. The input is its size, or else the harmless one."""
     kind, name = SURPRISES[surprise.kind], surprise.name
     struck = None
     if uniforms[0] < surprise.probability:
         struck = next((o for o in getattr(world.true, kind.section) if o.name == name), None)
     if struck is None or (surprise.kind in ("late_restart", "failed_start") and not struck.tripped):
-        world.inputs.append(float(kind.size == "factor"))
+        world.inputs.append(_harmless(surprise))
         return
     sizes = []
     for at in range(0, len(uniforms), 3):
