@@ -16,6 +16,7 @@ _HINTS = (
     (r"[\u00a0\u2007\u202f]", "it has a no-break space; type an ordinary one"),
     (r"[\u2018\u2019\u201c\u201d]", "it has curly quotes; type straight ones"),
     (r"^\s*```", "remove the code fence"),
+    (r"^\s*(//|/\*)", "remove the comment"),
     (r'"[^"]*\\[^"]*"', "write a path with / in place of \\"),
     (r"=\s*\d+,\d", "write numbers with a decimal point and without separators"),
 )
@@ -58,6 +59,9 @@ def _lines(text: str) -> str:
 
 
 def _hint(text: str, error: str) -> str:
+    place = re.search(r"\(char (\d+)\)", error)
+    if place and re.search(r",\s*[]}]$", text[: int(place[1]) + 1][-500:]):
+        return "; remove the comma before the closing bracket"
     number = re.search(r"line (\d+)", error)
     line = text.split("\n", int(number[1]))[int(number[1]) - 1][:500] if number else ""
     return next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")

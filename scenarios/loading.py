@@ -16,7 +16,7 @@ from scenarios.building import build
 from scenarios.catalogue import locate
 from scenarios.errors import InputError, notify
 from scenarios.networks.soundness import network_obstacles
-from scenarios.references import cross_check, oversize
+from scenarios.references import cross_check, oversize, twin_crews
 from scenarios.schema import ScenarioTable
 from scenarios.validation import Finding, findings
 
@@ -81,7 +81,7 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     except ValidationError as error:
         found = [*findings(error, ScenarioTable), *found]
     _refuse(parts, found)
-    for path, cause in [*doubts, *money.rates(table.costs)]:
+    for path, cause in [*doubts, *money.rates(table.costs), *twin_crews(document)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     return build(table, default_name)

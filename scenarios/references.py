@@ -15,6 +15,7 @@ from scenarios.limits import (
     MOST_PIECES,
     too_many,
 )
+from scenarios.names import folded
 from scenarios.validation import Finding, Path, shown
 
 
@@ -41,6 +42,21 @@ def cross_check(document: Mapping[str, Any], where: Callable[[Path], str]) -> It
     yield from _too_many_pieces(document)
     if isinstance(network := document.get("network"), Mapping):
         yield from _unknown_buses(document, network)
+
+
+def twin_crews(document: Mapping[str, Any]) -> Iterator[Finding]:
+    """Crews whose names differ so little that they may be one, typed in two ways."""
+    spellings: dict[str, dict[str, None]] = {}
+    for index, row in _rows(document, "loads"):
+        if isinstance(crew := row.get("crew"), str):
+            known = spellings.setdefault(folded(crew).rstrip("."), {crew: None})
+            if crew not in known:
+                known[crew] = None
+                yield (
+                    ("loads", index, "crew"),
+                    f"{shown(crew)} and {shown(next(iter(known)))} count as two crews; if they "
+                    "are one, spell them alike",
+                )
 
 
 def _unknown_names(document: Mapping[str, Any]) -> Iterator[Finding]:

@@ -114,7 +114,7 @@ class Ruled(Search):
         return (yield from self._try(order))
 
     def _try(self, order: list[int], passed: int = 0) -> Generator[int, None, bool]:
-        """Put an order to the rule, but for its first `passed` pieces, and offer it if it passes."""
+        """Put an order to the rule from the place `passed` on, and offer it if it passes."""
         self._tried, clock = order, Clock(self._problem)
         for place, index in enumerate(order):
             yield 0
@@ -192,16 +192,16 @@ class Ruled(Search):
                     order, end = list(self.order), first + reach + 1
                     overtaken, ahead = order[first : first + turn], order[first + turn : end]
                     order[first:end] = ahead + overtaken
-                    if all(self._may_overtake(one, other) for one in ahead for other in overtaken):
-                        if total_cost(schedule(self._problem, order)) < self.cost - self._trifle:
-                            yield from self._try(order, first)
+                    allowed = all(self._may_overtake(a, b) for a in ahead for b in overtaken)
+                    if allowed and self._saves(order):
+                        yield from self._try(order, first)
             reach = 1 if self.cost < before else reach + 1
         self._tried = tried
 
-    @property
-    def _trifle(self) -> float:
-        """A saving that is not worth a question."""
-        return max(0.01 * self.limits.gap, ROUNDING) * abs(self.cost)
+    def _saves(self, order: list[int]) -> bool:
+        """Whether an order is cheaper than the best by enough to be worth a question."""
+        trifle = max(0.01 * self.limits.gap, ROUNDING) * abs(self.cost)
+        return total_cost(schedule(self._problem, order)) < self.cost - trifle
 
     def _may_overtake(self, index: int, other: int) -> bool:
         load, earlier = (self._problem.pieces[each].load for each in (index, other))

@@ -27,6 +27,8 @@ def case_of(net: Any, source: str) -> Case:
         _solve(pandapower, net, source)
         model = _Model(net)
         case = Case(source, model.network(), model.units, model.sheddable(), [])
+        if not case.sheddable and net.asymmetric_load.in_service.any():
+            raise refusal(source, "has only asymmetric loads, and Relight's power flow is balanced")
         case.solutions.append(Solution("pandapower's own solution", model.solved()))
         if saved := model.voltages(stored):
             case.solutions.append(Solution("the stored solution", saved))

@@ -221,6 +221,21 @@ def test_other_numbers_settle_a_decimal_comma_and_that_is_said():
     assert len(told) == 1 and "row 2, column B ('mw'): '1,625' was read as 1.625" in told[0]
 
 
+def test_a_crew_that_is_spelt_in_two_ways_is_pointed_out():
+    _, told = load("name,mw,cost,crew\na,1,homes,van\nb,1,homes,Van\nc,1,homes,Van\nd,1,homes,2")
+    assert len(told) == 1 and "row 3, column D ('crew'): 'Van' and 'van' count as two" in told[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [('{"name": "a",\n}', "remove the comma"), ("// mine\n{}", "the comment")],
+)
+def test_json_as_people_type_it_gets_a_remedy(content, remedy):
+    Path("t.json").write_text(content)
+    with pytest.raises(scenarios.InputError, match=remedy):
+        scenarios.load("t.json")
+
+
 def test_a_load_may_be_called_like_a_unit():
     Path("p.csv").write_text("load,minute\nH,\nmin,")
     assert [row.load for row in scenarios.load_plan("p.csv")] == ["H", "min"]
