@@ -37,12 +37,17 @@ def repair(costs: GridCosts, path: Ints) -> None:
 
 
 def tangent_prices(costs: GridCosts) -> Floats:
-    """The prices that would be optimal if each cost were straight around the best order."""
+    """The prices that would be optimal if each cost were straight around the best order.
+
+    Each step of MW is priced at what it makes the later pieces lose, and a kind at the least that
+    it pays anywhere. So no path gains by repeating a small piece.
+    """
     best, table = costs.best, costs.table
     sizes = costs.sizes[best]
     ends, around = sizes.cumsum(), int(sizes.max())
     low, high = np.maximum(ends - around, sizes), np.minimum(ends + around, ends[-1])
     slopes = (table[best, high] - table[best, low]) / np.maximum(high - low, 1)
     waiting = slopes[::-1].cumsum()[::-1] - slopes / 2
-    prices: Floats = np.bincount(best, table[best, ends] + sizes * waiting) / costs.counts
-    return prices
+    paid = np.append(0, np.interp(np.arange(ends[-1]) + 0.5, ends - sizes / 2, waiting).cumsum())
+    rows = zip(table, costs.sizes, strict=True)
+    return np.array([(row[size:] + paid[size:] - paid[:-size]).min() for row, size in rows])

@@ -45,6 +45,9 @@ class GridSearch:
         self._ranks = self._counts
         self._wanted = np.append(self._counts, 0)
         self._prices = np.zeros(len(self._wanted))
+        scale = np.minimum(self._sizes, self._sizes.mean() / 3) / np.sqrt(self._counts)
+        self._scale = np.append(scale, 0)
+        """A path can repeat small pieces many times, so their prices move in smaller steps."""
         self._bound = -math.inf
         self._room = int(level.limits.memory_mb * 1e6 / BYTES_PER_ARC)
         self._random = np.random.default_rng(0)
@@ -119,11 +122,12 @@ class GridSearch:
             if steps > 5 and gap < min(0.75 * pruned_at, 0.1 * self._costs.best_cost):
                 prune()
                 pruned_at = gap
+            slope = missing * self._scale
             if square := float(direction @ direction):
-                direction *= math.sqrt(missing @ missing / square)
-            direction += missing
+                direction *= math.sqrt(slope @ slope / square)
+            direction += slope
             if (square := float(direction @ direction)) > 1e-9:
-                prices = prices + pace * gap / square * direction
+                prices = prices + pace * gap / square * direction * self._scale
         orders.repair(self._costs, path)
         prune()
 
