@@ -53,7 +53,8 @@ def _is_cyrillic(text: str) -> bool:
     words = re.findall(r"[^\W\d_]+", text)
     cased = all(word.isupper() or word[1:] == word[1:].lower() for word in words)
     usual = all("\u0410" <= char <= "\u0457" or char in "ЁЄІЇ№«»–—" for char in _foreign(text))
-    return cased and usual
+    mixed = sum(not word.isascii() and bool(re.search("[A-Za-z]", word)) for word in words)
+    return cased and usual and 2 * mixed < sum(not word.isascii() for word in words)
 
 
 def _is_japanese(text: str) -> bool:

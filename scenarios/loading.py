@@ -81,7 +81,8 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     except ValidationError as error:
         found = [*findings(error, ScenarioTable), *found]
     _refuse(parts, found)
-    for path, cause in [*doubts, *money.rates(table.costs), *twin_crews(document)]:
+    doubts += [*money.rates(table.costs), *money.strays(document, table.costs)]
+    for path, cause in [*doubts, *twin_crews(document)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     return build(table, default_name)

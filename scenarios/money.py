@@ -114,6 +114,15 @@ def _mixed(name: str, table: Mapping[str, Any], owner: str, target: Money) -> st
     )
 
 
+def strays(document: Mapping[str, Any], costs: Mapping[str, Any]) -> Iterator[Finding]:
+    """Curves of one point that no load uses, as a misspelt row of a cost table leaves behind."""
+    used = curves_in_use(document)
+    for name, curve in costs.items():
+        if name not in used and len(curve.minutes or ()) == 1:
+            cause = f"{name!r} has a single point, and no load uses it"
+            yield ("costs", name), cause + suggestion(name, used)
+
+
 def rates(costs: Mapping[str, Any]) -> Iterator[Finding]:
     """Tables of points that look like a cost for each kWh: they end no higher than they begin."""
     for name, curve in costs.items():

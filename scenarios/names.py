@@ -20,6 +20,11 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def gist(name: str) -> str:
+    """What is the same when somebody types a name a second time."""
+    return folded(name).rstrip(".")
+
+
 class Names:
     """A set of names that also answers to another spelling, where only one name has it."""
 

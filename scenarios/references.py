@@ -15,7 +15,7 @@ from scenarios.limits import (
     MOST_PIECES,
     too_many,
 )
-from scenarios.names import folded
+from scenarios.names import gist
 from scenarios.validation import Finding, Path, shown
 
 
@@ -49,7 +49,7 @@ def twin_crews(document: Mapping[str, Any]) -> Iterator[Finding]:
     spellings: dict[str, dict[str, None]] = {}
     for index, row in _rows(document, "loads"):
         if isinstance(crew := row.get("crew"), str):
-            known = spellings.setdefault(folded(crew).rstrip("."), {crew: None})
+            known = spellings.setdefault(gist(crew), {crew: None})
             if crew not in known:
                 known[crew] = None
                 yield (

@@ -10,6 +10,7 @@ from typing import Any
 
 from scenarios.errors import notify
 from scenarios.limits import MOST_COST_ROWS
+from scenarios.names import gist
 from scenarios.tables import spelling
 from scenarios.tables.headers import Heading, Layout, Meaning, text
 from scenarios.tables.origins import Origins
@@ -88,9 +89,15 @@ def curves(table: Table, origins: Origins, only: str | None = None) -> dict[str,
 
 
 def _points(table: Table, values: list[str], only: str | None) -> Iterator[tuple[str, Line, str]]:
-    """(curve, row, column of the value) for each point; "from_min" stands for a segment."""
+    """(curve, row, column of the value) for each point; "from_min" stands for a segment.
+
+    Rows that spell a name a little differently are one curve, unless it is in double quotes.
+    """
+    spellings: dict[str, str] = {}
     for line in table.rows:
         name = table.read(line, "curve", spelling.name_of)
+        if name and not str(table.cell(line, "curve")).lstrip().startswith('"'):
+            name = spellings.setdefault(gist(name), name)
         filled = [key for key in ("from_min", *values) if not is_blank(table.cell(line, key))]
         if not filled:
             key = values[0] if values else "from_min"

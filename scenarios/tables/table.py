@@ -115,8 +115,10 @@ class Table:
 
     @staticmethod
     def _spellings(units: Units) -> list[str]:
-        shortest = {factor: unit for unit, factor in reversed(units.items()) if unit}
-        return [unit.replace("per", "/") for unit in reversed(shortest.values())][:5]
+        first: dict[Fraction, str] = {}
+        for unit in filter(None, units):
+            first.setdefault(units[unit], unit.replace("per", "/"))
+        return list(first.values())[:5]
 
     def _spoil(self, key: str, column: Column, cause: str) -> None:
         self.unreadable.add(key)

@@ -1,6 +1,7 @@
 """A scenario as a workbook to fill in, with units and help."""
 
 import io
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from scenarios import schema
 from scenarios.damage import damage_functions
 from scenarios.keys import Key, keys_of
-from scenarios.names import Names
+from scenarios.names import Names, gist
 from scenarios.tables.records import loads_layout
 from scenarios.tables.settings import FACTOR, SETTINGS
 from scenarios.tables.sheets import letters
@@ -113,14 +114,16 @@ def _unit(unit: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _points(costs: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    alike = Counter(map(gist, costs))
     for name, curve in costs.items():
+        cell = _Spelt(as_json(name)) if alike[gist(name)] > 1 else name
         lists = {key: value for key, value in curve.items() if isinstance(value, list)}
         about = {key: value for key, value in curve.items() if key not in lists}
         rows = lists.pop("segments", None) or [
             dict(zip(lists, point, strict=True)) for point in zip(*lists.values(), strict=True)
         ]
         for index, row in enumerate(rows):
-            yield {"curve": name, **row, **({} if index else about)}
+            yield {"curve": cell, **row, **({} if index else about)}
 
 
 class _Spelt(str):

@@ -147,6 +147,7 @@ def test_so_does_a_workbook(shape):
     ("page", "name"),
     [
         ("cp1252", "Mühle"),
+        ("cp1252", "Süd"),
         ("cp1252", "Crèvecœur"),
         ("cp1252", "Ærøskøbing"),
         ("cp1252", "São João"),
@@ -318,12 +319,18 @@ def test_generators_with_units_and_a_ramp_curve():
         "curve,minutes,per_kw\nhomes,6,0.5\nshops,30,2\nhomes,60,1.625\nshops,60,3",
         "Sector;Duration (h);Cost (EUR/MW)\nhomes;0,1;500\nhomes;1;1625\n"
         "shops;0,5;2000\nshops;1;3000",
+        "curve,minutes,per_kw\nhomes,6,0.5\nHOMES,60,1.625\nshops,30,2\nshops.,60,3",
         "minutes,homes ($/kW),shops per MW\n6,0.5,\n30,,2000\n60,1.625,3000",
     ],
 )
 def test_cost_tables_long_and_wide(table):
     shops = {"minutes": [30, 60], "per_kw": [2, 3]}
     assert load(table, "costs") == load(costs=COSTS | {"shops": shops})
+
+
+def test_a_misspelt_row_of_a_cost_table_is_pointed_out():
+    _, told = load("curve,minutes,per_kw\nhomes,6,0.5\nhoems,60,1.625\nshops,30,2", "costs")
+    assert len(told) == 1 and "row 3" in told[0] and "did you mean 'homes'" in told[0]
 
 
 def test_one_curve_to_a_file_beside_the_scenario():

@@ -35,6 +35,7 @@ def renamed(data, new):
 @example(5, AWKWARD[:5])
 @example(8, AWKWARD[5:10])
 @example(9, AWKWARD[10:])
+@example(5, ["ab", "AB", "Ab", "ab.", "aB"])
 def test_writing_and_reading_is_the_identity(suffix, seed, new):
     scenario = scenarios.load(renamed(random_case(seed, 4, random_rules(seed)), new))
     with tempfile.TemporaryDirectory() as folder:
