@@ -25,7 +25,7 @@ from restoration.network.rule import NetworkRule
 
 USUAL_CASE = Path(__file__).parents[2] / "shared/data/rts-gmlc/RTS_GMLC.m"
 SEEDS = range(5)
-NODES = 5000
+NODES = 10_000
 KV = 100.0
 """Every bus gets this voltage, so that on 100 MVA one per unit is 100 ohms."""
 
@@ -99,7 +99,10 @@ def speed(case):
 
 
 def saving_row(label, scenario):
-    best, fixed = sim.run(scenario, node_limit=NODES), sim.run(scenario, method="fixed")
+    best, fixed = (
+        sim.run(scenario, time_limit=None, node_limit=NODES),
+        sim.run(scenario, method="fixed"),
+    )
     by_size = sorted(scenario.loads, key=lambda load: load.mw)
     smallest = sim.run(scenario, [restoration.Row(load.name) for load in by_size])
     assert best.consistent

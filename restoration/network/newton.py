@@ -107,7 +107,7 @@ class Circuit:
         `draw` is the MVA taken at each bus. The buses in `held` keep the magnitude of the guess.
         """
         size, base = self.size, self._network.base_mva
-        magnitude, angle = abs(voltage), np.angle(voltage)
+        magnitude, angle = abs(voltage).astype(float), np.angle(voltage).astype(float)
         for _ in range(MOST_ITERATIONS):
             output, shares = dispatch.at(added_mw)
             power = self.injections(voltage) / base

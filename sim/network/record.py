@@ -36,6 +36,8 @@ class NetworkRecord:
     """What the fault or a unit's return would put outside them, or worsen, without any pickup."""
     breaches: tuple[tuple[Breach, ...], ...] = field(repr=False)
     """For each reading, what the plan is blamed for."""
+    guessed: tuple[str, ...] = ()
+    """The tripped units whose output before the fault the scenario does not give."""
 
     @property
     def pickups(self) -> tuple[Reading, ...]:

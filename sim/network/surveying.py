@@ -39,7 +39,10 @@ def with_network(result: Result) -> Result:
         for breach in state.breaches:
             seen.setdefault((breach.kind, breach.element), []).append((pickup, breach))
     inherited = states.before.breaches, states.unaided
-    result = replace(result, network=NetworkRecord(tuple(readings), *inherited, tuple(breached)))
+    tripped = (unit for unit in scenario.generators if unit.tripped)
+    guessed = tuple(unit.name for unit in tripped if unit.before_mw is None and not unit.output_mw)
+    record = NetworkRecord(tuple(readings), *inherited, tuple(breached), guessed)
+    result = replace(result, network=record)
     if not seen:
         return result
     violations = (*result.violations, *map(_violation, seen.values()))

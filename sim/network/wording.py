@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration.network.limits import Breach
 from sim.network.record import NetworkRecord
-from sim.output.sheet import counted
+from sim.output.sheet import counted, listing
 
 MOST_LISTED = 8
 
@@ -28,6 +28,11 @@ def findings(record: NetworkRecord) -> Iterator[str]:
         if (beyond := max(reading.beyond_ramp_mw or 0.0 for reading in solved)) >= 0.005:
             yield f"Losses take up to {beyond:,.2f} MW more than the units have ramped to."
     yield from inherited(record.before_fault, record.after_fault)
+    if record.before_fault and record.guessed:
+        yield (
+            "The state before the fault is a guess, and may excuse a real violation; give "
+            f"before_mw for {listing(record.guessed)}."
+        )
 
 
 def inherited(before_fault: Sequence[Breach], after_fault: Sequence[Breach]) -> Iterator[str]:

@@ -282,6 +282,7 @@ def test_rts_gmlc_runs_without_its_two_largest_units():
 
 def test_pandapower_solves_rts_gmlc_as_we_do_once_its_taps_are_on_the_right_side():
     pp = pytest.importorskip("pandapower")
+    pytest.importorskip("matpowercaseframes")
     from pandapower.converter.matpower import from_mpc
 
     path = shared("data/rts-gmlc/RTS_GMLC.m")

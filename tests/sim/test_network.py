@@ -89,6 +89,13 @@ def test_an_old_overload_is_told_once_and_a_plan_is_blamed_only_for_worsening_it
     assert "150.0 %" in violation.message and "worse than the 130.0 %" in violation.message
 
 
+def test_an_old_overload_that_rests_on_a_guessed_dispatch_is_called_a_guess(cli):
+    data = spur(2)
+    assert "a guess" not in cli("run", data, "--no-plots").out
+    del data["generators"][1]["before_mw"]
+    assert "give before_mw for east" in " ".join(cli("run", data, "--no-plots").out.split())
+
+
 def test_a_voltage_that_the_fault_itself_puts_out_is_no_plans_violation():
     data = corridor(500)
     data["network"]["buses"][1] |= {"shunt_mvar": 60, "max_pu": 1.05}
