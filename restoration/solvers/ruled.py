@@ -41,7 +41,9 @@ class Ruled(Search):
         self._furthest: list[int] = []
         """The longest start of an order that the rule has passed."""
         self._tried: list[int] = []
-        self._mended: list[int] | None = None
+        self._quick: list[int] = []
+        """The free search's order before its first node."""
+        self._mended: list[list[int]] = []
         self._last_refusal: Closing | None = None
         """A closing that would end the order, if no piece can."""
         self.work = self._work()
@@ -92,6 +94,8 @@ class Ruled(Search):
     def _work(self) -> Work:
         nodes, due, passed = 0, FIRST_CHECK, True
         for asked in advance(self._free):
+            if asked and not self._quick:
+                self._quick = self._free_order()
             yield asked
             nodes += asked
             if nodes >= due:
@@ -108,8 +112,11 @@ class Ruled(Search):
         if self.bound < math.inf:
             yield from self._passes()
 
+    def _free_order(self) -> list[int]:
+        return [index for search in self._free for index in search.result("done")]
+
     def _try_free(self) -> Generator[int, None, bool]:
-        order = [index for search in self._free for index in search.result("done")]
+        order = self._free_order()
         self.prove(sum(search.bound for search in self._free))
         return (yield from self._try(order))
 
@@ -152,15 +159,21 @@ class Ruled(Search):
         return list(firsts.values())
 
     def _mend(self) -> Work:
-        """Again and again, the first piece of the last order that passes.
+        """Mend the last order, or else the quick one, so that a longer search never finds less."""
+        tried = self._tried
+        for order in filter(None, (tried, self._quick)):
+            if not self.order and self.bound < math.inf and order not in self._mended:
+                yield from self._put_off(order)
+                self._mended.append(order)
+        self._tried = tried
+
+    def _put_off(self, wanted: list[int]) -> Work:
+        """Again and again, the first piece of an order that passes.
 
         A piece that is refused rests for longer each time, so that it is not asked at every place.
         """
-        if self._mended == self._tried:
-            return
-        self._mended = self._tried
         pieces, clock = self._problem.pieces, Clock(self._problem)
-        left, order = list(self._tried), list[int]()
+        left, order = list(wanted), list[int]()
         refusals, due = Counter[int](), Counter[int]()
         while left:
             for index in sorted(self._eligible(left), key=lambda i: due[i] > len(order)):
@@ -176,7 +189,6 @@ class Ruled(Search):
             order.append(index)
         if not (yield from self._try(order + left)) and not self.order:
             yield from self._try_endings()
-        self._tried = self._mended
 
     def _polish(self) -> Work:
         """Move one piece of the best order while that saves and passes, the shortest moves first.

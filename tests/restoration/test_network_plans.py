@@ -168,3 +168,19 @@ def test_polishing_a_mended_order_saves_and_keeps_to_levels_and_precedence(monke
         assert polished.steps[0].load != first
         assert oracle.allowed([step[:2] for step in polished.steps])
     assert saved
+
+
+def test_a_longer_search_still_has_the_order_that_no_search_finds(monkeypatch):
+    """So a scenario whose import found an order runs, however the cheapest order is refused."""
+    monkeypatch.setattr(Ruled, "_passes", lambda self: iter(()))
+    for seed in range(40):
+        scenario = scenarios.load(random_case(seed, 9))
+        quick, best = (restoration.plan(scenario, node_limit=limit) for limit in (0, None))
+        if order(quick)[0] != order(best)[0]:
+            break
+
+    def rule(closing):  # Any piece may be first, but only the quick order's leads anywhere.
+        return len(closing.closed) != 1 or order(quick)[0] in closing.closed
+
+    assert order(quick)[0] != order(best)[0]
+    assert order(restoration.plan(scenario, rule=rule))[0] == order(quick)[0]
