@@ -1,5 +1,6 @@
 """Whole feeders, where supply alone sets the times."""
 
+import math
 import random
 
 import numpy as np
@@ -65,6 +66,7 @@ def test_the_searches_are_exact_without_help_from_local_search(solver, seed, cou
         patch.setattr(orders, "polish", lambda *_: None)
         patch.setattr(search, "ON_STATES", search.Effort(1.0, 1, 1))
         patch.setattr(search, "ON_ARCS", search.Effort(1.0, 1, 1))
+        patch.setattr(search, "SMOOTHED_FROM_CELLS", 0 if seed % 3 == 0 else math.inf)
         patch.setattr(timed, "SMALL_SETS", 0)
         patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
         if level.closed:

@@ -28,8 +28,8 @@ class GridCosts:
         noise = 1e-13 * float(max(table.max(), -least.min()))
         table -= least[:, None]
         self._offset = float(least @ self.counts)
-        self._unit = _common_unit(table, noise) or RESOLUTION * (level.cost - self._offset) or 1.0
-        table /= self._unit
+        self.unit = _common_unit(table, noise) or RESOLUTION * (level.cost - self._offset) or 1.0
+        table /= self.unit
         self.table: Floats = np.rint(table, out=table)
         """The cost of each kind (rows) when it ends at each step (columns)."""
         self.best = level.sequence()
@@ -49,7 +49,7 @@ class GridCosts:
     @property
     def ceiling(self) -> float:
         """Paths longer than this are of no interest. It leaves room for rounding in the prices."""
-        wanted = math.ceil((self.level.cutoff - self._offset) / self._unit)
+        wanted = math.ceil((self.level.cutoff - self._offset) / self.unit)
         return min(wanted, self.best_cost) - 1 + self._slack
 
     @property
@@ -60,7 +60,7 @@ class GridCosts:
         """Record that no order is shorter than `length`, apart from those above the ceiling."""
         units = min(np.ceil(length - self._slack), math.floor(self.ceiling - self._slack + 0.5) + 1)
         exact = units >= self.best_cost
-        self.level.prove(self.level.cost if exact else self._offset + self._unit * float(units))
+        self.level.prove(self.level.cost if exact else self._offset + self.unit * float(units))
 
     def ranks(self) -> Ints:
         """Which kind goes first in a tie: the one whose cost starts to change sooner."""

@@ -28,29 +28,42 @@ class Network(NamedTuple):
 
 @kernel
 def connect(
-    states: States, sizes: Ints, counts: Ints, table: Floats, ranks: Ints, room: int
+    states: States,
+    sizes: Ints,
+    counts: Ints,
+    table: Floats,
+    ranks: Ints,
+    prices: Floats,
+    allowed: Floats,
+    room: int,
 ) -> tuple[Network, bool]:
-    """The network on `states`, and whether its arcs fit into `room`."""
+    """The network on `states`, and whether its arcs fit into `room`.
+
+    An arc into a state is made only if the shortest path to its tail is within what is `allowed`.
+    """
     nodes, steps = len(states.kind) + 2, len(states.first) - 1
     kind, step = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
     cost, first = np.zeros(nodes), np.zeros(nodes + 1, np.int64)
-    tail, arcs = np.empty(room, np.int32), 0
+    tail, arcs, length = np.empty(room, np.int32), 0, np.zeros(nodes)
     for t in range(1, steps):
         for node in range(states.first[t] + 1, states.first[t + 1] + 1):
             if arcs + 2 * len(sizes) >= room:
                 return Network(kind, step, cost, first, tail), False
             j = states.kind[node - 1]
             kind[node], step[node], cost[node] = j, t, states.cost[node - 1]
-            before = t - sizes[j]
+            before, best = t - sizes[j], np.inf
             if before == 0:
-                tail[arcs] = 0
+                tail[arcs] = best = 0
                 arcs += 1
             for other in range(states.first[before] + 1, states.first[before + 1] + 1):
-                i = kind[other]
-                swapped = table[j, t - sizes[i]] + table[i, t] + 0.5 * (ranks[i] < ranks[j])
-                tail[arcs] = other
-                arcs += counts[j] > 1 if i == j else cost[other] + cost[node] < swapped
-            first[node + 1] = arcs
+                if length[other] <= allowed[node - 1]:
+                    i = kind[other]
+                    swapped = table[j, t - sizes[i]] + table[i, t] + 0.5 * (ranks[i] < ranks[j])
+                    made = counts[j] > 1 if i == j else cost[other] + cost[node] < swapped
+                    tail[arcs] = other
+                    arcs += made
+                    best = min(best, length[other] if made else np.inf)
+            first[node + 1], length[node] = arcs, best + cost[node] - prices[j]
     for other in range(states.first[steps - 1] + 1, nodes - 1):
         tail[arcs] = other
         arcs += 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from restoration.numeric import Floats, Ints
+from restoration.numeric import Ints
 from restoration.solvers.grid.costs import GridCosts
 from restoration.solvers.grid.descent import descend
 
@@ -34,20 +34,3 @@ def repair(costs: GridCosts, path: Ints) -> None:
     places = np.argsort(best, kind="stable")[((counts.cumsum() - counts)[kinds] + nth)[used]]
     ends[places] = sizes[path].cumsum()[on_path[used]]
     polish(costs, best[np.argsort(ends - sizes[best] / 2, kind="stable")])
-
-
-def tangent_prices(costs: GridCosts) -> Floats:
-    """The prices that would be optimal if each cost were straight around the best order.
-
-    Each step of MW is priced at what it makes the later pieces lose, and a kind at the least that
-    it pays anywhere. So no path gains by repeating a small piece.
-    """
-    best, table = costs.best, costs.table
-    sizes = costs.sizes[best]
-    ends, around = sizes.cumsum(), int(sizes.max())
-    low, high = np.maximum(ends - around, sizes), np.minimum(ends + around, ends[-1])
-    slopes = (table[best, high] - table[best, low]) / np.maximum(high - low, 1)
-    waiting = slopes[::-1].cumsum()[::-1] - slopes / 2
-    paid = np.append(0, np.interp(np.arange(ends[-1]) + 0.5, ends - sizes / 2, waiting).cumsum())
-    rows = zip(table, costs.sizes, strict=True)
-    return np.array([(row[size:] + paid[size:] - paid[:-size]).min() for row, size in rows])

@@ -9,6 +9,7 @@ import numpy as np
 from restoration.numeric import Flags, Floats, Ints
 from restoration.solvers.grid import network, orders, reductions, states
 from restoration.solvers.grid.costs import GridCosts
+from restoration.solvers.grid.prices import smoothed, tangent
 from restoration.solvers.grid.splitting import split
 from restoration.solvers.level import Level
 from restoration.solvers.search import Work
@@ -16,6 +17,8 @@ from restoration.solvers.search import Work
 BYTES_PER_ARC = 40
 CHEAP_ARCS = 3_000_000
 """With more arcs than this to expect, better prices on the states are worth their time."""
+SMOOTHED_FROM_CELLS = 1_500_000
+"""From here on, good first prices take less time than the shortest paths that they save."""
 MOST_TALLIES = 16
 REPAIR_EVERY = 20
 
@@ -60,10 +63,7 @@ class GridSearch:
         yield from self._price_states()
         self._ranks = costs.ranks()
         yield 0
-        self._network, fits = network.connect(
-            self._states, self._sizes, self._counts, costs.table, self._ranks, self._room
-        )
-        del self._states
+        fits = self._connect()
         effort = ON_ARCS
         while fits:
             yield 0
@@ -82,26 +82,37 @@ class GridSearch:
                 chosen = chosen[: len(chosen) // 2]
 
     def _price_states(self) -> Work:
-        costs, effort = self._costs, ON_STATES
+        costs, effort, arcs = self._costs, ON_STATES, math.inf
         yield from self._shake(3)
-        self._prices[:-1] = orders.tangent_prices(costs)
+        if costs.table.size < SMOOTHED_FROM_CELLS:
+            self._prices[:-1] = tangent(costs)
+        else:
+            self._prices[:-1] = yield from smoothed(costs)
         self._states = states.all_states(self._sizes, costs.table)
         while True:
             yield from self._ascend(self._path_of_states, self._prune_states, effort)
-            arcs = len(self._states.kind) ** 2 / (2 * costs.end)
-            if arcs < min(CHEAP_ARCS, self._room / 2) or effort.patience >= (
-                16 if arcs < self._room / 2 else 64
+            before, arcs = arcs, len(self._states.kind) ** 2 / (3 * costs.end)
+            stalled = arcs > 0.6 * before
+            if effort.patience >= 64 or arcs < (
+                self._room if stalled else min(CHEAP_ARCS, self._room)
             ):
                 return
             effort = Effort(effort.pace / 2, 2 * effort.patience, effort.halvings)
             yield from self._shake(effort.patience)
+
+    def _connect(self) -> bool:
+        allowed = self._ceiling() - self._prune_states()
+        given = self._sizes, self._counts, self._costs.table, self._ranks, self._prices
+        self._network, fits = network.connect(self._states, *given, allowed, self._room)
+        del self._states
+        return fits
 
     def _shake(self, times: int) -> Work:
         for _ in range(times):
             yield 0
             orders.shake(self._costs, self._random)
 
-    def _ascend(self, relax: Relaxation, prune: Callable[[], None], effort: Effort) -> Work:
+    def _ascend(self, relax: Relaxation, prune: Callable[[], object], effort: Effort) -> Work:
         """Raise the bound by subgradient steps, each bent halfway towards the one before."""
         prices, direction = self._prices, np.zeros(len(self._prices))
         pace, stalled, steps, pruned_at = effort.pace, 0, 0, math.inf
@@ -160,10 +171,11 @@ class GridSearch:
     def _path_of_arcs(self, prices: Floats) -> tuple[float, Ints]:
         return network.shortest(self._network, prices, self._costs.longest_path)
 
-    def _prune_states(self) -> None:
-        self._states = states.prune(
+    def _prune_states(self) -> Floats:
+        self._states, onward = states.prune(
             self._states, self._sizes, self._counts, self._prices, self._ceiling()
         )
+        return onward
 
     def _prune_arcs(self) -> None:
         self._keep(network.short_arcs(self._network, self._prices, self._ceiling()))

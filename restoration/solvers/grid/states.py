@@ -77,21 +77,26 @@ def shortest(states: States, sizes: Ints, counts: Ints, prices: Floats) -> tuple
 
 
 @kernel
-def prune(states: States, sizes: Ints, counts: Ints, prices: Floats, ceiling: float) -> States:
-    """Drop, in place, each state through which every path is longer than `ceiling`."""
+def prune(
+    states: States, sizes: Ints, counts: Ints, prices: Floats, ceiling: float
+) -> tuple[States, Floats]:
+    """Drop, in place, each state through which every path is longer than `ceiling`.
+
+    Also returns the shortest way to the end from each state that is kept, that state included.
+    """
     first, kind, cost = states
     length, last = _forward(states, sizes, counts, prices)
     steps = len(length)
     rest, following = np.full((steps, 2), np.inf), np.full(steps, -1)
     rest[-1, 0] = 0.0
-    keep = np.zeros(len(kind), np.bool_)
+    onward = np.full(len(kind), np.inf)
     for t in range(steps - 1, 0, -1):
         for state in range(first[t], first[t + 1]):
             k = kind[state]
             before, single = t - sizes[k], counts[k] == 1
             value = cost[state] - prices[k] + rest[t, int(single and following[t] == k)]
             if value + length[before, int(single and last[before, 0] == k)] <= ceiling:
-                keep[state] = True
+                onward[state] = value
                 if value < rest[before, 0]:
                     rest[before, 1] = rest[before, 0]
                     rest[before, 0], following[before] = value, k
@@ -100,8 +105,8 @@ def prune(states: States, sizes: Ints, counts: Ints, prices: Floats, ceiling: fl
     count, kept_first = 0, np.zeros(steps + 1, np.int64)
     for t in range(steps):
         for state in range(first[t], first[t + 1]):
-            if keep[state]:
-                kind[count], cost[count] = kind[state], cost[state]
+            if onward[state] < np.inf:
+                kind[count], cost[count], onward[count] = kind[state], cost[state], onward[state]
                 count += 1
         kept_first[t + 1] = count
-    return States(kept_first, kind[:count], cost[:count])
+    return States(kept_first, kind[:count], cost[:count]), onward[:count]
