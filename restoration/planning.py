@@ -66,10 +66,9 @@ def plan(
     limits = Limits(gap, time_limit, node_limit, memory_mb)
     watch = Watch(progress)
     problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
-    obstacles = [
-        *order_obstacles(problem.scenario),
-        *power_obstacles(problem.scenario, problem.supply),
-    ]
+    obstacles = list(order_obstacles(problem.scenario))
+    if scenario.horizon_min is None:  # A horizon charges what can never close.
+        obstacles += power_obstacles(problem.scenario, problem.supply)
     if obstacles:
         raise NoPlanError("\n".join(message for _, message in obstacles))
     if scenario.network is None or ignore_network:

@@ -60,3 +60,14 @@ class Result:
         if self.network is not None:
             summary["network"] = self.network.to_dict()
         return summary
+
+    def table(self, name: str = "steps") -> dict[str, list[Any]]:
+        """Columns for `pandas.DataFrame`: steps, loads, sectors, violations, events or loss."""
+        from sim.output import tables
+
+        return tables.table(self, name)
+
+    def _repr_html_(self) -> str:
+        from sim.report import runs
+
+        return runs.excerpt(self)

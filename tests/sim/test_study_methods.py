@@ -98,7 +98,7 @@ def test_hindsight_is_the_cheapest_in_every_sample(seed):
     data.setdefault("horizon_min", 2000)
     hidden = {"target": "generators.*.restart_wait_min", **uniform(0, 40), "known": False}
     result = run(data, 4, seed=seed, methods=METHODS, vary=[hidden], surprises=every_surprise(data))
-    assert all("can never pass the step limit" in cause for cause in result.failures.values())
+    assert not result.failures
     assert not result.methods["hindsight"].unproved
     for method in METHODS:
         assert np.all(result.values("hindsight") * (1 - 1e-4) <= result.values(method) + 1e-6)
@@ -110,7 +110,7 @@ def test_without_surprises_replan_is_bnb(seed):
     known = {"target": "generators.*.restart_wait_min", **uniform(0, 40)}
     result = run(data, 3, seed=seed, methods=["bnb", "replan"], vary=[known])
     assert result.values("replan").tolist() == result.values("bnb").tolist()
-    assert result.methods["replan"].plans == 3 - len(result.failures) > 0
+    assert result.methods["replan"].plans == 3
 
 
 @given(seed=seeds)
