@@ -7,6 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from sim.cli import main
 
+# The tests run in parallel already, and idle BLAS threads would spin against each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

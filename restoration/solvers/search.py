@@ -124,7 +124,7 @@ class Watch:
         return time.perf_counter() - self._began
 
     def leave_out(self, seconds: float) -> None:
-        """Do not count time that went into compiling."""
+        """Do not count time that went into compiling or loading."""
         self._began += seconds
 
     def report(self, compiling: bool = False) -> None:
@@ -139,6 +139,15 @@ class Watch:
 
 running: ContextVar[Watch | None] = ContextVar("running", default=None)
 """The watch of the search in progress, which the compiler reports to."""
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For loading a library, which is no part of the search."""
+    began = time.perf_counter()
+    yield
+    if watch := running.get():
+        watch.leave_out(time.perf_counter() - began)
 
 
 def out_of_time() -> bool:

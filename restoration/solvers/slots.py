@@ -4,13 +4,14 @@ import threading
 import warnings
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.level import Level
-from restoration.solvers.search import Work
+from restoration.solvers.search import Work, off_the_clock
 
 T = TypeVar("T")
 
@@ -36,7 +37,8 @@ def assign(level: Level) -> Work:
     if len(level.members) > ASSIGNMENT_PIECES:
         yield from _transport(level, _network_simplex)
         return
-    from scipy.optimize import linear_sum_assignment
+    with off_the_clock():
+        from scipy.optimize import linear_sum_assignment
 
     yield 1
     kinds = np.repeat(np.arange(len(level.kinds)), level.counts)
@@ -49,6 +51,8 @@ def assign(level: Level) -> Work:
 def linear_program(level: Level) -> Work:
     """The transportation problem by HiGHS, or by the network simplex where it is large."""
     if fits(level):
+        with off_the_clock():
+            import_module("scipy.optimize")
         small = len(level.kinds) * len(level.members) <= LINEAR_PROGRAM_CELLS
         yield from _transport(level, _highs if small else _network_simplex)
 
