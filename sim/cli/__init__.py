@@ -1,5 +1,6 @@
 """The `relight` command. A command imports what it needs when it runs, so that help is quick."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -47,6 +48,7 @@ def _main(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and exit status 2."""
+    gc.set_threshold(20_000)  # Loading the libraries would otherwise set off hundreds of passes.
     try:
         app(arguments, prog_name="relight")
     except ValueError as error:
