@@ -8,7 +8,7 @@ from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.feasibility import order_obstacles, power_obstacles
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
-from restoration.plans import Plan, Progress, Rule, Situation, Step
+from restoration.plans import Plan, Progress, Rule, Situation, Step, Wait
 from restoration.problem import Problem
 from restoration.solvers.choice import searches_for
 from restoration.solvers.fixed import fixed_order
@@ -112,9 +112,15 @@ def _finite_cost(steps: tuple[Step, ...], context: str) -> float:
     cost = total_cost(steps)
     if not math.isfinite(cost):
         stuck = next(step for step in steps if not math.isfinite(step.cost))
+        cause = (
+            "the units have nothing to spare for the surges of the loads before it, which never "
+            "quite end; add generation"
+            if stuck.waited_for == Wait.SURGE
+            else "with the cold load surges it needs more than the units can ever take on; add "
+            "generation, split the load that surges"
+        )
         raise NoPlanError(
-            f"{context} {stuck.load!r} waits for ever for {stuck.waited_for}: with its cold load "
-            "surge it draws more than the units can ever take on; add generation, split the "
-            "load, or set horizon_min to leave load unserved"
+            f"{context} {stuck.load!r} waits for ever for {stuck.waited_for}: {cause}, or set "
+            "horizon_min to leave load unserved"
         )
     return cost

@@ -74,8 +74,11 @@ def _refuse_binary(sample: str, file: object) -> None:
 
 def _mostly_utf8(content: bytes) -> bool:
     """Whether whole words are UTF-8, as they are when one line came from another program."""
-    words = _FOREIGN_WORD.findall(content[: 16 * SAMPLE])
-    valid = sum("\ufffd" not in word.decode("utf-8", "replace") for word in words)
+    words = [w.decode("utf-8", "replace") for w in _FOREIGN_WORD.findall(content[: 16 * SAMPLE])]
+    # Two Chinese characters in their code page are often two valid letters by chance.
+    valid = sum(
+        "\ufffd" not in word and (len(word), len(word.encode())) != (2, 4) for word in words
+    )
     return valid > 0 and 2 * valid >= len(words)
 
 

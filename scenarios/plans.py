@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from restoration import Row
-from scenarios.errors import InputError
+from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
 from scenarios.schema import FileTable
 from scenarios.tables.files import open_table
@@ -25,10 +25,19 @@ PLAN = {
 
 def load_plan(path: str | os.PathLike[str]) -> tuple[Row, ...]:
     """The rows of a CSV or XLSX file with the column `load`, and optionally `mw` and `minute`."""
+    rows, faults = read_plan(path)
+    if faults:
+        raise InputError(faults)
+    return rows
+
+
+def read_plan(path: str | os.PathLike[str]) -> tuple[tuple[Row, ...], list[Fault]]:
+    """The rows that could be read, and what is wrong with the others."""
     layout = Layout("plan rows", "plan", PLAN, ("load",), MOST_PIECES)
     table = open_table(FileTable.model_construct(file=os.fspath(path)), Path(), layout)
     rows = []
     for line in [] if table.unreadable else table.rows:
+        earlier = len(table.faults)
         mw, minute = (table.number(line, key) for key in ("mw", "minute"))
         for key, value in (("mw", mw), ("minute", minute)):
             if value is not None and value < 0:
@@ -37,7 +46,7 @@ def load_plan(path: str | os.PathLike[str]) -> tuple[Row, ...]:
         if is_blank(table.cell(line, "load")):
             table.complain(line[0], str(table.columns["load"]), "missing")
         place = f"{table.sheet.file}: {table.sheet.place(line[0])}"
-        rows.append(Row(table.read(line, "load", text_of) or "", mw, minute, place))
-    if table.faults:
-        raise InputError(table.faults)
-    return tuple(rows)
+        name = table.read(line, "load", text_of)
+        if len(table.faults) == earlier:
+            rows.append(Row(name or "", mw, minute, place))
+    return tuple(rows), list(table.faults)

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import restoration
-import scenarios
 from restoration import Plan, Row, Scenario
+from scenarios import Fault
+from scenarios.plans import read_plan
 from sim.checking.orders import Entry, resolve
 from sim.checking.verdict import judge
 from sim.engine.breakers import Task
@@ -43,12 +44,13 @@ def run(
         raise TypeError(f"{', '.join(options)} only applies when run() makes the plan")
     made = plan if isinstance(plan, Plan) else None
     entries: list[Entry] = []
+    unread: list[Fault] = []
     if isinstance(plan, str | os.PathLike):
-        plan = scenarios.load_plan(plan)
+        plan, unread = read_plan(plan)
     if plan is not None:
         steps = plan.steps if isinstance(plan, Plan) else ()
         rows = [Row(*step[:3]) for step in steps] if isinstance(plan, Plan) else plan
-        entries += resolve(scenario, rows, ignore_priority)
+        entries += resolve(scenario, rows, ignore_priority, unread)
 
     def get_order() -> list[Task]:
         nonlocal made

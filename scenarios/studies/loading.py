@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver
 from scenarios.studies.schema import StudyTable
 from scenarios.validation import describe, findings
+
+_SETTINGS = set(StudyTable.model_fields) - {"format", "scenario", "faults", "vary", "surprises"}
 
 
 def read_study(source: Source, **overrides: Any) -> Study:
@@ -43,22 +46,37 @@ def read_study(source: Source, **overrides: Any) -> Study:
         )
         raise refusal(file, cause)
     given = {key: value for key, value in overrides.items() if value is not None}
+    table, faults = _validated(document, given, file)
     try:
-        table = StudyTable.model_validate(document | given)
-    except ValidationError as error:
-        raise InputError(
-            Fault("" if path[0] in given else file, describe(path, document), cause)
-            for path, cause in findings(error, StudyTable)
-        ) from None
-    scenario = _scenario(table, file, folder)
+        scenario = _scenario(table, file, folder)
+    except InputError as error:
+        raise InputError([*faults, *error.faults]) from None
     if scenario.network is not None:
         cause = "a study leaves the network out, so line loadings and voltages are not checked"
         notify(file, cause, "scenario")
     resolver = Resolver(replace(scenario, network=None))
     study = resolver.study(table, name)
-    if resolver.found:
-        raise InputError(Fault(file, describe(at, document), cause) for at, cause in resolver.found)
+    faults += [Fault(file, describe(at, document), cause) for at, cause in resolver.found]
+    if faults:
+        raise InputError(faults)
     return study
+
+
+def _validated(
+    document: dict[str, Any], given: dict[str, Any], file: str
+) -> tuple[StudyTable, list[Fault]]:
+    """The table and its faults. Wrong settings take their defaults, so that checking goes on."""
+    try:
+        return StudyTable.model_validate(document | given), []
+    except ValidationError as error:
+        found = list(findings(error, StudyTable))
+    faults = [Fault("" if at[0] in given else file, describe(at, document), c) for at, c in found]
+    wrong = {at[0] for at, _ in found}
+    if wrong <= _SETTINGS:
+        with suppress(ValidationError):
+            rest = {key: value for key, value in (document | given).items() if key not in wrong}
+            return StudyTable.model_validate(rest), faults
+    raise InputError(faults)
 
 
 def _scenario(table: StudyTable, file: str, folder: Path) -> Scenario:

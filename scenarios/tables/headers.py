@@ -90,7 +90,7 @@ class Layout:
             return None
         stem, remark = squashed(parts[1]), squashed(parts[2])
         if stem == "load" and "mw" in self.headings and remark not in ("name", "id"):
-            return Meaning("mw", None, 99)
+            return Meaning("mw", None, 99, self.headings["mw"].units)
         known = self._known.get(stem)
         if known and known.numeric and remark in EVERY and known.units.get(remark) != known.factor:
             return known._replace(factor=None, rank=99)

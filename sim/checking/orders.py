@@ -27,8 +27,10 @@ class Entry(NamedTuple):
     """(kind, cause) of each violation that the row's place in the order makes."""
 
 
-def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> list[Entry]:
-    """The entries in the order of execution.
+def resolve(
+    scenario: Scenario, rows: Sequence[Row], ignore_priority: bool, unread: Sequence[Fault] = ()
+) -> list[Entry]:
+    """The entries in the order of execution. The faults of `unread` rows are raised with ours.
 
     What the rows leave out goes last, in the fixed order. A row that comes before a load in its
     `after` is held back until that load is done. A broken level is reported and carried out.
@@ -36,7 +38,7 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
     left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
     names = cache(lambda: Names(left))
     entries: list[Entry] = []
-    faults: list[Fault] = []
+    faults = list(unread)
     for number, row in enumerate(rows, start=1):
         try:
             entries.append(_entry(scenario, row, left, names, hint=len(faults) < 50))

@@ -45,7 +45,7 @@ def judge(
         for entry, last in zip(entries, lasts, strict=True)
         for kind, cause in entry.fault
     ]
-    extra = amount(cost - planned, scenario.currency)
+    extra = amount(cost - planned, scenario.currency, cost)
     if late:
         timing = list(_late(scenario, events, steps, late, tolerance))
         timing[0] = timing[0]._replace(message=f"{timing[0].message}; extra cost in all: {extra}")

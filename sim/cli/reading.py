@@ -1,5 +1,6 @@
 """What every command does with its input: read it, pass on the notices, and keep it safe."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -50,7 +51,12 @@ def scenario_of(source: str | None, loads: Path | None, generators: Path | None)
 
 
 def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str] = RESULT_FILES) -> None:
-    """Refuse a folder in which one of the results called `names` would replace an input."""
+    """Refuse a folder in which one of the results called `names` would replace an input.
+
+    A study's folder is refused too, since a run has files of the same names.
+    """
+    if os.path.isfile(folder / "study.json") and os.path.isdir(folder / "parts"):  # noqa: PTH112, PTH113
+        raise refusal(folder, "holds a study, whose report would be replaced; choose another --out")
     targets = [folder / name for name in names]
     for path in inputs:
         if path.exists() and any(target.exists() and target.samefile(path) for target in targets):

@@ -199,7 +199,8 @@ def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
     terminal.say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
     for place, sentence in enumerate(findings(result.network) if result.network else ()):
         terminal.say(f"{'' if place else 'Network:':17}{sentence}")
-    terminal.say(result.verdict, "green" if result.consistent else "red")
+    verdict = "The plan does not hold:" if result.violations else result.verdict
+    terminal.say(verdict, "green" if result.consistent else "red")
     for violation in result.violations[:MOST_VIOLATIONS]:
         terminal.say(f"  {violation.kind}: {violation.message}")
     if len(result.violations) > MOST_VIOLATIONS:

@@ -53,6 +53,7 @@ def study(
     from sim.cli import reading, terminal
     from sim.output.files import default_folder
     from sim.output.sheet import percent
+    from sim.studies.folder import Folder
     from sim.studies.running import run_study
 
     share = None if until_error is None else _share(until_error)
@@ -76,6 +77,9 @@ def study(
     if share and share < result.error < float("inf"):
         reached = f"{percent(result.error)} of the mean, not {percent(share)}"
         terminal.note(f"warning: the samples ran out at an error of {reached}; raise --samples")
+    stored = max((part.stop for part in Folder.open(folder).ranges()), default=0)
+    if stored > result.samples and not share:
+        terminal.note(f"The folder keeps {stored:,} samples; --samples {stored} reports them all.")
     terminal.note(f"Results are in {folder}")
     if len(result.failures) == result.samples:
         raise Exit(1)
@@ -176,7 +180,7 @@ def _progress_bar() -> "Iterator[Callable[[StudyProgress], None]]":
         if task is None:
             task = bar.add_task("", total=state.samples, completed=state.done)
             if state.done:
-                terminal.note(f"{state.done:,} finished samples are in the folder already.")
+                terminal.note(f"{state.done:,} of these samples are in the folder already.")
         if not state.has_workers and not lonely:
             terminal.note("Waiting for workers; start one with: dask worker ADDRESS")
         lonely = not state.has_workers

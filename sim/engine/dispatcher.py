@@ -87,6 +87,10 @@ class Dispatcher:
                 bus.sleeper = None
             except simpy.Interrupt:
                 pass
+            else:
+                if switched and until > deadline:  # Nothing has changed, and time is up.
+                    self._give_up(jobs, waited)
+                    return
             if not switched and env.now == now:  # An operation that took no time was no wait.
                 waited = before
 

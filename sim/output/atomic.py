@@ -17,6 +17,9 @@ from typing import Any, BinaryIO
 from scenarios.cells import guarded
 from scenarios.errors import refusal
 
+MAKER = "Relight, with Matplotlib"
+"""What the plots' metadata names as their maker."""
+
 
 def make_folder(folder: Path) -> None:
     """Create a folder for results, or say why it cannot be had."""
@@ -44,11 +47,20 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def discard(paths: Iterable[Path]) -> None:
-    """Remove results of an earlier run that this one does not replace."""
+def discard(paths: Iterable[Path], mark: str = MAKER) -> None:
+    """Remove what an earlier run left and this one does not replace.
+
+    A file counts as ours only if it has the `mark` near its start.
+    """
     for path in paths:
         try:
-            path.unlink(missing_ok=True)
+            with path.open("rb") as file:
+                start = file.read(2000)
+        except OSError:
+            continue
+        try:
+            if mark.encode() in start:
+                path.unlink()
         except OSError as error:
             raise refusal(path, f"is out of date and cannot be removed: {error.strerror}") from None
 

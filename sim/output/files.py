@@ -46,7 +46,7 @@ def write_run(
     if result.network:
         write_csv(folder / "network.csv", Reading._fields, result.network.readings)
     else:
-        discard([folder / "network.csv"])
+        discard([folder / "network.csv"], ",".join(Reading._fields))
     pictures = _draw(folder, {label: result, **beside}, draw)
     write_page(folder, runs.page(result, label, beside, pictures, steps_file, seed))
 

@@ -54,7 +54,7 @@ def money(amount: float, like: float | None = None) -> str:
 
     Costs that stand together take the decimals of `like`, the largest of them.
     """
-    return f"{amount:,.{3 if abs(amount if like is None else like) < 1e4 else 0}f}"
+    return f"{amount:z,.{3 if abs(amount if like is None else like) < 1e4 else 0}f}"
 
 
 def dearest(lines: Iterable[Line]) -> float:

@@ -49,6 +49,8 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
     sentences = [f"{cost}.", held]
     if unserved := math.fsum(step.mw for step in result.steps if step.minute is None):
         sentences.append(f"{unserved:,.6g} MW stays off.")
+    if result.network and (result.network.before_fault or result.network.after_fault):
+        sentences.append("Some network limits are broken before any pickup, whatever the order.")
     return sentences
 
 

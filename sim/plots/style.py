@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS
-from sim.output.atomic import write_bytes
+from sim.output.atomic import MAKER, write_bytes
 from sim.output.sheet import printable
 from sim.output.wording import GIVEN
 from sim.studies.wording import LABELS
@@ -119,7 +119,7 @@ def _rendered(ax: Axes, formats: Iterable[str]) -> list[bytes]:
             figure.set_layout_engine(None)
         for kind in formats:
             buffer = io.BytesIO()
-            metadata = {"Date": None} if kind == "svg" else None
+            metadata = {"Date": None, "Creator": MAKER} if kind == "svg" else {"Software": MAKER}
             figure.savefig(buffer, format=kind, dpi=120, metadata=metadata)
             files.append(buffer.getvalue())
         figure.set_layout_engine(engine)

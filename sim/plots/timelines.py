@@ -12,7 +12,7 @@ from sim.plots import style
 from sim.result import Result
 
 MOST_UNITS, MOST_LOADS = 20, 35
-"""More than so many share the height of that many rows, and only some of them are named."""
+"""Further units are left out. More loads share the height of so many rows, and some are named."""
 
 _STEADY = "steady, or back on"
 _BARS = {
@@ -60,9 +60,8 @@ class _Band:
 def timeline(result: Result, ax: Axes | None = None) -> Axes:
     """A row for each unit, then one for each load with a mark at each pickup."""
     events, scenario = result.events, result.scenario
-    added = [event.name for event in events if event.kind == Kind.SYNCHRONISE]
-    names = dict.fromkeys([*[unit.name for unit in scenario.generators], *added])
-    units = _Band(list(names), 0, MOST_UNITS)
+    names, unit_count = _units_shown(result)
+    units = _Band(names, 0, MOST_UNITS)
     order = dict.fromkeys(step.load for step in result.steps)
     loads = _Band(list(order), units.bottom + 1, MOST_LOADS)
     ax = style.axes(ax, height=2.0 + 0.17 * loads.bottom)
@@ -78,13 +77,26 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_yticks([row for row, _ in named], [style.plain(name, 28) for _, name in named], size=8)
     some = f" ({len(loads.named)} of {len(order):,} named)" * loads.crowded
     ax.set(xlim=(0, end), ylim=(loads.bottom + 0.2, -0.2), xlabel=style.MINUTES)
-    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=f"Units, then loads{some}")
+    few = f" ({len(names)} of {unit_count:,} shown)" * (len(names) < unit_count)
+    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=f"Units{few}, then loads{some}")
     ax.grid(False, axis="y")
     scale = 2 if loads.crowded else 1
     ax.legend(
         loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8, markerscale=scale
     )
     return ax
+
+
+def _units_shown(result: Result) -> tuple[list[str], int]:
+    """The tripped units first and then those that add most, in file order; and how many exist."""
+    weight = {unit.name: (unit.tripped, 0.0) for unit in result.scenario.generators}
+    for event in result.events:
+        if event.kind == Kind.SYNCHRONISE:
+            weight.setdefault(event.name, (True, 0.0))
+        elif event.kind == Kind.RAMP and event.name in weight:
+            weight[event.name] = weight[event.name][0], event.mw
+    shown = set(sorted(weight, key=weight.__getitem__, reverse=True)[:MOST_UNITS])
+    return [name for name in weight if name in shown], len(weight)
 
 
 def _mark(ax: Axes, result: Result, units: _Band, loads: _Band) -> None:
@@ -98,7 +110,8 @@ def _mark(ax: Axes, result: Result, units: _Band, loads: _Band) -> None:
             ax.plot(minutes, places, marker, color=colour, markersize=size, label=label)
     for kind, (marker, label) in _SETBACKS.items():
         rows = (loads if kind == Kind.STUCK else units).rows
-        if found := [(e.minute, rows[e.name]) for e in result.events if e.kind == kind]:
+        setbacks = [event for event in result.events if event.kind == kind]
+        if found := [(e.minute, rows[e.name]) for e in setbacks if e.name in rows]:
             at, places = map(list, zip(*found, strict=True))
             ax.plot(at, places, marker, color=style.VERMILION, markersize=1.5 * size, label=label)
 

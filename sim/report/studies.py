@@ -18,7 +18,8 @@ _CAPTIONS = {
     "fan": "What the outage has cost by each minute, and how widely that differs among samples.",
     "exceedance": "How often a restoration costs at least a given amount. The grey line is 5 %.",
     "convergence": "The estimate as samples are added. Four times as many halve the interval.",
-    "drivers": "Bars to the right raise the cost, and bars to the left lower it.",
+    "drivers": "A bar to the right: the larger that number, the higher the cost. To the left: the "
+    "lower. A slow ramp is drawn as a factor on the rate, so there larger means faster.",
 }
 _METHODS = {
     "fixed": "Fixed priority takes the loads by priority and rank, and ignores cost.",

@@ -86,3 +86,13 @@ def test_rules_that_cannot_hold_name_the_loads_and_a_remedy(loads, top, expected
 
 def test_an_unknown_name_gets_a_suggestion():
     assert "did you mean 'nara-1'" in complaint("nara1")
+
+
+def test_short_chinese_names_are_not_mistaken_for_utf8(tmp_path):
+    names = ["医院", "工厂", "水厂", "学校"]
+    rows = "".join(f"{name},1,lbnl2015:residential\n" for name in names)
+    (tmp_path / "loads.csv").write_bytes(f"name,mw,cost\n{rows}".encode("gbk"))
+    unit = {"name": "G", "rated_mw": 9, "ramp_mw_per_min": 1}
+    with pytest.warns(scenarios.InputWarning, match="code page"):
+        scenario = scenarios.load({"generators": [unit]}, loads=tmp_path / "loads.csv")
+    assert [load.name for load in scenario.loads] == names

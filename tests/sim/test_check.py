@@ -70,3 +70,10 @@ def test_rows_that_name_no_piece_are_bad_input():
         sim.run(scenario, [Row("mil"), Row("mill", 4), Row("mill"), Row("mill")])
     assert [fault.place[-1] for fault in caught.value.faults] == ["1", "2", "4"]
     assert "did you mean 'mill'" in str(caught.value)
+
+
+def test_a_surge_on_exactly_enough_generation_leaves_the_last_load_off_at_any_horizon():
+    cold = {"cold_load": {"peak": 2, "hold_min": 0, "decay_min": 15}}
+    loads = [("a", 10, 1, cold), ("b", 10, 1, {"after": ["a"]})]
+    result = sim.run(scenarios.load(linear(loads, rated=20, horizon_min=480)))
+    assert (result.consistent, [step.minute for step in result.steps]) == (True, [20, None])

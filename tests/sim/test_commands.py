@@ -86,3 +86,32 @@ def test_the_main_job_needs_no_compiler_and_help_needs_no_numpy(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
         assert " typer" in done.stderr and absent not in done.stderr
     assert (tmp_path / "outputs/nara-1/plan.csv").exists()
+
+
+def test_a_rerun_removes_its_own_old_plots_and_no_file_of_the_users(cli):
+    assert cli("run", "nara-4", "--out", "mine").status == 0
+    theirs = [Path("mine", name) for name in ("network.csv", "network.png", "supply.svg")]
+    for path in theirs:
+        path.write_text("mine")
+    assert cli("run", "nara-4", "--out", "mine", "--no-plots").status == 0
+    assert [path.read_text() for path in theirs] == ["mine"] * 3
+    assert not list(Path("mine").glob("loss.[ps]*"))
+
+
+def test_a_run_leaves_a_studys_folder_alone(cli):
+    options = ("--out", "kept", "--no-plots")
+    assert cli("study", "nara-1-study", "--samples", 4, "--workers", 1, *options).status == 0
+    before = Path("kept/summary.json").read_bytes()
+    ran = cli("run", "nara-4", *options)
+    assert (ran.status, "holds a study" in ran.err) == (2, True)
+    assert Path("kept/summary.json").read_bytes() == before
+    assert "--samples 4 reports" in cli("study", "nara-1-study", "--samples", 2, *options).err
+
+
+def test_plans_and_studies_report_problems_of_form_and_of_meaning_together(cli):
+    Path("plan.csv").write_text("load,mw\nL11,-1\nL133,10\n")
+    errors = " ".join(cli("check", "nara-4", "plan.csv").err.split())
+    assert "found -1" in errors and "no load 'L133'" in errors
+    vary = {"target": "generators.G99.rated_mw", "distribution": "uniform", "low": 1, "high": 2}
+    errors = cli("study", {"scenario": "nara-4", "methods": ["bmb"], "vary": [vary]}).err
+    assert "bmb" in errors and "G99" in errors
