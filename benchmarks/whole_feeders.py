@@ -48,7 +48,7 @@ def highs():
         cost, bound, seconds = arc_flow(scenarios.load(feeders(count, seed)), 0.1, time_limit=60)
         assert ours.status == "optimal"
         assert bound <= ours.cost * (1 + 1e-7) and ours.bound <= cost * (1 + 1e-7)
-        gap = f"{1 - bound / cost:.2%}" if cost < math.inf else "no plan"
+        gap = f"{1 - bound / cost:.2%}" if cost - bound < math.inf else "no bound"
         ratio = f"{seconds / ours.seconds:,.0f}"
         row(count, seed, f"{ours.seconds:.3f}", f"{seconds:.1f}", gap, ratio)
 
@@ -88,4 +88,5 @@ def equal_blocks():
 
 
 if __name__ == "__main__":
-    run_parts(orlib, highs, hundred, large, equal_blocks)
+    # `large` comes first because its processes inherit this one's peak memory.
+    run_parts(large, orlib, highs, hundred, equal_blocks)
