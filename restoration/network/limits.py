@@ -1,11 +1,13 @@
 """Which voltages and loadings of a flow are outside what a plan is allowed."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from restoration.network.flow import Flow
 from restoration.network.model import Network
+
+if TYPE_CHECKING:  # Every result imports this module, and a flow would bring in SciPy's solvers.
+    from restoration.network.flow import Flow
 
 ROUNDING_PU = 1e-6
 ROUNDING_PERCENT = 1e-4
@@ -58,7 +60,7 @@ class Envelope:
         self.low_pu, self.high_pu, self.full_percent = self._min, self._max, self._fullest
         """What a plan must keep within."""
 
-    def inherit(self, flow: Flow) -> list[Breach]:
+    def inherit(self, flow: "Flow") -> list[Breach]:
         """Allow what a flow that no plan caused has outside the limits. Returns what is new."""
         found = [breach._replace(earlier=None) for breach in self.breaches(flow)]
         network, size = self._network, abs(flow.voltage)
@@ -71,7 +73,7 @@ class Envelope:
         self.full_percent = self._fullest + network.worse_percent * overloaded
         return found
 
-    def breaches(self, flow: Flow) -> list[Breach]:
+    def breaches(self, flow: "Flow") -> list[Breach]:
         """Overloads, then voltages, each with the worst first."""
         network, size, loading = self._network, abs(flow.voltage), flow.loading_percent
         found = []
