@@ -14,7 +14,7 @@ from scenarios.documents import parse_document
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.limits import MOST_LOADS, MOST_ROWS_ABOVE_HEADER
 from scenarios.names import Names
-from scenarios.schema import FileTable
+from scenarios.schema import NETWORK_KEYS, FileTable
 from scenarios.tables import costs, records, settings, workbooks
 from scenarios.tables.files import choose, open_table, resolved
 from scenarios.tables.headers import Layout
@@ -24,8 +24,6 @@ from scenarios.tables.table import Table
 from scenarios.tables.units import squashed
 from scenarios.validation import Path as KeyPath
 from scenarios.validation import describe, findings
-
-NETWORK_KEYS = ("bus", "voltage_pu", "mvar", "min_mvar", "max_mvar", "before_mw")
 
 
 class Assembly:

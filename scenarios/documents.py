@@ -22,9 +22,9 @@ _HINTS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The text of a file, with every line end as a newline."""
-    return _lines(decode(read_bytes(path), path))
+def text_in(content: bytes, path: Path) -> str:
+    """The text in the content of a file, with every line end as a newline."""
+    return decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_document(path: Path) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def read_document(path: Path) -> dict[str, Any]:
 
 def parse_document(content: bytes, path: Path) -> dict[str, Any]:
     """The table of keys in the content of a TOML or JSON file."""
-    text = _lines(decode(content, path))
+    text = text_in(content, path)
     suffix = path.suffix.lower()
     is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
     if max(map(text.count, ('"mw"', "[[loads]]", " mw =", " mw=", ",mw="))) > MOST_LOADS:
@@ -52,10 +52,6 @@ def parse_document(content: bytes, path: Path) -> dict[str, Any]:
         raise refusal(path, "expected a table of keys at the top")
     _limit_depth(document, path)
     return document
-
-
-def _lines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _hint(text: str, error: str) -> str:

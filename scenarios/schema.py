@@ -14,6 +14,8 @@ from pydantic import (
 )
 
 FORMAT = 1
+NETWORK_KEYS = ("bus", "voltage_pu", "mvar", "min_mvar", "max_mvar", "before_mw")
+"""The keys of units and loads that matter only with a network."""
 LARGEST = 1e15
 SMALLEST = 1e-9
 SHARE_TOLERANCE = 1e-6

@@ -12,13 +12,18 @@ from restoration.solvers.timed.rules import latest_minute
 from restoration.timing import schedule, total_cost
 
 
+def kinds_of(problem: Problem) -> list[list[int]]:
+    """The pieces that no rule can tell apart: those of one load that are alike."""
+    return problem.group(range(len(problem.pieces)), lambda p: (p.load.name, *p[1:]))
+
+
 class Coupled(Search):
     """The whole problem as one search."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         super().__init__(limits)
         self.problem = problem
-        self.kinds = problem.group(range(len(problem.pieces)), lambda p: (p.load.name, *p[1:]))
+        self.kinds = kinds_of(problem)
         self.work = self._work()
 
     def start(self) -> None:

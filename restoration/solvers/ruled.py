@@ -16,7 +16,7 @@ from collections.abc import Generator, Iterator, Sequence
 from restoration.errors import NoPlanError
 from restoration.plans import Closing, Rule
 from restoration.problem import Problem, deal
-from restoration.solvers.coupled import Coupled
+from restoration.solvers.coupled import kinds_of
 from restoration.solvers.search import ROUNDING, Limits, Search, Work, advance
 from restoration.timing import Clock, schedule, total_cost
 
@@ -37,7 +37,7 @@ class Ruled(Search):
         super().__init__(limits)
         self._problem, self._rule, self._free = problem, rule, free
         self._answers: dict[object, bool] = {}
-        self._kinds = Coupled(problem, limits).kinds
+        self._kinds = kinds_of(problem)
         self._furthest: list[int] = []
         """The longest start of an order that the rule has passed."""
         self._tried: list[int] = []

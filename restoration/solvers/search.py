@@ -199,16 +199,25 @@ def _watching(watch: Watch) -> Iterator[None]:
         watch.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    token = running.set(watch)
+    try:
+        with on_ctrl_c(interrupt):
+            yield
+    finally:
+        running.reset(token)
+
+
+@contextmanager
+def on_ctrl_c(handler: Callable[..., None]) -> Iterator[None]:
+    """Give Ctrl-C to `handler`, unless this is not the main thread or somebody has taken it."""
     ours = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
-    token = running.set(watch)
     if ours:
-        signal.signal(signal.SIGINT, interrupt)
+        signal.signal(signal.SIGINT, handler)
     try:
         yield
     finally:
-        running.reset(token)
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)

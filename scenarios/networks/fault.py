@@ -11,7 +11,7 @@ from restoration.network.model import Network
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.names import Names
 from scenarios.networks.soundness import IMBALANCE
-from scenarios.networks.units import Row
+from scenarios.networks.units import Row, by_bus, by_name_or_bus
 from scenarios.validation import shown
 
 _LARGEST = re.compile(r"largest(?:\s*:\s*(.*))?", re.IGNORECASE)
@@ -49,10 +49,7 @@ def units_named(words: Sequence[str], units: Sequence[Row], source: str) -> list
 
 def feeders_named(words: Sequence[str], feeders: Sequence[Row], source: str) -> list[Row]:
     """The feeders that `--shed` names. A bus stands for all of its own."""
-    groups: dict[str, list[Row]] = {}
-    for feeder in feeders:
-        groups.setdefault(feeder.keys["bus"], []).append(feeder)
-    groups |= {feeder.keys["name"]: [feeder] for feeder in feeders}
+    groups = by_name_or_bus(feeders)
     names = Names(groups)
     wanted = listed(words, names)
     if unknown := [word for word in wanted if not names.find(word)]:
@@ -76,9 +73,7 @@ def nearest_feeders(
     tripped: Sequence[Row], feeders: Sequence[Row], network: Network, step_mw: float
 ) -> list[Row]:
     """For each unit, the feeders nearest to it, which disturbs the flows least."""
-    on_bus: dict[str, list[Row]] = {}
-    for feeder in feeders:
-        on_bus.setdefault(feeder.keys["bus"], []).append(feeder)
+    on_bus = by_bus(feeders)
 
     def around(unit: Row) -> Iterator[Row]:
         return (f for bus in _outwards(network, unit.keys["bus"]) for f in on_bus.get(bus, ()))

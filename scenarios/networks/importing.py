@@ -1,7 +1,6 @@
 """A network case in; a scenario file that runs as it is out."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from restoration import Scenario
 from restoration.network.states import States
 from scenarios import writing
 from scenarios.errors import InputError, notify, refusal
-from scenarios.loading import read
+from scenarios.loading import File, read
 from scenarios.names import Names
 from scenarios.networks import fault, feeders, healthy, overrides
 from scenarios.networks.case import Case
@@ -22,7 +21,6 @@ from scenarios.schema import FORMAT
 from scenarios.writing.document import network_keys
 from scenarios.writing.toml import Remarks
 
-File = str | os.PathLike[str]
 MOST_SHED = 300
 """Feeders grow beyond their usual size rather than that many more than this are shed."""
 SLIGHT = 10.0

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.decoding import decode, read_bytes
+from scenarios.decoding import read_bytes
+from scenarios.documents import text_in
 from scenarios.errors import notify, refusal
 from scenarios.networks import matpower, mfiles, pandapower_nets, pandapower_sources
 from scenarios.networks.case import Case
@@ -26,7 +27,7 @@ def open_case(source: str | os.PathLike[str]) -> Case:
         return matpower.case_of(mfiles.binary_fields(content, path), name)
     if suffix not in (".m", ".json", ".txt", ""):
         raise refusal(path, f"expected {FORMATS}")
-    text = decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
+    text = text_in(content, path)
     if suffix == ".json" or text.lstrip().startswith("{"):
         return pandapower_nets.case_of(pandapower_sources.from_text(text, path), name)
     case = matpower.case_of(mfiles.script_fields(text, path), name)

@@ -11,17 +11,16 @@ from pydantic import ValidationError
 from restoration.errors import suggestion
 from scenarios import damage
 from scenarios.errors import Fault, InputError, notify
+from scenarios.loading import File
 from scenarios.names import Names
 from scenarios.networks.case import Case
 from scenarios.networks.feeders import customers
-from scenarios.networks.units import Row
+from scenarios.networks.units import Row, by_name_or_bus
 from scenarios.schema import FileTable, GeneratorTable, LoadTable, Table
 from scenarios.tables import records
 from scenarios.tables.files import open_table
 from scenarios.tables.origins import Origins
 from scenarios.validation import findings, shown
-
-File = str | os.PathLike[str]
 
 
 class _Overrides:
@@ -88,10 +87,7 @@ def override_feeders(file: File, feeders: list[Row], case: Case, seed: int) -> l
     New feeders take the place of the assumed ones on their bus.
     """
     table, buses = _Overrides(file, "loads"), Names(case.sheddable)
-    groups: dict[str, list[Row]] = {}
-    for feeder in feeders:
-        groups.setdefault(feeder.keys["bus"], []).append(feeder)
-    groups |= {feeder.keys["name"]: [feeder] for feeder in feeders}
+    groups = by_name_or_bus(feeders)
     names, own = Names(groups), list[Row]()
     left = {bus: load.real for bus, load in case.sheddable.items()}
     for index, row in sorted(

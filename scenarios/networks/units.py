@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from scenarios.networks.case import Unit
@@ -36,6 +37,19 @@ class Row(NamedTuple):
 
     keys: dict[str, Any]
     remarks: dict[str, str]
+
+
+def by_bus(feeders: Sequence[Row]) -> dict[str, list[Row]]:
+    """The feeders on each bus."""
+    groups: dict[str, list[Row]] = {}
+    for feeder in feeders:
+        groups.setdefault(feeder.keys["bus"], []).append(feeder)
+    return groups
+
+
+def by_name_or_bus(feeders: Sequence[Row]) -> dict[str, list[Row]]:
+    """What a user's word stands for: the feeder of that name, or else all those on that bus."""
+    return by_bus(feeders) | {feeder.keys["name"]: [feeder] for feeder in feeders}
 
 
 def unit_row(unit: Unit, total_load_mw: float) -> Row:

@@ -19,7 +19,6 @@ from scenarios.tables.sheets import letters
 from scenarios.tables.spelling import all_simple, as_json, spelt
 
 MOST_SHARE_COLUMNS = 12
-NETWORK_ONLY = ("bus", "mvar", "voltage_pu", "min_mvar", "max_mvar", "before_mw")
 IN_A_CELL = {
     "cost": "One curve's name. For a mix, leave it empty and give each curve a column of shares.",
     "after": "Loads that close first, with semicolons between them: pumps; mill",
@@ -61,7 +60,7 @@ def workbook_bytes(document: Mapping[str, Any]) -> bytes:
         keys = [
             key._replace(meaning=IN_A_CELL.get(key.name, key.meaning).replace("`", ""))
             for key in keys
-            if key.name not in NETWORK_ONLY
+            if key.name not in schema.NETWORK_KEYS
         ]
         own = list(dict.fromkeys(name for row in rows for name in row))
         names = [key.name for key in keys]

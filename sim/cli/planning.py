@@ -29,7 +29,7 @@ def plan(
     from restoration.network.plans import NetworkPlan
     from sim.cli import reading, terminal
     from sim.output.files import write_steps
-    from sim.output.sheet import money
+    from sim.output.sheet import amount
 
     scenario, inputs = reading.scenario_of(source, loads, generators)
     if out is not None:
@@ -52,7 +52,7 @@ def plan(
         terminal.emit(found.to_dict())
     else:
         terminal.show_steps(f"Plan for {scenario.name}", found.steps)
-        terminal.say(f"Cost: {money(found.cost)} {scenario.currency}".strip(), "bold")
+        terminal.say(f"Cost: {amount(found.cost, scenario.currency)}", "bold")
         terminal.say(f"Plan: {terminal.proof(found)}")
         if isinstance(found, NetworkPlan):
             terminal.say(f"Network: {found.network_verdict}")

@@ -1,6 +1,7 @@
 """`relight run`, `check` and `compare`."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,7 +73,7 @@ def check(
     """Play a given plan against the timed dynamics. Results go to outputs/NAME/check."""
     from sim import comparing, running
     from sim.cli import reading
-    from sim.output import files
+    from sim.output import files, wording
 
     scenario, inputs = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name) / "check"
@@ -81,7 +82,7 @@ def check(
     with reading.notices():
         result = running.run(scenario, plan, ignore_priority=ignore_priority)
     beside = comparing.baseline(scenario)
-    files.write_run(folder, result, "given plan", beside, "executed.csv", plots)
+    files.write_run(folder, result, wording.GIVEN, beside, "executed.csv", plots)
     _conclude(result, beside, folder, as_json)
 
 
@@ -180,11 +181,9 @@ def _show_result(result: "Result", beside: "Mapping[str, Result]") -> None:
     from sim import comparing
     from sim.cli import terminal
     from sim.network.wording import findings
-    from sim.output.sheet import money
+    from sim.output import sheet
 
-    def amount(cost: float) -> str:
-        return f"{money(cost)} {result.scenario.currency}".strip()
-
+    amount = partial(sheet.amount, currency=result.scenario.currency)
     terminal.show_steps(f"{result.scenario.name}, as simulated", result.steps)
     if result.plan is not None:
         terminal.say(f"Plan:            {terminal.proof(result.plan)}")

@@ -70,7 +70,7 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
     for label, colour in _BARS.items():
         if boxes := units.boxes(of_units, label) + loads.boxes(of_loads, label):
             bars = PolyCollection(boxes, facecolors=colour, linewidths=0, label=label)
-            bars.set_antialiased(not (units.crowded or loads.crowded))  # Or seams would show.
+            bars.set_antialiased(not loads.crowded)  # Or seams would show.
             ax.add_collection(bars)
     _mark(ax, result, units, loads)
     named = [(band.rows[name], name) for band in (units, loads) for name in band.named]

@@ -4,12 +4,10 @@ By itself a search takes Ctrl-C to mean "keep the best order so far". In a study
 a sample that no other run gives, or lose the key press if the search was about to end anyway.
 """
 
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from restoration.solvers.search import running
+from restoration.solvers.search import on_ctrl_c, running
 
 
 @contextmanager
@@ -24,16 +22,7 @@ def interruptible() -> Iterator[None]:
             raise KeyboardInterrupt
         watch.interrupted = True  # An exception cannot cross a compiled kernel.
 
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
+    with on_ctrl_c(interrupt):
         yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
     if pressed:
         raise KeyboardInterrupt

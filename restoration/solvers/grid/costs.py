@@ -1,7 +1,6 @@
 """A level as whole numbers: sizes in grid steps, and costs in a small unit."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -73,9 +72,9 @@ class GridCosts:
         return ranks
 
 
-def _common_unit(table: Floats, noise: float, units: Sequence[float] = (1, 0.1, 0.01)) -> float:
+def _common_unit(table: Floats, noise: float) -> float:
     """A unit of which every cost is a multiple, so that a better order is a whole unit better."""
-    for unit in units:
+    for unit in (1, 0.1, 0.01):
         if noise < 1e-6 * unit and all(
             np.abs(row - unit * np.rint(row / unit)).max() <= noise for row in table
         ):

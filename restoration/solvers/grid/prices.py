@@ -12,7 +12,6 @@ from restoration.solvers.grid.costs import GridCosts
 
 KNOTS = 300
 STEPS = 50
-SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
 
 
 def tangent(costs: GridCosts) -> Floats:
@@ -30,7 +29,7 @@ def tangent(costs: GridCosts) -> Floats:
 def smoothed(costs: GridCosts) -> Generator[int, None, Floats]:
     """The general search's prices, which are close to the best and do not need the grid."""
     from restoration.solvers.timed.pricing import Pricing
-    from restoration.solvers.timed.resources import POWER, Resources
+    from restoration.solvers.timed.resources import POWER, SOFTNESSES, Resources
     from restoration.solvers.timed.rules import encode
 
     level = costs.level

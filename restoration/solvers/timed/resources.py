@@ -26,6 +26,8 @@ POWER, DEMAND, DEMAND_SUPPLY, FIRST_DECAY = range(4)
 """Rows of the tables. After those of the decays come settling, the crews, and the links."""
 
 MOST_LINKS = 300
+SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
+"""Prices are sought at each of these in turn; see `Pricing.improve`."""
 
 
 class Term(NamedTuple):

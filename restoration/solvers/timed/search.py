@@ -12,7 +12,7 @@ from restoration.solvers.search import Search, Work
 from restoration.solvers.timed import annealing, beam
 from restoration.solvers.timed.bounds import Bounds, bound_of, certify
 from restoration.solvers.timed.improving import LocalSearch
-from restoration.solvers.timed.resources import Resources
+from restoration.solvers.timed.resources import SOFTNESSES, Resources
 from restoration.solvers.timed.rules import NOW, encode
 
 SMALL_SETS = 1 << 10
@@ -22,8 +22,7 @@ SCOUTING_WIDTH = 256
 """Up to here, where supply alone sets the times, a pass looks for an order of its own."""
 REFINING_WIDTH = 1024
 """A search that gets this far is worth finer prices."""
-SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
-FINE_SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
+FINE_SOFTNESSES = (*SOFTNESSES, 0.0003, 0.0001)
 BYTES_PER_KNOT = 1500
 """For each kind, while prices are sought."""
 
