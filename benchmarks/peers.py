@@ -6,7 +6,7 @@ import time
 import numpy as np
 from scipy import optimize, sparse
 
-from restoration.problem import Problem
+from restoration.timing.problem import Problem
 
 
 def _costs(scenario, step_mw):

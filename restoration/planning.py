@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
-from restoration.feasibility import order_obstacles, power_obstacles
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
 from restoration.plans import Plan, Progress, Rule, Situation, Step, Wait
-from restoration.problem import Problem
 from restoration.solvers.choice import searches_for
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.search import Limits, Watch, relative_gap, run
-from restoration.timing import schedule, total_cost
+from restoration.timing.clock import schedule, total_cost
+from restoration.timing.problem import Problem
+from restoration.timing.rules import obstacles
 
 METHODS = ("bnb", "little", "lp", "fixed")
 
@@ -66,11 +66,9 @@ def plan(
     limits = Limits(gap, time_limit, node_limit, memory_mb)
     watch = Watch(progress)
     problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
-    obstacles = list(order_obstacles(problem.scenario))
-    if scenario.horizon_min is None:  # A horizon charges what can never close.
-        obstacles += power_obstacles(problem.scenario, problem.supply)
-    if obstacles:
-        raise NoPlanError("\n".join(message for _, message in obstacles))
+    supply = problem.supply if scenario.horizon_min is None else None  # A horizon charges the rest.
+    if causes := [cause for _, cause in obstacles(problem.scenario, supply)]:
+        raise NoPlanError("\n".join(causes))
     if scenario.network is None or ignore_network:
         found = _solve(problem, method, limits, watch, rule)
         return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from restoration import Scenario
-from restoration.feasibility import order_obstacles, power_obstacles
-from restoration.supply import Supply
+from restoration.timing.rules import obstacles
+from restoration.timing.supply import Supply
 from scenarios import money
 from scenarios.assembly import Assembly
 from scenarios.building import build
@@ -63,10 +63,8 @@ def read(
     parts.read_tables({kind: file for kind, file in given.items() if file is not None})
     _refuse(parts, list(oversize(parts.document)), even_if_none=False)
     scenario = _checked(parts, name)
-    obstacles = [*order_obstacles(scenario), *network_obstacles(scenario, not feasible)]
-    if feasible:
-        obstacles += power_obstacles(scenario, Supply(scenario))
-    _refuse(parts, obstacles)
+    supply = Supply(scenario) if feasible else None
+    _refuse(parts, [*network_obstacles(scenario, not feasible), *obstacles(scenario, supply)])
     return Loaded(scenario, tuple(parts.files))
 
 

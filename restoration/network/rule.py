@@ -12,9 +12,9 @@ from restoration.network.plans import PASSES
 from restoration.network.states import SYNCHRONISED_WITHIN_MIN, States
 from restoration.numeric import Flags, Floats
 from restoration.plans import Closing, Rule
-from restoration.problem import Problem
-from restoration.supply import ramp_begins, ramp_corners
-from restoration.timing import Clock
+from restoration.timing.clock import Clock
+from restoration.timing.problem import Problem
+from restoration.timing.supply import ramp_begins, ramp_corners
 
 
 class NetworkRule:

@@ -7,13 +7,14 @@ import numpy as np
 from restoration.errors import PlanningError
 from restoration.model import Scenario
 from restoration.plans import Rule
-from restoration.problem import Problem
-from restoration.solvers import slots, table
-from restoration.solvers.coupled import Coupled
-from restoration.solvers.level import Level, levels
-from restoration.solvers.little import little
-from restoration.solvers.ruled import Ruled
+from restoration.solvers.all_levels import AllLevels
+from restoration.solvers.lazy_constraints import LazyConstraints
+from restoration.solvers.levels import slots, subsets
+from restoration.solvers.levels.level import Level, levels
+from restoration.solvers.levels.little import little
 from restoration.solvers.search import Limits, Search, Work
+from restoration.timing.problem import Problem
+from restoration.timing.rules import RULES
 
 GRID_CELLS_PER_MB = 10_000
 
@@ -30,9 +31,9 @@ def searches_for(
     if not problem.pieces:
         return []
     if rule is not None:
-        return [Ruled(problem, limits, rule, searches_for(problem, method, limits, None))]
-    if problem.timed or any(piece.load.after for piece in problem.pieces):
-        return [Coupled(problem, limits)]
+        return [LazyConstraints(problem, limits, rule, searches_for(problem, method, limits, None))]
+    if problem.timed or any(piece.load.name in problem.follows for piece in problem.pieces):
+        return [AllLevels(problem, limits)]
     solver = {"bnb": _branch_and_bound, "little": little, "lp": slots.linear_program}[method]
     searches = list(levels(problem, limits))
     for level in searches:
@@ -42,27 +43,22 @@ def searches_for(
 
 def beyond_the_paper(scenario: Scenario) -> list[str]:
     """The features of a scenario that the paper's assumptions rule out."""
-    loads = scenario.loads
-    sizes = {mw for load in loads for mw in scenario.piece_sizes(load)}
+    sizes = {mw for load in scenario.loads for mw in scenario.piece_sizes(load)}
     features = {
         "whole feeders (no block_mw)": scenario.block_mw is None,
         "pieces that are not one block_mw": scenario.block_mw and sizes - {scenario.block_mw},
         "a ramp_curve": any(unit.ramp_curve for unit in scenario.generators),
         "a horizon_min": scenario.horizon_min is not None,
-        "switch_min": any(load.switch_min for load in loads),
-        "after": any(load.after for load in loads),
-        "a settle_min": scenario.settle_min,
-        "a max_step_fraction": scenario.max_step_fraction is not None,
-        "cold_load": any(load.cold_load for load in loads),
     }
+    features |= {rule.feature: rule.is_set(scenario) for rule in RULES}
     return [name for name, present in features.items() if present]
 
 
 def _branch_and_bound(level: Level) -> Work:
     if len({piece.mw for piece in level.pieces}) == 1 and slots.fits(level):
         return slots.assign(level)
-    if table.set_count(level) <= table.MOST_SETS:
-        return table.tabulate(level)
+    if subsets.set_count(level) <= subsets.MOST_SETS:
+        return subsets.tabulate(level)
     return _compiled(level)
 
 
@@ -86,5 +82,6 @@ def grid_step(level: Level) -> float | None:
         return None
     step_mw = int(np.gcd.reduce(micro.astype(np.int64))) / 1e6
     cells = len(level.kinds) * level.total_mw / step_mw
-    most = min(level.limits.memory_mb * GRID_CELLS_PER_MB, 10 * min(table.set_count(level), 2**60))
+    sets = min(subsets.set_count(level), 2**60)
+    most = min(level.limits.memory_mb * GRID_CELLS_PER_MB, 10 * sets)
     return step_mw if cells <= most else None

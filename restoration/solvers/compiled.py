@@ -32,7 +32,8 @@ def leaf(function: F) -> F:
 def _compile(function: F, **options: object) -> F:
     """Where no folder can hold the cache, compile anew in every process."""
     options |= {"nogil": True, "error_model": "numpy"}
-    function.__qualname__ += f"_{_fingerprint(function.__module__.rpartition('.')[0]):08x}"
+    search = ".".join(function.__module__.split(".")[:3])
+    function.__qualname__ += f"_{_fingerprint(search):08x}"
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
@@ -40,15 +41,19 @@ def _compile(function: F, **options: object) -> F:
 
 
 @cache
-def _fingerprint(package: str) -> int:
+def _fingerprint(package: str, folder: str = "") -> int:
     """A checksum of the package's source, for the name that a kernel is cached under.
 
     Numba watches only a kernel's own file, so after an upgrade it could go on with old callees.
     """
     checksum = 0
-    for module in pkgutil.iter_modules(sys.modules[package].__path__):
+    for module in pkgutil.iter_modules(
+        [f"{root}/{folder}" for root in sys.modules[package].__path__]
+    ):
+        file = folder + module.name + "/__init__" * module.ispkg
+        checksum ^= _fingerprint(package, f"{folder}{module.name}/") if module.ispkg else 0
         try:
-            checksum = zlib.crc32(pkgutil.get_data(package, f"{module.name}.py") or b"", checksum)
+            checksum = zlib.crc32(pkgutil.get_data(package, f"{file}.py") or b"", checksum)
         except OSError:  # Installed without its source, and then nothing is cached.
             continue
     return checksum

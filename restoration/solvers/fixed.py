@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from restoration.model import Load
-from restoration.problem import Problem
+from restoration.timing.problem import Problem
+from restoration.timing.rules import follows
 
 
 def by_rank(load: Load) -> tuple[int, float]:
@@ -15,13 +16,13 @@ def by_rank(load: Load) -> tuple[int, float]:
 
 
 def sorted_loads(loads: Sequence[Load], key: Callable[[Load], Any] = by_rank) -> list[Load]:
-    """Again and again the best load whose `after` is done; ties go by the order given."""
-    if not any(load.after for load in loads):
+    """Again and again the best load that follows none of the rest; ties go by the order given."""
+    if not (ahead := follows(loads)):
         return sorted(loads, key=key)
     followers: dict[str, list[int]] = {load.name: [] for load in loads}
     blockers = [0] * len(loads)
     for index, load in enumerate(loads):
-        for name in followers.keys() & load.after:
+        for name in followers.keys() & ahead.get(load.name, ()):
             followers[name].append(index)
             blockers[index] += 1
     free = sorted((key(load), index) for index, load in enumerate(loads) if not blockers[index])

@@ -15,8 +15,9 @@ import restoration
 from restoration import Closing, NoPlanError, Scenario
 from restoration.network.limits import Breach
 from restoration.network.rule import NetworkRule
-from restoration.problem import Piece, Problem
-from restoration.timing import Clock
+from restoration.timing.clock import Clock
+from restoration.timing.problem import Problem
+from restoration.timing.rules.base import Piece
 from scenarios.errors import InputError
 from scenarios.loading import load
 from scenarios.networks.units import Row

@@ -7,8 +7,8 @@ from itertools import accumulate
 import numpy as np
 
 from restoration import Plan, Scenario, Step, Wait
-from restoration.problem import Piece, Problem
-from restoration.timing import Clock
+from restoration.timing.clock import Clock
+from restoration.timing.problem import Problem
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
 from sim.checking.orders import Entry
 from sim.engine.events import Event, Kind
@@ -83,8 +83,8 @@ def _written_cost(scenario: Scenario, entries: Sequence[Entry], end: float) -> f
     problem = Problem(scenario)
     clock, costs = Clock(problem), []
     for load, sizes, asked, _ in entries:
-        for mw in sizes:
-            step = clock.close(Piece(load, mw, problem.now + load.switch_min), asked or 0.0)
+        for piece in problem.cut(load, sizes):
+            step, mw = clock.close(piece, asked or 0.0), piece.mw
             if asked is not None:
                 minute = min(max(asked, load.tripped_at_min), problem.horizon)
                 costs.append(scenario.loss(load, mw, minute))

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from restoration import Generator
-from restoration.supply import ramp_corners
+from restoration.timing.supply import ramp_corners
 from sim.engine.events import Event, Kind
 
 GRACE_MIN = 1e-6

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 import restoration
 import scenarios
 import sim
-from restoration.problem import Problem
 from restoration.solvers import choice
 from restoration.solvers.grid import descent, orders, search, states
-from restoration.solvers.level import levels
+from restoration.solvers.levels.level import levels
 from restoration.solvers.search import Limits
 from restoration.solvers.timed import search as timed
+from restoration.timing.problem import Problem
 from tests.cases import linear, random_case, shared
 from tests.oracle import Oracle
 

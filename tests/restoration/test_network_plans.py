@@ -7,7 +7,7 @@ import scenarios
 import sim
 from restoration import NoPlanError, PlanningError
 from restoration.network.states import States
-from restoration.solvers.ruled import Ruled
+from restoration.solvers.lazy_constraints import LazyConstraints
 from tests.cases import random_case
 from tests.networks import Flows, corridor, wired
 from tests.oracle import Oracle
@@ -151,7 +151,7 @@ def test_a_rule_of_ones_own_holds_beside_the_network():
 
 
 def test_polishing_a_mended_order_saves_and_keeps_to_levels_and_precedence(monkeypatch):
-    monkeypatch.setattr(Ruled, "_passes", lambda self: iter(()))
+    monkeypatch.setattr(LazyConstraints, "_passes", lambda self: iter(()))
     saved = 0
     for seed in range(8):
         data = random_case(seed, 14, ("levels", "after"), falling=False)
@@ -163,7 +163,7 @@ def test_polishing_a_mended_order_saves_and_keeps_to_levels_and_precedence(monke
 
         polished = restoration.plan(scenario, rule=rule)
         with monkeypatch.context() as patch:
-            patch.setattr(Ruled, "_polish", lambda self: iter(()))
+            patch.setattr(LazyConstraints, "_polish", lambda self: iter(()))
             saved += restoration.plan(scenario, rule=rule).cost > polished.cost
         assert polished.steps[0].load != first
         assert oracle.allowed([step[:2] for step in polished.steps])
@@ -172,7 +172,7 @@ def test_polishing_a_mended_order_saves_and_keeps_to_levels_and_precedence(monke
 
 def test_a_longer_search_still_has_the_order_that_no_search_finds(monkeypatch):
     """So a scenario whose import found an order runs, however the cheapest order is refused."""
-    monkeypatch.setattr(Ruled, "_passes", lambda self: iter(()))
+    monkeypatch.setattr(LazyConstraints, "_passes", lambda self: iter(()))
     for seed in range(40):
         scenario = scenarios.load(random_case(seed, 9))
         quick, best = (restoration.plan(scenario, node_limit=limit) for limit in (0, None))

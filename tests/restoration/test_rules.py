@@ -13,13 +13,14 @@ import restoration
 import scenarios
 import sim
 from restoration import Situation
-from restoration.problem import Problem, deal
-from restoration.solvers.coupled import Coupled
+from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.search import Limits
-from restoration.solvers.timed import annealing
 from restoration.solvers.timed import search as timed
-from restoration.solvers.timed.rules import COST, NOW, encode
-from restoration.timing import schedule
+from restoration.solvers.timed.draft import COST, NOW
+from restoration.solvers.timed.encoding import encode
+from restoration.solvers.timed.local import annealing
+from restoration.timing.clock import schedule
+from restoration.timing.problem import Problem, deal
 from tests.cases import RULES, linear, random_case, random_rules, shared
 from tests.oracle import Oracle
 
@@ -62,7 +63,7 @@ def test_prices_never_cut_off_the_optimum(with_crews, seed, count):
         patch.setattr(timed, "SCOUTING_WIDTH", 0)
         patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
         patch.setattr(timed.LocalSearch, "use_prices", lambda *_: None)
-        search = Coupled(Problem(scenario), Limits(0, None, None, 500))
+        search = AllLevels(Problem(scenario), Limits(0, None, None, 500))
         for _ in search.work:
             assert search.bound <= least + 1e-9 * abs(least) + 1e-7
     assert (search.closed, search.cost) == (True, close_to(least))
@@ -71,7 +72,7 @@ def test_prices_never_cut_off_the_optimum(with_crews, seed, count):
 @given(seed=seeds)
 def test_the_compiled_timing_rule_equals_its_slow_twin(seed):
     problem = Problem(scenarios.load(random_case(seed, 12, random_rules(seed))))
-    kinds = Coupled(problem, Limits(0, None, None, 1)).kinds
+    kinds = AllLevels(problem, Limits(0, None, None, 1)).kinds
     sequence = [k for k, kind in enumerate(kinds) for _ in kind]
     random.Random(seed).shuffle(sequence)
     states = annealing.play(*encode(problem, kinds, 0.0), np.array(sequence))[1:]
@@ -85,7 +86,7 @@ def test_the_compiled_timing_rule_equals_its_slow_twin(seed):
 def test_local_search_offers_only_allowed_orders_at_their_true_cost(seed, count):
     data = random_case(seed, count, [*random_rules(seed), "crew"])
     oracle, problem = Oracle(data), Problem(scenarios.load(data))
-    search, offers = Coupled(problem, Limits(0, None, None, 500)), []
+    search, offers = AllLevels(problem, Limits(0, None, None, 500)), []
     search.start()
     search.offer = lambda order, cost: offers.append((order, cost))
     search.cost = math.inf

@@ -11,8 +11,8 @@ import restoration
 import scenarios
 import sim
 from restoration import Row
-from restoration.problem import Problem
-from restoration.timing import schedule
+from restoration.timing.clock import schedule
+from restoration.timing.problem import Problem
 from sim import Kind, series
 from tests.cases import linear, random_case, random_rules
 from tests.oracle import Oracle

@@ -18,7 +18,7 @@ import pytest
 
 import sim
 from restoration import RelightError
-from restoration.solvers import slots
+from restoration.solvers.levels import slots
 from sim.studies import engines
 from sim.studies.playing import Player
 from tests.cases import linear

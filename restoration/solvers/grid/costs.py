@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.level import Level
+from restoration.solvers.levels.level import Level
 
 RESOLUTION = 2.0**-44
 """The unit of cost as a share of a plan's cost. Sums of such units are exact in a float."""

@@ -28,9 +28,10 @@ def tangent(costs: GridCosts) -> Floats:
 
 def smoothed(costs: GridCosts) -> Generator[int, None, Floats]:
     """The general search's prices, which are close to the best and do not need the grid."""
+    from restoration.solvers.timed.encoding import encode
+    from restoration.solvers.timed.price_tables import POWER
     from restoration.solvers.timed.pricing import Pricing
-    from restoration.solvers.timed.resources import POWER, SOFTNESSES, Resources
-    from restoration.solvers.timed.rules import encode
+    from restoration.solvers.timed.resources import SOFTNESSES, Resources
 
     level = costs.level
     rules, start = encode(level.problem, level.kinds, level.base_mw)

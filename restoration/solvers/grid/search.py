@@ -11,7 +11,7 @@ from restoration.solvers.grid import network, orders, reductions, states
 from restoration.solvers.grid.costs import GridCosts
 from restoration.solvers.grid.prices import smoothed, tangent
 from restoration.solvers.grid.splitting import split
-from restoration.solvers.level import Level
+from restoration.solvers.levels.level import Level
 from restoration.solvers.search import Work
 
 BYTES_PER_ARC = 40

@@ -2,7 +2,7 @@
 
 Orders grow from the front, a layer for each piece. A partial order is dropped when its bound
 shows that it cannot win, or when another with the same pieces closed is at least as well off.
-The bound puts prices on what the pieces compete for (power, crews, settling time, precedence) and
-lets each remaining piece take its cheapest minute alone. A pass keeps a limited number of partial
-orders in each layer, and passes get wider until one has dropped none for want of room.
+The bound puts prices on what the pieces compete for, power and whatever the rules add, and lets
+each remaining piece take its cheapest minute alone. A pass keeps a limited number of partial orders
+in each layer, and passes get wider until one has dropped none for want of room.
 """

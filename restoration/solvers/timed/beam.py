@@ -6,9 +6,10 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.timed.bounds import Bounds
+from restoration.solvers.timed.draft import COST
 from restoration.solvers.timed.layers import Index, Layer, admit, branch
-from restoration.solvers.timed.rules import COST, Rules
+from restoration.solvers.timed.price_tables import Bounds
+from restoration.solvers.timed.rules import Rules
 
 CHILDREN_PER_PLACE = 6
 """Children kept for each place in a layer, since most turn out to be dominated."""

@@ -6,18 +6,11 @@ import numpy as np
 
 from restoration.numeric import Flags, Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
-from restoration.solvers.timed.bounds import Bounds, Counts, bound_of, cell_of
-from restoration.solvers.timed.clock import (
-    close,
-    closing_minute,
-    first_hold,
-    ready_minute,
-    surge_of,
-)
-from restoration.solvers.timed.rules import COST, CREWS, HOLDS, LEVEL, NOW, SETTLED, Rules
-
-SAME = 1e-11
-"""Times and MW this close differ only by the order in which floats were added."""
+from restoration.solvers.timed.bounds import bound_of, cell_of
+from restoration.solvers.timed.clock import close, closing_minute, ready_minute
+from restoration.solvers.timed.draft import COST, LEVEL, SAME
+from restoration.solvers.timed.price_tables import Bounds, Counts
+from restoration.solvers.timed.rules import Rules, forget, lag, may_go, no_later
 
 
 class Layer(NamedTuple):
@@ -36,18 +29,6 @@ class Index(NamedTuple):
     alive: Flags
     keys: Ints
     """A random number for each kind."""
-
-
-@leaf
-def may_go(rules: Rules, left: Counts, k: int, place: int) -> bool:
-    """Whether the levels and `after` let kind `k` take this place."""
-    kind = rules.kinds[k]
-    if not left[k] or place < kind.first_place:
-        return False
-    for at in range(kind.first_after, kind.end_after):  # noqa: SIM110
-        if left[rules.after[at]]:
-            return False
-    return True
 
 
 @kernel
@@ -70,11 +51,11 @@ def branch(
     children = np.empty((high - low) * min(kinds, fan), np.int64)
     values = np.empty(len(children))
     count, dropped, ending, ending_cost = 0, np.inf, -1, np.inf
-    new, free = np.empty(layer.states.shape[1]), np.empty(rules.crews)
+    new, scratch = np.empty(layer.states.shape[1]), np.empty(kinds + layer.states.shape[1])
     minutes, quick = np.empty(kinds), np.empty(kinds)
     for parent in range(low, high):
         state, left = layer.states[parent], layer.left[parent]
-        base, unserved = bound_of(rules, bounds, state, left, free), state[COST]
+        base, unserved = bound_of(rules, bounds, state, left, scratch), state[COST]
         for k in range(kinds):
             quick[k] = np.inf
             unserved += left[k] * rules.kinds[k].at_horizon
@@ -95,7 +76,7 @@ def branch(
             if value < limit:
                 close(rules, state, k, minutes[k], new)
                 left[k] -= 1
-                value = max(value, bound_of(rules, bounds, new, left, free))
+                value = max(value, bound_of(rules, bounds, new, left, scratch))
                 left[k] += 1
             if value < limit:
                 children[count], values[count] = parent * kinds + k, value
@@ -107,51 +88,16 @@ def branch(
 
 
 @leaf
-def _no_later(rules: Rules, a: Floats, b: Floats) -> bool:
-    """Whether every remaining piece can close after `a` no later than after `b`."""
-    if a[SETTLED] > b[SETTLED] + SAME:
-        return False
-    for at in range(CREWS, CREWS + rules.crews):
-        if a[at] > b[at] + SAME:
-            return False
-    if not _no_larger_surge(rules, a, b, b[SETTLED]):
-        return False
-    for state in (a, b):  # Between the ends of holds, a difference of surges is monotone.
-        for hold in range(int(state[HOLDS])):
-            end = state[first_hold(rules) + 3 * hold]
-            if end > b[SETTLED] and not _no_larger_surge(rules, a, b, end):
-                return False
-    return True
-
-
-@leaf
-def _no_larger_surge(rules: Rules, a: Floats, b: Floats, minute: float) -> bool:
-    for decay in range(len(rules.decays)):
-        ours, theirs = surge_of(rules, a, decay, minute), surge_of(rules, b, decay, minute)
-        if ours[0] + ours[1] > theirs[0] + theirs[1] + SAME:
-            return False
-    return True
-
-
-@leaf
-def _identical(rules: Rules, a: Floats, b: Floats) -> bool:
-    """Whether all that follows is the same, down to which load surges by how much."""
-    if len(rules.decays) or abs(a[NOW] - b[NOW]) > SAME:
-        return False
-    for at in range(CREWS, CREWS + rules.crews):  # noqa: SIM110
-        if abs(a[at] - b[at]) > SAME:
-            return False
-    return True
-
-
-@leaf
 def _dominates(rules: Rules, a: Floats, b: Floats, fall: float) -> bool:
     """Closing sooner can cost more, by at most `fall`; `a` must be cheaper by that much."""
     if a[COST] > b[COST]:
         return False
     if not rules.timed:
         return True
-    return _no_later(rules, a, b) if a[COST] + fall <= b[COST] else _identical(rules, a, b)
+    if a[COST] + fall <= b[COST]:
+        return no_later(rules, a, b)
+    least, most = lag(rules, a, b)  # Or else all that follows must be the same.
+    return least >= -SAME and most <= SAME
 
 
 @kernel
@@ -170,7 +116,7 @@ def admit(
     Returns how many children were looked at, and those that were added.
     """
     kinds, added, first = len(rules.kinds), np.empty(len(children), np.int64), count
-    longest = np.empty(rules.crews)
+    scratch = np.empty(new.states.shape[1])
     for turn in range(len(children)):
         if count == len(new.bound):
             return turn, added[: count - first]
@@ -178,20 +124,12 @@ def admit(
         state, left = new.states[count], new.left[count]
         close(rules, layer.states[parent], k, closing_minute(rules, layer.states[parent], k), state)
         key, fall = 0, 0.0 if sooner_is_better else np.inf
-        longest[:] = -1.0
         for other in range(kinds):
-            kind = rules.kinds[other]
             left[other] = layer.left[parent, other] - (other == k)
             if left[other]:
                 key += left[other] * index.keys[other]
-                fall += left[other] * kind.fall
-                if kind.crew >= 0:
-                    longest[kind.crew] = max(longest[kind.crew], kind.switch)
-        for crew in range(rules.crews):  # Forget how long an idle crew has been idle.
-            if longest[crew] < 0:
-                state[CREWS + crew] = 0.0
-            elif state[CREWS + crew] >= 0:
-                state[CREWS + crew] = max(state[CREWS + crew], state[SETTLED] - longest[crew])
+                fall += left[other] * rules.kinds[other].fall
+        forget(rules, left, state, scratch)
         slot = (key >> 16) % len(index.heads)
         if _survives(rules, new, count, index, slot, fall):
             index.chain[count], index.heads[slot] = index.heads[slot], count

@@ -1,6 +1,5 @@
 """Finds good prices. Nothing here has to be exact: `bounds` makes a true bound of any prices."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,14 +8,8 @@ from threadpoolctl import ThreadpoolController
 
 from restoration.numeric import Floats
 from restoration.solvers.search import out_of_time
-from restoration.solvers.timed.resources import (
-    DEMAND,
-    DEMAND_SUPPLY,
-    FIRST_DECAY,
-    POWER,
-    Axis,
-    Resources,
-)
+from restoration.solvers.timed.price_tables import POWER, Axis, Block
+from restoration.solvers.timed.resources import Resources
 
 _LIBRARIES = ThreadpoolController()
 """BLAS is held to one thread: more are slower here, and their number would change the rounding."""
@@ -43,8 +36,9 @@ class Pricing:
         self._uses = self._charges.T
         self._blocks = _blocks(resources)
         self._capacity = np.zeros((resources.rows, knots + 1))
-        self._capacity[[POWER, *range(resources.settling, resources.first_link)], -1] = 1
-        self._capacity[DEMAND_SUPPLY, 0], self._capacity[DEMAND, 0] = 1, -resources.base_mw
+        self._capacity[POWER, -1] = 1
+        for price in resources.prices:
+            price.stock(self._capacity)
         self._free = np.zeros((resources.rows, knots))
         """The variables: a row for each table that has prices of its own."""
         self._used = sorted({source for _, source, _ in self._blocks})
@@ -108,14 +102,13 @@ def _charge_matrix(resources: Resources, axes: list[Axis]) -> Any:
     knots = resources.knots
     columns, weights, widths = [], [], []
     for k, axis in enumerate(axes):
-        extra, surge = resources.surge_terms(k, axis)
-        plain = resources.power_terms(k, axis)
-        plain += resources.time_terms(k, axis) if resources.rules.timed else []
-        at = np.array([term.at for term in plain + surge]).T
-        sign = np.tile([term.sign for term in plain + surge], (len(at), 1))
-        sign[:, len(plain) :] *= extra[:, None]
+        groups = [(np.ones(len(axis.minutes)), resources.terms(k, axis))]
+        groups += resources.growing_terms(k, axis)
+        terms = [term for _, group in groups for term in group]
+        at = np.array([term.at for term in terms]).T
+        sign = np.array([term.sign * factor for factor, group in groups for term in group]).T
         below = np.clip(at.astype(np.int32), 0, knots - 1)
-        column = below + np.array([term.row * (knots + 1) for term in plain + surge], np.int32)
+        column = below + np.array([term.row * (knots + 1) for term in terms], np.int32)
         columns.append(np.hstack([column, column + 1]).ravel())
         weights.append(np.hstack([sign * (below + 1 - at), sign * (at - below)]).ravel())
         widths.append(np.full(len(at), 2 * at.shape[1]))
@@ -124,39 +117,17 @@ def _charge_matrix(resources: Resources, axes: list[Axis]) -> Any:
     return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape)
 
 
-def _blocks(resources: Resources) -> list[tuple[int, int, Floats]]:
-    """(table, row of variables, the matrix from those to it).
+def _blocks(resources: Resources) -> list[Block]:
+    """How the tables follow from the variables.
 
     Where pieces may close later than supply allows, the price of power never rises with the MW,
     so that a piece pays least at the very supply of its minute.
     """
-    rules, knots = resources.rules, resources.knots
-    running = np.tri(knots + 1, knots, -1)
-    if not rules.timed:
-        return [
-            (row, row, running) for row in (POWER, *range(resources.first_link, resources.rows))
-        ]
-    count = float(rules.kinds["count"].sum())
-    blocks = [(POWER, POWER, running @ np.tri(knots).T * min(1, count / knots))]
-    first_lane = resources.settling + (not rules.settle)
-    blocks += [(row, row, running) for row in range(first_lane, resources.rows)]
-    if len(rules.decays):
-        edges = np.linspace(resources.begin, resources.begin + resources.span, knots + 1)
-        per_mw, width = count / resources.total_mw, resources.span / knots
-        ahead = per_mw * (1 - running)
-        blocks += [(DEMAND, DEMAND, ahead)]
-        blocks += [(DEMAND_SUPPLY, DEMAND, ahead * _mean_supply(resources, edges))]
-        away = np.maximum(edges[:-1] - edges[:, None], 0)
-        for row, decay in enumerate(rules.decays, FIRST_DECAY):
-            mean = -math.expm1(-width / decay) * decay / width
-            blocks.append((row, DEMAND, ahead * np.exp(-away / decay) * mean))
-    return blocks
-
-
-def _mean_supply(resources: Resources, edges: Floats) -> Floats:
-    supply = resources.problem.supply
-    minutes = np.union1d(edges, supply.minutes)
-    mw = np.interp(minutes, supply.minutes, supply.mw)
-    energy = np.append(0, (np.diff(minutes) * (mw[1:] + mw[:-1]) / 2).cumsum())
-    mean: Floats = np.diff(energy[minutes.searchsorted(edges)]) / np.diff(edges)
-    return mean
+    knots, count = resources.knots, float(resources.kinds["count"].sum())
+    power = running = np.tri(knots + 1, knots, -1)
+    if resources.rules.timed:
+        power = running @ np.tri(knots).T * min(1, count / knots)
+    return [
+        (POWER, POWER, power),
+        *[b for price in resources.prices for b in price.blocks(running)],
+    ]

@@ -6,14 +6,17 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.problem import Problem, deal
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.search import Search, Work
-from restoration.solvers.timed import annealing, beam
-from restoration.solvers.timed.bounds import Bounds, bound_of, certify
-from restoration.solvers.timed.improving import LocalSearch
+from restoration.solvers.timed import beam
+from restoration.solvers.timed.bounds import bound_of, certify
+from restoration.solvers.timed.draft import NOW
+from restoration.solvers.timed.encoding import encode
+from restoration.solvers.timed.local import annealing
+from restoration.solvers.timed.local.search import LocalSearch
+from restoration.solvers.timed.price_tables import Bounds
 from restoration.solvers.timed.resources import SOFTNESSES, Resources
-from restoration.solvers.timed.rules import NOW, encode
+from restoration.timing.problem import Problem, deal
 
 SMALL_SETS = 1 << 10
 """With so few sets of pieces, one wide pass is over before prices could be found."""
@@ -63,7 +66,7 @@ class TimedSearch:
     def _by_price(self, bounds: Bounds) -> Ints:
         """The kinds in the order of the places that they like best at the prices."""
         liked = bounds.priced.argmin(axis=1)
-        if len(self.rules.after):
+        if len(self.rules.precedence.after):
             place = dict(zip([piece.load.name for piece in self._pieces], liked, strict=True))
             order = fixed_order(self._problem, lambda load: (load.priority, place[load.name]))
             return self.sequence(order)
@@ -141,7 +144,8 @@ class TimedSearch:
 
     def _certified(self, resources: Resources, tables: Floats, cells: int) -> Bounds:
         bounds = certify(resources, tables, cells)
-        left, scratch = self.rules.kinds["count"].astype(np.int32), np.empty(self.rules.crews)
+        left = self.rules.kinds["count"].astype(np.int32)
+        scratch = np.empty(len(left) + len(self.start))
         self._search.prove(bound_of(self.rules, bounds, self.start, left, scratch))
         return bounds
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
-from restoration.solvers.timed.annealing import STRANDED, lag
-from restoration.solvers.timed.bounds import Counts
-from restoration.solvers.timed.clock import close, closing_minute, first_hold, ready_minute
-from restoration.solvers.timed.layers import may_go
-from restoration.solvers.timed.moves import propose
-from restoration.solvers.timed.rules import COST, HOLDS, SETTLED, Rules
+from restoration.solvers.timed.clock import close, closing_minute, ready_minute
+from restoration.solvers.timed.draft import COST, EARLIEST
+from restoration.solvers.timed.local.annealing import STRANDED
+from restoration.solvers.timed.local.moves import propose
+from restoration.solvers.timed.price_tables import Counts
+from restoration.solvers.timed.rules import Rules, lag, length, may_go
 
 LOOK_AHEAD = 40
 """Ranks that may fill a gap, or three for each crew if that is more."""
@@ -58,10 +58,10 @@ def _choose(
     taken: Ints,
 ) -> tuple[int, float, int]:
     """Which of the ranks `rest[place:]` closes next and when, and the last one looked at."""
-    for crew in range(rules.crews):
+    for crew in range(rules.crews.number):
         taken[crew] = 0
     chosen, minute, gap_ends, misses, at = place, np.inf, np.inf, 0, place
-    for at in range(place, min(place + max(LOOK_AHEAD, 3 * rules.crews), len(rest))):
+    for at in range(place, min(place + max(LOOK_AHEAD, 3 * rules.crews.number), len(rest))):
         k = ranking[rest[at]]
         crew = rules.kinds[k].crew
         if crew >= 0:
@@ -73,8 +73,8 @@ def _choose(
             continue
         closes = closing_minute(rules, state, k)
         if at == place or closes < gap_ends:
-            chosen, minute, gap_ends = at, closes, ready - rules.settle
-            if (closes > ready + 1e-6 and closes < np.inf) or gap_ends <= state[SETTLED]:
+            chosen, minute, gap_ends = at, closes, ready - rules.spacing
+            if (closes > ready + 1e-6 and closes < np.inf) or gap_ends <= state[EARLIEST]:
                 break
         else:
             misses += 1
@@ -98,7 +98,7 @@ def anneal(
     """Try one move for each row of four uniform `draws`. Returns the cost of `best`."""
     n = len(best)
     rest, left = np.empty(n, np.int64), np.empty(len(rules.kinds), np.int32)
-    taken, ranking = np.empty(rules.crews, np.int64), trial.ranking
+    taken, ranking = np.empty(rules.crews.number, np.int64), trial.ranking
     for draw in draws:
         for at in range(n):
             ranking[at] = now.ranking[at]
@@ -135,7 +135,7 @@ def anneal(
             for place in range(first + 1, end + 1):
                 now.sequence[place - 1] = trial.sequence[place - 1]
                 now.seen[place], now.key[place] = trial.seen[place], trial.key[place]
-                for at in range(first_hold(rules) + 3 * int(trial.states[place, HOLDS])):
+                for at in range(length(rules, trial.states[place])):
                     now.states[place, at] = trial.states[place, at]
             if now.states[n, COST] < best_cost:
                 best_cost = now.states[n, COST]

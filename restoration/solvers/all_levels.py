@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from restoration.model import Load
-from restoration.problem import Problem
 from restoration.solvers.fixed import by_rank, fixed_order
 from restoration.solvers.search import Limits, Search, Work
-from restoration.solvers.timed.rules import latest_minute
-from restoration.timing import schedule, total_cost
+from restoration.timing.clock import schedule, total_cost
+from restoration.timing.problem import Problem
 
 
 def kinds_of(problem: Problem) -> list[list[int]]:
@@ -17,7 +16,7 @@ def kinds_of(problem: Problem) -> list[list[int]]:
     return problem.group(range(len(problem.pieces)), lambda p: (p.load.name, *p[1:]))
 
 
-class Coupled(Search):
+class AllLevels(Search):
     """The whole problem as one search."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
@@ -40,7 +39,7 @@ class Coupled(Search):
             order = fixed_order(problem, key)
             self.offer(order, total_cost(schedule(problem, order)))
         pieces = [problem.pieces[kind[0]] for kind in self.kinds]
-        least = problem.least_costs(pieces, np.array([first, latest_minute(problem)]))[:, 0]
+        least = problem.least_costs(pieces, np.array([first, problem.latest]))[:, 0]
         self.prove(math.fsum(least * [len(kind) for kind in self.kinds]))
 
     def _work(self) -> Work:

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.problem import Problem, deal
 from restoration.solvers.fixed import by_rank
 from restoration.solvers.search import Limits, Search
+from restoration.timing.problem import Problem, deal
 
 
 class Level(Search):

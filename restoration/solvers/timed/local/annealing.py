@@ -4,9 +4,10 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
-from restoration.solvers.timed.clock import close, closing_minute, first_hold
-from restoration.solvers.timed.moves import propose
-from restoration.solvers.timed.rules import COST, CREWS, HOLDS, NOW, Rules
+from restoration.solvers.timed.clock import close, closing_minute
+from restoration.solvers.timed.draft import COST
+from restoration.solvers.timed.local.moves import propose
+from restoration.solvers.timed.rules import Rules, lag, length
 
 STRANDED = 1e30
 """What each piece counts that can never close, so that fewer of them is better."""
@@ -29,16 +30,6 @@ def play(rules: Rules, start: Floats, sequence: Ints) -> Floats:
     for place in range(len(sequence)):
         _step(rules, states[place], sequence[place], states[place + 1])
     return states
-
-
-@leaf
-def lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
-    """The least and the most by which the times of `new` are behind those of `old`."""
-    least = most = 0.0 if new[NOW] == old[NOW] else new[NOW] - old[NOW]
-    for at in range(CREWS, CREWS + rules.crews):
-        behind = 0.0 if new[at] == old[at] else new[at] - old[at]
-        least, most = min(least, behind), max(most, behind)
-    return least, most
 
 
 @kernel
@@ -72,12 +63,12 @@ def anneal(
             change += state[COST] - states[end, COST]
             if end > high:
                 least, most = lag(rules, state, states[end])
-                if least > -1e-9 and (change > allowed or (most < 1e-9 and not len(rules.decays))):
+                if least > -1e-9 and (change > allowed or most < 1e-9):
                     break
         if change <= allowed:
             for place in range(low, end):
                 sequence[place] = trial[place]
-                for at in range(first_hold(rules) + 3 * int(tried[place + 1, HOLDS])):
+                for at in range(length(rules, tried[place + 1])):
                     states[place + 1, at] = tried[place + 1, at]
             cost = 0.0
             for place in range(n + 1):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.level import Level
+from restoration.solvers.levels.level import Level
+from restoration.solvers.levels.slots import slot_costs
 from restoration.solvers.search import Work
-from restoration.solvers.slots import slot_costs
 
 BYTES_PER_CELL = 48
 

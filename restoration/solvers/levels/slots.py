@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.level import Level
+from restoration.solvers.levels.level import Level
 from restoration.solvers.search import Work, off_the_clock
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from restoration.solvers.level import Level
+from restoration.solvers.levels.level import Level
 from restoration.solvers.search import Work
 
 MOST_SETS = 1 << 13

@@ -4,17 +4,9 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.rules import Rules
+from restoration.solvers.timed.rules import Rules, needs
 
 SWAP_SHARE = 0.4
-
-
-@leaf
-def _needs(rules: Rules, k: int, other: int) -> bool:
-    for at in range(rules.kinds[k].first_after, rules.kinds[k].end_after):
-        if rules.after[at] == other:
-            return True
-    return False
 
 
 @leaf
@@ -24,7 +16,7 @@ def _carry(rules: Rules, sequence: Ints, i: int, j: int, held: Ints) -> None:
     for at in range(i, j + step, step):
         k, tied = sequence[at], at == i
         for other in range(count):
-            tied |= _needs(rules, k, held[other]) if j > i else _needs(rules, held[other], k)
+            tied |= needs(rules, k, held[other]) if j > i else needs(rules, held[other], k)
         if tied:
             held[count] = k
             count += 1

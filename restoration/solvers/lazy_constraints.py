@@ -1,4 +1,4 @@
-"""The search under a rule of the user's, which may be slow to ask (a power flow, say).
+"""A rule that is slow to ask, a power flow or the user's own, as a lazy constraint.
 
 The problem is first solved without the rule. That gives a bound, and if its order passes, the
 answer. Otherwise that order is mended by putting off the pieces that are refused, and polished by
@@ -15,10 +15,10 @@ from collections.abc import Generator, Iterator, Sequence
 
 from restoration.errors import NoPlanError
 from restoration.plans import Closing, Rule
-from restoration.problem import Problem, deal
-from restoration.solvers.coupled import kinds_of
+from restoration.solvers.all_levels import kinds_of
 from restoration.solvers.search import ROUNDING, Limits, Search, Work, advance
-from restoration.timing import Clock, schedule, total_cost
+from restoration.timing.clock import Clock, schedule, total_cost
+from restoration.timing.problem import Problem, deal
 
 LAZY_PASSES = 2
 FIRST_CHECK = 2_000
@@ -28,7 +28,7 @@ MOST_NAMED = 12
 MOST_REASONS = 5
 
 
-class Ruled(Search):
+class LazyConstraints(Search):
     """Only orders that the rule has passed, piece by piece, are ever offered."""
 
     def __init__(
@@ -147,14 +147,14 @@ class Ruled(Search):
         return self._answers.get(key, True)
 
     def _eligible(self, left: Sequence[int]) -> list[int]:
-        """Of the pieces `left`, the first of each kind that levels and `after` let close next."""
-        pieces = self._problem.pieces
+        """Of the pieces `left`, the first of each kind that the order lets close next."""
+        pieces, follows = self._problem.pieces, self._problem.follows
         names = {pieces[index].load.name for index in left}
         level = min((pieces[index].load.priority for index in left), default=0)
         firsts: dict[tuple[str, float], int] = {}
         for index in left:
             load, mw, _ = pieces[index]
-            if load.priority == level and names.isdisjoint(load.after):
+            if load.priority == level and names.isdisjoint(follows.get(load.name, ())):
                 firsts.setdefault((load.name, mw), index)
         return list(firsts.values())
 
@@ -220,7 +220,7 @@ class Ruled(Search):
         return (
             load is not earlier
             and load.priority <= earlier.priority
-            and earlier.name not in load.after
+            and earlier.name not in self._problem.follows.get(load.name, ())
         )
 
     def _try_endings(self) -> Work:

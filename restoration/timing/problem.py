@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -11,16 +11,9 @@ from restoration.errors import PlanningError
 from restoration.model import Load, Scenario
 from restoration.numeric import Floats, mw_tolerance
 from restoration.plans import Situation, Step
-from restoration.supply import Supply
-
-
-class Piece(NamedTuple):
-    """What one breaker operation closes."""
-
-    load: Load
-    mw: float
-    ready_min: float
-    """When its breaker is ready if its crew closes nothing else first."""
+from restoration.timing.rules import RULES, follows, rules_of
+from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
+from restoration.timing.supply import Supply
 
 
 class Problem:
@@ -36,27 +29,34 @@ class Problem:
         left = {load.name: scenario.piece_sizes(load) for load in scenario.loads}
         for step in self.closed:
             _strike(left.get(step.load, []), step)
-        begun = situation.ready if situation else {}
-        self.pieces: list[Piece] = []
-        for load in scenario.loads:
-            sizes = left[load.name]
-            if load.crew is None:
-                first = later = begun.get(load.name, scenario.start_min + load.switch_min)
-            else:
-                later = self.now + load.switch_min
-                first = begun.get(load.name, later)
-            self.pieces += [Piece(load, mw, later if k else first) for k, mw in enumerate(sizes)]
-
-    @property
-    def timed(self) -> bool:
+        self.rules, self._situation = rules_of(scenario), situation
+        self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
-        scenario = self.scenario
-        return bool(
-            scenario.settle_min
-            or scenario.max_step_fraction is not None
-            or any(load.switch_min or load.cold_load for load in scenario.loads)
-            or any(piece.ready_min > self.now for piece in self.pieces)
-        )
+        if situation and situation.ready:  # Work under way delays a piece, whatever the keys say.
+            self.rules = [r(scenario) for r in RULES if issubclass(r, Delay) or r.is_set(scenario)]
+        self.follows = follows(scenario.loads)
+        self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
+        if situation:
+            self.timed |= any(piece.ready_min > self.now for piece in self.pieces)
+
+    def cut(self, load: Load, sizes: Iterable[float]) -> list[Piece]:
+        """The load's next pieces."""
+        first = later = self.now
+        if stated := [
+            r for rule in self.rules if (r := rule.release(load, first, self._situation))
+        ]:
+            first, later = map(max, zip(*stated, strict=True))
+        return [Piece(load, mw, later if k else first) for k, mw in enumerate(sizes)]
+
+    @cached_property
+    def latest(self) -> float:
+        """A minute by which every piece of every order is charged, if it is charged at all."""
+        if self.horizon < math.inf:
+            return self.horizon
+        latest = max(self.supply.minutes[-1], self.now, *[p.ready_min for p in self.pieces])
+        for piece in self.pieces if self.rules else ():
+            latest += max([rule.longest_wait(piece.load) for rule in self.rules])
+        return latest
 
     def charged_minutes(self, levels: Floats) -> Floats:
         """When a piece is charged that brings the closed MW to `levels`, by supply alone."""

@@ -1,0 +1,1 @@
+"""Local searches. They only propose orders, which the compiled clock then times."""

@@ -1,0 +1,105 @@
+"""The operating rules in the compiled search, one to a file, and the kernels that list them.
+
+Each file has `encode`, and may have `COLUMNS` for the table of kinds, and `Prices`. Numba cannot
+loop over modules, so the kernels here and in `clock` name each rule that has a say.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration.numeric import Floats
+from restoration.solvers.compiled import leaf
+from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, SAME, Kinds
+from restoration.solvers.timed.price_tables import POWER, Bounds, Counts, look_up
+from restoration.solvers.timed.rules import cold_load, crews, precedence, settling, step_limit
+
+RULES = (settling, crews, precedence, step_limit, cold_load)
+"""Their order fixes the rounding of sums, and with that the plan at a node limit."""
+
+
+class Rules(NamedTuple):
+    """The problem as plain arrays. It ends with what each of RULES has encoded."""
+
+    kinds: Kinds
+    segments: Floats
+    """Rows of (from duration, a, b, c) for whole pieces."""
+    knots: Floats
+    """Rows of (minute, supply, its rate, synchronised rating)."""
+    horizon: float
+    timed: bool
+    spacing: float
+    leaves_gaps: bool
+    settling: float
+    crews: crews.Crews
+    precedence: precedence.Links
+    step_limit: float
+    cold_load: cold_load.Surges
+
+
+@leaf
+def may_go(rules: Rules, left: Counts, k: int, place: int) -> bool:
+    """Whether the levels and the rules let kind `k` take this place."""
+    kind = rules.kinds[k]
+    if not left[k] or place < kind.first_place:
+        return False
+    return precedence.allows(rules.precedence, kind, left)
+
+
+@leaf
+def needs(rules: Rules, k: int, other: int) -> bool:
+    """Whether kind `k` must follow the `other`."""
+    return precedence.needs(rules.precedence, rules.kinds[k], other)
+
+
+@leaf
+def length(rules: Rules, state: Floats) -> int:
+    """How much of a state is in use."""
+    return cold_load.end_of(rules.cold_load, state)
+
+
+@leaf
+def forget(rules: Rules, left: Counts, state: Floats, scratch: Floats) -> None:
+    """Drop from a state what cannot matter to the pieces that are left."""
+    crews.forget(rules.crews, rules.kinds, left, state, scratch)
+
+
+@leaf
+def no_later(rules: Rules, a: Floats, b: Floats) -> bool:
+    """Whether every remaining piece can close after `a` no later than after `b`."""
+    if a[EARLIEST] > b[EARLIEST] + SAME:
+        return False
+    return crews.no_later(rules.crews, a, b) and cold_load.no_later(rules.cold_load, a, b)
+
+
+@leaf
+def lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
+    """The least and the most by which `new` is behind `old`. Surges make the most unknown."""
+    behind = 0.0 if new[NOW] == old[NOW] else new[NOW] - old[NOW]
+    most = np.inf if len(rules.cold_load.decays) else behind
+    return crews.lag(rules.crews, new, old, behind, most)
+
+
+@leaf
+def refunded(
+    rules: Rules,
+    bounds: Bounds,
+    state: Floats,
+    left: Counts,
+    first: float,
+    ready: Floats,
+    total: float,
+) -> float:
+    """`total` less the price of all that the pieces left, the first from `first` on, can use.
+
+    `ready` has each kind's minute, infinite if none is left, and then scratch as long as a state.
+    """
+    kinds, timed, used = rules.kinds, rules.timed, (state[LEVEL] - bounds.base_mw) / bounds.total_mw
+    of_settling, of_crews, of_links, _, of_demand = bounds.rows
+    total += look_up(bounds, POWER, used) - bounds.tables[POWER, -1]
+    if timed:
+        total -= settling.refund(rules.settling, bounds, of_settling, first)
+        total = crews.refunded(rules.crews, kinds, bounds, of_crews, ready, total)
+    links = rules.precedence
+    total = precedence.refunded(links, kinds, bounds, of_links, left, ready, used, timed, total)
+    return total - cold_load.refund(rules.cold_load, bounds, of_demand, state, first)

@@ -1,0 +1,131 @@
+"""The timing rule: each piece closes at the first minute at which every rule holds."""
+
+import math
+from collections.abc import Iterable
+
+from restoration.model import Load
+from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
+from restoration.plans import Closing, Step, Wait
+from restoration.timing.problem import Problem
+from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
+
+SETTLED_MW = 1e-12
+"""The search for a closing time stops when the deficit is this share of the demand."""
+
+
+class Clock:
+    """Closes pieces one after another, and says when and at what cost."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._scenario = problem.scenario
+        self._supply = problem.supply
+        self._rules = rules = [type(rule)(problem.scenario) for rule in problem.rules]
+        self._delays = [rule for rule in rules if isinstance(rule, Delay)]
+        self._step_rules = [rule for rule in rules if isinstance(rule, StepRule)]
+        self._transients = [rule for rule in rules if isinstance(rule, Transient)]
+        self._level, self._now = 0.0, problem.now
+        self._closed: dict[str, float] = {}
+        self._cut_off = False
+        for name, mw, minute, *_ in problem.closed:
+            self._record(self._scenario.load_named[name], mw, minute or 0.0, past=True)
+
+    def close(self, piece: Piece, not_before: float = 0.0) -> Step:
+        """Close the next piece. Without a horizon, one that never can has an infinite cost."""
+        load, mw, _ = piece
+        horizon = self._problem.horizon
+        minute, wait = self.earliest(piece, not_before)
+        if minute == math.inf:
+            self._cut_off = True
+            cost = self._scenario.loss(load, mw, horizon) if horizon < math.inf else math.inf
+            return Step(load.name, mw, None, wait, cost)
+        self._record(load, mw, minute)
+        return Step(load.name, mw, minute, wait, self._scenario.loss(load, mw, minute))
+
+    def earliest(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait]:
+        """When the piece could close next (infinite if unserved), and what it would wait for."""
+        if self._cut_off:
+            return math.inf, Wait.EARLIER_PIECE
+        load, mw, _ = piece
+        minute, wait = self._now, Wait.NOTHING
+        for rule in self._delays:
+            ready, reason = rule.ready(piece)
+            if ready > minute:
+                minute, wait = ready, reason
+        if not_before > minute:
+            minute, wait = not_before, Wait.SCHEDULE
+        horizon = self._problem.horizon
+        if minute <= horizon + MINUTE_TOLERANCE:
+            transients = self._transients and [t for t in self._transients if t.concerns(load)]
+            if transients or self._step_rules:
+                minute, wait = self._first_with_power(piece, minute, wait, transients)
+            elif (powered := self._supply.minute_of(self._level + mw)) > minute:
+                minute, wait = powered, Wait.GENERATION
+        if minute > horizon:
+            minute = horizon if minute <= horizon + MINUTE_TOLERANCE else math.inf
+        return minute, wait
+
+    def question(self, piece: Piece, minute: float) -> Closing:
+        """What a rule is asked about closing `piece` next, at `minute`."""
+        load, mw, _ = piece
+        demand = dict(self._closed)
+        for rule in self._transients:
+            rule.add_draws(demand, minute)
+        demand[load.name] = demand.get(load.name, 0.0) + load.demand_mw(mw, minute)
+        return Closing(load.name, mw, minute, dict(self._closed), demand)
+
+    def _record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
+        self._level += mw
+        self._now = minute if minute > self._problem.now else self._problem.now
+        self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
+        for rule in self._rules:
+            rule.record(load, mw, minute, past)
+
+    def _first_with_power(
+        self, piece: Piece, minute: float, wait: Wait, transients: list[Transient]
+    ) -> tuple[float, Wait]:
+        """The first minute from `minute` at which both the step rules and supply allow it.
+
+        Waiting can make the piece's own demand grow, so the margin can fall as well as rise.
+        Between two changes, supply less the extra demand is concave, so steps along its tangent
+        never pass the first minute that works.
+        """
+        load, mw, _ = piece
+        slack, chasing = mw_tolerance(self._level + mw), False
+        while minute < math.inf:
+            supply, rate, rated, change = self._supply.stretch(minute)
+            own = load.demand_mw(mw, minute)
+            if refusals := [rule.wait for rule in self._step_rules if rule.refuses(own, rated)]:
+                minute, wait, chasing = change, refusals[0], False
+                continue
+            spare = supply - self._level - own
+            deficit, rise, limit = -spare, rate, change
+            for rule in transients:
+                extra, relief, steepens = rule.extra(minute)
+                deficit, rise, limit = deficit + extra, rise + relief, min(limit, steepens)
+            if deficit <= (SETTLED_MW * (self._level + own) if chasing else slack):
+                break
+            if wait not in (Wait.GENERATION, Wait.SURGE):
+                wait = Wait.SURGE if spare >= -slack else Wait.GENERATION
+            if rate == 0 and spare <= slack:  # A surge decays for ever, but never to nothing.
+                minute, chasing = change, False
+                continue
+            target = math.inf
+            if rise:
+                steps = [rule.safe_step(piece, minute, deficit, rise) for rule in transients]
+                target = minute + max(steps, default=deficit / rise)
+            if target == minute:
+                break
+            minute, chasing = min(target, limit), target < limit
+        return minute, wait
+
+
+def schedule(problem: Problem, order: Iterable[int]) -> tuple[Step, ...]:
+    """The steps of an order."""
+    clock = Clock(problem)
+    return tuple([clock.close(problem.pieces[index]) for index in order])
+
+
+def total_cost(steps: Iterable[Step]) -> float:
+    """The cost of a plan."""
+    return math.fsum([step.cost for step in steps])

@@ -1,0 +1,49 @@
+"""The operating rules as the planner times them, one to a file."""
+
+import math
+from collections.abc import Sequence
+
+from restoration.model import Load, Scenario
+from restoration.timing.rules import cold_load, crews, precedence, settling, step_limit
+from restoration.timing.rules.base import Obstacle, OperatingRule
+from restoration.timing.supply import Supply
+
+RULES: tuple[type[OperatingRule], ...] = (
+    crews.Crews,
+    precedence.Precedence,
+    settling.Settling,
+    step_limit.StepLimit,
+    cold_load.ColdLoadPickup,
+)
+"""Of two rules that hold a piece until the same minute, the first is what it waited for."""
+
+
+def rules_of(scenario: Scenario) -> list[OperatingRule]:
+    """The rules that a scenario sets."""
+    return [rule(scenario) for rule in RULES if rule.is_set(scenario)]
+
+
+def follows(loads: Sequence[Load]) -> dict[str, tuple[str, ...]]:
+    """For each load that some rule puts behind others, their names."""
+    found: dict[str, tuple[str, ...]] = {}
+    for rule in RULES:
+        for name, ahead in rule.follows(loads).items():
+            found[name] = found.get(name, ()) + ahead
+    return found
+
+
+def obstacles(scenario: Scenario, supply: Supply | None) -> list[Obstacle]:
+    """Why, even before a search, no order can work. Without `supply`, power is not looked at."""
+    rules = rules_of(scenario)
+    found = [obstacle for rule in rules for obstacle in rule.contradictions()]
+    if supply is None:
+        return found
+    demand = math.fsum([load.mw for load in scenario.loads])
+    if scenario.horizon_min is None and supply.minute_of(demand) == math.inf:
+        cause = (
+            f"too little generation: the units can add {supply.mw[-1]:.10g} MW and the loads "
+            f"need {demand:.10g} MW, a shortfall of {demand - supply.mw[-1]:.6g} MW; add "
+            "generation, or set horizon_min to leave load unserved"
+        )
+        found.append((("generators",), cause))
+    return found + [obstacle for rule in rules for obstacle in rule.shortfalls(supply)]

@@ -1,0 +1,35 @@
+"""Breaker time: an operation takes `switch_min`, and a crew does one at a time."""
+
+from restoration.model import Load, Scenario
+from restoration.plans import Situation, Wait
+from restoration.timing.rules.base import Delay, Piece, Release
+
+
+class Crews(Delay):
+    feature = "switch_min"
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._free: dict[str, float] = {}
+
+    @staticmethod
+    def is_set(scenario: Scenario) -> bool:
+        return any(load.switch_min for load in scenario.loads)
+
+    def longest_wait(self, load: Load) -> float:
+        return load.switch_min
+
+    def release(self, load: Load, now: float, situation: Situation | None) -> Release:
+        usual = (self.scenario.start_min if load.crew is None else now) + load.switch_min
+        first = situation.ready.get(load.name, usual) if situation else usual
+        return first, first if load.crew is None else usual
+
+    def ready(self, piece: Piece) -> tuple[float, Wait]:
+        load, _, minute = piece
+        if load.crew in self._free:
+            minute = self._free[load.crew] + load.switch_min
+        return minute, Wait.BREAKER if load.crew is None else Wait.CREW
+
+    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
+        if load.crew is not None and not past:  # `release` allows for past work.
+            self._free[load.crew] = minute

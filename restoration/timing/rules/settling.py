@@ -1,0 +1,25 @@
+"""Settling: two closings are at least `settle_min` apart."""
+
+import math
+
+from restoration.model import Load, Scenario
+from restoration.plans import Wait
+from restoration.timing.rules.base import Delay, Piece
+
+
+class Settling(Delay):
+    feature = "a settle_min"
+    _settled = -math.inf
+
+    @staticmethod
+    def is_set(scenario: Scenario) -> bool:
+        return bool(scenario.settle_min)
+
+    def longest_wait(self, load: Load) -> float:
+        return self.scenario.settle_min
+
+    def ready(self, piece: Piece) -> tuple[float, Wait]:
+        return self._settled, Wait.SETTLING
+
+    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
+        self._settled = minute + self.scenario.settle_min

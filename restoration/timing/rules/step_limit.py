@@ -1,0 +1,43 @@
+"""The step limit: a closing adds at most `max_step_fraction` of the synchronised rating."""
+
+import math
+from collections.abc import Iterator
+
+from restoration.model import Load, Scenario
+from restoration.numeric import mw_tolerance
+from restoration.plans import Wait
+from restoration.timing.rules.base import Obstacle, StepRule
+from restoration.timing.supply import Supply
+
+
+class StepLimit(StepRule):
+    feature, wait = "a max_step_fraction", Wait.STEP_LIMIT
+
+    @staticmethod
+    def is_set(scenario: Scenario) -> bool:
+        return scenario.max_step_fraction is not None
+
+    def refuses(self, step_mw: float, rated_mw: float) -> bool:
+        return step_mw > self._limit(rated_mw) + mw_tolerance(step_mw)
+
+    def shortfalls(self, supply: Supply) -> Iterator[Obstacle]:
+        for index, load in enumerate(self.scenario.loads):
+            needed, own, rated = _easiest_step(load, self.scenario.piece_sizes(load)[0], supply)
+            if self.refuses(own, rated):
+                remedy = f", or raise max_step_fraction to {math.ceil(needed * 1e3) / 1e3:g}"
+                yield (
+                    ("loads", index, "mw"),
+                    f"{load.name!r} can never pass the step limit: a piece of it draws {own:.6g} "
+                    f"MW at closing, and the limit is {self._limit(rated):.6g} MW; split the load "
+                    f"or set a smaller block_mw{remedy if needed <= 1 else ''}",
+                )
+
+    def _limit(self, rated_mw: float) -> float:
+        return (self.scenario.max_step_fraction or math.inf) * rated_mw
+
+
+def _easiest_step(load: Load, mw: float, supply: Supply) -> tuple[float, float, float]:
+    """The least share of the synchronised rating that a piece takes, its demand, the rating."""
+    ratings = zip(supply.minutes, supply.rated_mw, strict=True)
+    steps = [(load.demand_mw(mw, minute), rated) for minute, rated in ratings if rated > 0]
+    return min(((own / rated, own, rated) for own, rated in steps), default=(math.inf, mw, 0.0))
