@@ -15,8 +15,8 @@ import timeit
 import simpy
 
 from scenarios.studies.loading import read_study
-from sim.studies.batches import FAN_SAMPLES
-from sim.studies.recording import Recorder
+from sim.studies.store.batches import FAN_SAMPLES
+from sim.studies.workers.recording import Recorder
 
 STUDY = "nara-1-study"
 COMMAND = [sys.executable, "-c", "from sim.cli import main; main()", "study", STUDY]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 from restoration.curves import Curve
 from restoration.network.model import Network
@@ -116,7 +117,7 @@ class _Curves(Mapping[str, Curve]):
 
 @dataclass(frozen=True)
 class Scenario:
-    """The system just after a fault. `scenarios.load` builds one and checks it."""
+    """The system just after a fault. `relight.load` builds one and checks it."""
 
     name: str
     generators: tuple[Generator, ...]
@@ -142,6 +143,14 @@ class Scenario:
     def load_named(self) -> Mapping[str, Load]:
         """The loads by name."""
         return {load.name: load for load in self.loads}
+
+    def sets(self, key: str) -> bool:
+        """Whether a key is in use, at the top level or by any load or unit."""
+        if key in Load.__dataclass_fields__ and any(map(attrgetter(key), self.loads)):
+            return True
+        if key in Generator.__dataclass_fields__:
+            return any(map(attrgetter(key), self.generators))
+        return bool(getattr(self, key, None))
 
     def piece_sizes(self, load: Load) -> list[float]:
         """What each breaker operation of `load` closes: its blocks, then what is left over."""

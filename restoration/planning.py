@@ -16,6 +16,7 @@ from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
 
 METHODS = ("bnb", "little", "lp", "fixed")
+"""The methods that `plan` takes."""
 
 
 def plan(
@@ -39,7 +40,8 @@ def plan(
     flow is within limits after each closing, and the result is a `NetworkPlan`.
 
     Args:
-        scenario: What is off, and what can bring it back.
+        scenario: What is off, and what can bring it back. `relight.plan` also takes a bundled
+            name, a path, or a dict in the file's schema.
         method: "bnb" takes every scenario. "little" and "lp" take the paper's model only.
             "fixed" is the conventional order, which ignores cost.
         gap: The search ends when no order can be cheaper by more than this share of the cost.
@@ -67,7 +69,7 @@ def plan(
     watch = Watch(progress)
     problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
     supply = problem.supply if scenario.horizon_min is None else None  # A horizon charges the rest.
-    if causes := [cause for _, cause in obstacles(problem.scenario, supply)]:
+    if causes := [cause for _, cause in obstacles(problem.scenario, problem.rules, supply)]:
         raise NoPlanError("\n".join(causes))
     if scenario.network is None or ignore_network:
         found = _solve(problem, method, limits, watch, rule)

@@ -123,6 +123,7 @@ class Closing(NamedTuple):
 
 
 Rule = Callable[[Closing], bool]
+"""A condition of your own: a function that says whether a `Closing` is allowed."""
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ The names in `__all__` are the public interface; every other module is internal.
 
 from typing import TYPE_CHECKING, Any
 
-from scenarios.catalogue import examples
+from scenarios.bundled import examples
 from scenarios.damage import DamageFunction, damage_functions
 from scenarios.errors import Fault, InputError, InputWarning
 from scenarios.loading import load
-from scenarios.plans import load_plan
+from scenarios.tables.plans import load_plan
 from scenarios.writing import save
 from scenarios.writing.document import to_dict
 

@@ -9,12 +9,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from scenarios import damage
-from scenarios.decoding import read_bytes
-from scenarios.documents import parse_document
 from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.files.decoding import read_bytes
+from scenarios.files.documents import parse_document
 from scenarios.limits import MOST_LOADS, MOST_ROWS_ABOVE_HEADER
 from scenarios.names import Names
-from scenarios.schema import NETWORK_KEYS, FileTable
+from scenarios.schema.findings import Path as KeyPath
+from scenarios.schema.findings import describe, findings
+from scenarios.schema.network import NETWORK_KEYS
+from scenarios.schema.scenario import FileTable
 from scenarios.tables import costs, records, settings, workbooks
 from scenarios.tables.files import choose, open_table, resolved
 from scenarios.tables.headers import Layout
@@ -22,8 +25,6 @@ from scenarios.tables.origins import Origins
 from scenarios.tables.sheets import Sheet
 from scenarios.tables.table import Table
 from scenarios.tables.units import squashed
-from scenarios.validation import Path as KeyPath
-from scenarios.validation import describe, findings
 
 
 class Assembly:

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from restoration import Scenario
-from restoration.timing.rules import obstacles
+from restoration.timing.rules import obstacles, rules_of
 from restoration.timing.supply import Supply
-from scenarios import money
 from scenarios.assembly import Assembly
-from scenarios.building import build
-from scenarios.catalogue import locate
-from scenarios.errors import InputError, notify
-from scenarios.networks.soundness import network_obstacles
-from scenarios.references import cross_check, oversize, twin_crews
-from scenarios.schema import ScenarioTable
-from scenarios.validation import Finding, findings
+from scenarios.bundled import locate
+from scenarios.checks import money
+from scenarios.checks.networks import network_obstacles
+from scenarios.checks.references import cross_check, oversize, twin_spellings
+from scenarios.errors import InputError, notify, refusal
+from scenarios.schema.building import build
+from scenarios.schema.findings import Finding, findings
+from scenarios.schema.scenario import ScenarioTable
 
 File = str | os.PathLike[str]
 Source = File | Mapping[str, Any]
@@ -45,6 +45,14 @@ def load(source: Source, *, loads: File | None = None, generators: File | None =
     return read(source, loads=loads, generators=generators).scenario
 
 
+def as_scenario(source: Scenario | Source) -> Scenario:
+    """A scenario as it is, and anything else loaded."""
+    if not isinstance(source, Scenario | str | os.PathLike | Mapping):
+        found = type(source).__name__
+        raise refusal("", f"expected a scenario, a bundled name, a path or a dict, not a {found}")
+    return source if isinstance(source, Scenario) else load(source)
+
+
 def read(
     source: Source,
     *,
@@ -63,8 +71,8 @@ def read(
     parts.read_tables({kind: file for kind, file in given.items() if file is not None})
     _refuse(parts, list(oversize(parts.document)), even_if_none=False)
     scenario = _checked(parts, name)
-    supply = Supply(scenario) if feasible else None
-    _refuse(parts, [*network_obstacles(scenario, not feasible), *obstacles(scenario, supply)])
+    found = obstacles(scenario, rules_of(scenario), Supply(scenario) if feasible else None)
+    _refuse(parts, [*network_obstacles(scenario, not feasible), *found])
     return Loaded(scenario, tuple(parts.files))
 
 
@@ -79,8 +87,9 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     except ValidationError as error:
         found = [*findings(error, ScenarioTable), *found]
     _refuse(parts, found)
-    doubts += [*money.rates(table.costs), *money.strays(document, table.costs)]
-    for path, cause in [*doubts, *twin_crews(document)]:
+    curves = dict(table)["costs"]
+    doubts += [*money.rates(curves), *money.strays(document, curves)]
+    for path, cause in [*doubts, *twin_spellings(document)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     return build(table, default_name)

@@ -8,56 +8,47 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sim import plots
-    from sim.comparing import compare
-    from sim.engine.events import Event, Kind
-    from sim.engine.simulation import Simulation
-    from sim.result import Result, Violation
-    from sim.running import run
-    from sim.studies.replaying import Replay, replay
-    from sim.studies.result import StudyResult
-    from sim.studies.running import open_study, study
+    from sim import plots as plots
+    from sim.comparing import compare as compare
+    from sim.engine.events import Event as Event
+    from sim.engine.events import Kind as Kind
+    from sim.engine.simulation import Simulation as Simulation
+    from sim.report.folders.studies import study as study
+    from sim.results.run import Result as Result
+    from sim.results.run import Violation as Violation
+    from sim.running import run as run
+    from sim.studies.replaying import Replay as Replay
+    from sim.studies.replaying import replay as replay
+    from sim.studies.result import StudyResult as StudyResult
+    from sim.studies.running import open_study as open_study
 
 _HOMES = {
-    "Event": "sim.engine.events",
-    "Kind": "sim.engine.events",
-    "Replay": "sim.studies.replaying",
-    "Result": "sim.result",
-    "Simulation": "sim.engine.simulation",
-    "StudyResult": "sim.studies.result",
-    "Violation": "sim.result",
-    "compare": "sim.comparing",
-    "open_study": "sim.studies.running",
-    "replay": "sim.studies.replaying",
-    "run": "sim.running",
-    "study": "sim.studies.running",
+    "Event": "engine.events",
+    "Kind": "engine.events",
+    "Replay": "studies.replaying",
+    "Result": "results.run",
+    "Simulation": "engine.simulation",
+    "StudyResult": "studies.result",
+    "Violation": "results.run",
+    "compare": "comparing",
+    "open_study": "studies.running",
+    "plots": "plots",
+    "replay": "studies.replaying",
+    "run": "running",
+    "study": "report.folders.studies",
 }
 
-__all__ = [
-    "Event",
-    "Kind",
-    "Replay",
-    "Result",
-    "Simulation",
-    "StudyResult",
-    "Violation",
-    "compare",
-    "open_study",
-    "plots",
-    "replay",
-    "run",
-    "study",
-]
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return import_module("sim.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'sim' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    home = import_module(f"sim.{_HOMES[name]}")
+    globals()[name] = home if name == "plots" else getattr(home, name)
     return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *_HOMES})

@@ -3,7 +3,8 @@
 from typing import Any
 
 from restoration import NoPlanError, Scenario
-from sim.result import Result
+from scenarios.loading import Source, as_scenario
+from sim.results.run import Result
 from sim.running import run
 
 OPTIMUM = "least cost"
@@ -11,12 +12,13 @@ WITH_LEVELS = "least cost within levels"
 FIXED = "fixed priority"
 
 
-def compare(scenario: Scenario, **options: Any) -> dict[str, Result]:
-    """Results by label. Options are those of `restoration.plan`.
+def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
+    """Simulate the optimum and fixed priority, and give the results by label.
 
-    "least cost within levels" is absent if the scenario has one level, and "fixed priority" if
-    that order cannot bring every load back.
+    It takes the scenario and the options that `plan` does. "least cost within levels" is absent if
+    the scenario has one level, and "fixed priority" if that order cannot bring every load back.
     """
+    scenario = as_scenario(scenario)
     ignore_priority = options.pop("ignore_priority", False)
     results = {OPTIMUM: run(scenario, ignore_priority=True, **options)}
     if not ignore_priority and len({load.priority for load in scenario.loads}) > 1:

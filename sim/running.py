@@ -1,22 +1,29 @@
-"""The one entry point to the simulator."""
+"""The entry points to the planner and the simulator."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from typing import Any
 
 import restoration
 from restoration import Plan, Row, Scenario
 from scenarios import Fault
-from scenarios.plans import read_plan
-from sim.checking.orders import Entry, resolve
+from scenarios.loading import Source, as_scenario
+from scenarios.tables.plans import read_plan
+from sim.checking.orders import resolve
 from sim.checking.verdict import judge
-from sim.engine.breakers import Task
 from sim.engine.simulation import Simulation
-from sim.result import Result
+from sim.engine.tasks import Entry, Task
+from sim.results.run import Result
+
+
+@wraps(restoration.plan, assigned=["__doc__"])
+def plan(scenario: Scenario | Source, *arguments: Any, **options: Any) -> Plan:
+    return restoration.plan(as_scenario(scenario), *arguments, **options)
 
 
 def run(
-    scenario: Scenario,
+    scenario: Scenario | Source,
     plan: Plan | Sequence[Row] | str | os.PathLike[str] | None = None,
     *,
     extensions: Iterable[Callable[[Simulation], object]] = (),
@@ -28,20 +35,21 @@ def run(
     If the scenario has a network, an AC power flow is solved for the state after each pickup.
 
     Args:
-        scenario: What is off, and what can bring it back.
+        scenario: A scenario, a bundled name, a path, or a dict in the file's schema.
         plan: With None, the dispatcher calls the planner at `start_min`. Of a `Plan` the
             simulation gets only the order. Rows, or the path of a plan file, are instructions:
             a row waits for the minute that it asks for.
         extensions: Each is called with the `Simulation` before it starts, to add processes and
             watchers.
         ignore_priority: Plan and check as if all loads were on one level.
-        options: Passed on to `restoration.plan`.
+        options: Passed on to `plan`.
 
     Raises:
-        InputError: The plan names a load or a size that the scenario does not have.
+        InputError: The scenario is not valid, or lacks a load or a size that the plan names.
     """
     if plan is not None and options:
         raise TypeError(f"{', '.join(options)} only applies when run() makes the plan")
+    scenario = as_scenario(scenario)
     made = plan if isinstance(plan, Plan) else None
     entries: list[Entry] = []
     unread: list[Fault] = []
@@ -71,6 +79,6 @@ def run(
     result = judge(scenario, made, entries, events)
     if scenario.network is None:
         return result
-    from sim.network.surveying import with_network
+    from sim.checking.power_flows import with_network
 
     return with_network(result)

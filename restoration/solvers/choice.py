@@ -14,7 +14,7 @@ from restoration.solvers.levels.level import Level, levels
 from restoration.solvers.levels.little import little
 from restoration.solvers.search import Limits, Search, Work
 from restoration.timing.problem import Problem
-from restoration.timing.rules import RULES
+from restoration.timing.rules import rules_of
 
 GRID_CELLS_PER_MB = 10_000
 
@@ -50,8 +50,8 @@ def beyond_the_paper(scenario: Scenario) -> list[str]:
         "a ramp_curve": any(unit.ramp_curve for unit in scenario.generators),
         "a horizon_min": scenario.horizon_min is not None,
     }
-    features |= {rule.feature: rule.is_set(scenario) for rule in RULES}
-    return [name for name, present in features.items() if present]
+    rules = ["a " * hasattr(scenario, rule.key) + rule.key for rule in rules_of(scenario)]
+    return [name for name, present in features.items() if present] + rules
 
 
 def _branch_and_bound(level: Level) -> Work:

@@ -56,9 +56,9 @@ class Clock:
             minute, wait = not_before, Wait.SCHEDULE
         horizon = self._problem.horizon
         if minute <= horizon + MINUTE_TOLERANCE:
-            transients = self._transients and [t for t in self._transients if t.concerns(load)]
-            if transients or self._step_rules:
-                minute, wait = self._first_with_power(piece, minute, wait, transients)
+            surges = self._transients and any(rule.concerns(load) for rule in self._transients)
+            if surges or self._step_rules:
+                minute, wait = self._first_with_power(piece, minute, wait)
             elif (powered := self._supply.minute_of(self._level + mw)) > minute:
                 minute, wait = powered, Wait.GENERATION
         if minute > horizon:
@@ -74,6 +74,12 @@ class Clock:
         demand[load.name] = demand.get(load.name, 0.0) + load.demand_mw(mw, minute)
         return Closing(load.name, mw, minute, dict(self._closed), demand)
 
+    def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
+        for rule in self._step_rules:
+            if rule.refuses(step_mw, rated_mw):
+                return rule.wait
+        return None
+
     def _record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
@@ -81,9 +87,7 @@ class Clock:
         for rule in self._rules:
             rule.record(load, mw, minute, past)
 
-    def _first_with_power(
-        self, piece: Piece, minute: float, wait: Wait, transients: list[Transient]
-    ) -> tuple[float, Wait]:
+    def _first_with_power(self, piece: Piece, minute: float, wait: Wait) -> tuple[float, Wait]:
         """The first minute from `minute` at which both the step rules and supply allow it.
 
         Waiting can make the piece's own demand grow, so the margin can fall as well as rise.
@@ -95,12 +99,12 @@ class Clock:
         while minute < math.inf:
             supply, rate, rated, change = self._supply.stretch(minute)
             own = load.demand_mw(mw, minute)
-            if refusals := [rule.wait for rule in self._step_rules if rule.refuses(own, rated)]:
-                minute, wait, chasing = change, refusals[0], False
+            if refusal := self._refusal(own, rated):
+                minute, wait, chasing = change, refusal, False
                 continue
             spare = supply - self._level - own
             deficit, rise, limit = -spare, rate, change
-            for rule in transients:
+            for rule in self._transients:
                 extra, relief, steepens = rule.extra(minute)
                 deficit, rise, limit = deficit + extra, rise + relief, min(limit, steepens)
             if deficit <= (SETTLED_MW * (self._level + own) if chasing else slack):
@@ -112,7 +116,7 @@ class Clock:
                 continue
             target = math.inf
             if rise:
-                steps = [rule.safe_step(piece, minute, deficit, rise) for rule in transients]
+                steps = [rule.safe_step(piece, minute, deficit, rise) for rule in self._transients]
                 target = minute + max(steps, default=deficit / rise)
             if target == minute:
                 break

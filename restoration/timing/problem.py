@@ -33,20 +33,21 @@ class Problem:
         self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
         if situation and situation.ready:  # Work under way delays a piece, whatever the keys say.
-            self.rules = [r(scenario) for r in RULES if issubclass(r, Delay) or r.is_set(scenario)]
-        self.follows = follows(scenario.loads)
+            self.rules = [
+                r(scenario) for r in RULES if issubclass(r, Delay) or scenario.sets(r.key)
+            ]
+        self._delays = [rule for rule in self.rules if isinstance(rule, Delay)]
+        self.follows = follows(scenario.loads) if self.rules else {}
         self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
         if situation:
             self.timed |= any(piece.ready_min > self.now for piece in self.pieces)
 
     def cut(self, load: Load, sizes: Iterable[float]) -> list[Piece]:
         """The load's next pieces."""
-        first = later = self.now
-        if stated := [
-            r for rule in self.rules if (r := rule.release(load, first, self._situation))
-        ]:
-            first, later = map(max, zip(*stated, strict=True))
-        return [Piece(load, mw, later if k else first) for k, mw in enumerate(sizes)]
+        ready = self.now, self.now
+        for rule in self._delays:
+            ready = rule.release(load, self.now, self._situation, ready)
+        return [Piece(load, mw, ready[k > 0]) for k, mw in enumerate(sizes)]
 
     @cached_property
     def latest(self) -> float:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from restoration import Curve
 from restoration.errors import suggestion
-from scenarios.building import curve_of
-from scenarios.schema import CurveTable
-from scenarios.validation import shown
+from scenarios.schema.building import curve_of
+from scenarios.schema.findings import shown
+from scenarios.schema.scenario import CurveTable
 
 
 class DamageFunction(NamedTuple):

@@ -1,1 +1,1 @@
-"""Network cases in, scenarios out; and the checks on a scenario's own network."""
+"""Network cases in, scenarios out."""

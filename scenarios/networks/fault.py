@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 
 from restoration.errors import suggestion
 from restoration.network.model import Network
+from scenarios.checks.networks import IMBALANCE
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.names import Names
-from scenarios.networks.soundness import IMBALANCE
 from scenarios.networks.units import Row, by_bus, by_name_or_bus
-from scenarios.validation import shown
+from scenarios.schema.findings import shown
 
 _LARGEST = re.compile(r"largest(?:\s*:\s*(.*))?", re.IGNORECASE)
 

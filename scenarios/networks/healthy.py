@@ -12,8 +12,8 @@ from restoration.network.dispatch import Dispatch
 from restoration.network.flow import Flow, Grid, NoFlowError
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.networks.case import Case, Solution, Unit
-from scenarios.schema import NetworkTable
-from scenarios.validation import describe, findings
+from scenarios.schema.findings import describe, findings
+from scenarios.schema.network import NetworkTable
 from scenarios.writing.document import network_keys
 
 AGREES_PU = 0.005

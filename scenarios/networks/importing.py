@@ -10,14 +10,15 @@ from restoration import Scenario
 from restoration.network.states import States
 from scenarios import writing
 from scenarios.errors import InputError, notify, refusal
+from scenarios.files.atomic import write_bytes
 from scenarios.loading import File, read
 from scenarios.names import Names
 from scenarios.networks import fault, feeders, healthy, overrides
+from scenarios.networks.caps import badness, restrain
 from scenarios.networks.case import Case
-from scenarios.networks.opening import keep_one_island, open_case
-from scenarios.networks.restraint import badness, restrain
+from scenarios.networks.formats.opening import keep_one_island, open_case
 from scenarios.networks.units import Row, unit_row
-from scenarios.schema import FORMAT
+from scenarios.schema.scenario import FORMAT, LISTS_OF_LOADS
 from scenarios.writing.document import network_keys
 from scenarios.writing.toml import Remarks
 
@@ -46,7 +47,7 @@ class Imported(NamedTuple):
             keys = ", ".join(sorted({f"{at[0]}.{at[-1]}" for at in marked}))
             about = f"{document['description']} Assumed, in some or all rows: {keys}."
             document = document | {"description": f"{about}\n{self.remarks[()]}"}
-        writing.create(Path(path), writing.encode(document, Path(path), self.remarks), overwrite)
+        write_bytes(Path(path), writing.encode(document, Path(path), self.remarks), overwrite)
 
 
 def import_case(
@@ -178,12 +179,12 @@ def _feeder_size(case: Case, asked: float | None, total_mw: float, lost_mw: floa
 def _alone(off: list[Row]) -> list[Row]:
     """A feeder need not wait for one that never went off."""
     names = {feeder.keys["name"] for feeder in off}
-    return [
-        feeder._replace(keys=feeder.keys | {"after": [name for name in after if name in names]})
-        if (after := feeder.keys.get("after"))
-        else feeder
-        for feeder in off
-    ]
+
+    def pruned(keys: dict[str, Any]) -> dict[str, Any]:
+        lists = filter(keys.get, LISTS_OF_LOADS)
+        return keys | {key: [name for name in keys[key] if name in names] for key in lists}
+
+    return [feeder._replace(keys=pruned(feeder.keys)) for feeder in off]
 
 
 def _without(case: Case, off: Sequence[Row]) -> dict[str, Any]:

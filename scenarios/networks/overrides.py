@@ -16,11 +16,11 @@ from scenarios.names import Names
 from scenarios.networks.case import Case
 from scenarios.networks.feeders import customers
 from scenarios.networks.units import Row, by_name_or_bus
-from scenarios.schema import FileTable, GeneratorTable, LoadTable, Table
+from scenarios.schema.findings import findings, shown
+from scenarios.schema.scenario import FileTable
 from scenarios.tables import records
 from scenarios.tables.files import open_table
 from scenarios.tables.origins import Origins
-from scenarios.validation import findings, shown
 
 
 class _Overrides:
@@ -34,7 +34,7 @@ class _Overrides:
         )
         table = open_table(FileTable(file=os.fspath(file)), Path(), layout)
         self._kind, self._origins = kind, Origins()
-        self._schema: type[Table] = LoadTable if is_loads else GeneratorTable
+        self._schema = records.TABLES[kind]
         self.rows = records.records(table, kind, curves, self._origins)
         self.faults = list(table.faults)
         seen = set()

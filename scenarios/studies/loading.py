@@ -11,34 +11,31 @@ from pydantic import ValidationError
 
 from restoration import Scenario
 from restoration.errors import suggestion
-from scenarios.catalogue import examples, locate
-from scenarios.documents import read_document
+from scenarios.bundled import examples, locate
 from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.files.documents import read_document
 from scenarios.loading import Source, read
+from scenarios.schema.findings import describe, findings
 from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver
 from scenarios.studies.schema import StudyTable
-from scenarios.validation import describe, findings
 
 _SETTINGS = set(StudyTable.model_fields) - {"format", "scenario", "faults", "vary", "surprises"}
 
 
-def read_study(source: Source, **overrides: Any) -> Study:
+def read_study(source: Source | Study, **overrides: Any) -> Study:
     """Read and check a study and its scenario. Overrides that are not None replace its keys.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
     """
+    if isinstance(source, Study):
+        return source
     if isinstance(source, Mapping):
         document, file, folder, name = dict(source), "", Path(), "study"
     else:
-        path = locate(source)
-        document, file, folder, name = (
-            read_document(path),
-            os.fspath(source),
-            path.parent,
-            path.stem,
-        )
+        path, file = locate(source), os.fspath(source)
+        document, folder, name = read_document(path), path.parent, path.stem
     if "scenario" not in document and "generators" in document:
         cause = (
             "is a scenario, not a study; a study file names its scenario and says what to draw, "

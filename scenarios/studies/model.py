@@ -77,34 +77,3 @@ class Study:
     faults: Faults | None = None
     variations: tuple[Variation, ...] = ()
     surprises: tuple[Surprise, ...] = ()
-
-
-@dataclass(frozen=True)
-class SurpriseKind:
-    """What a kind of surprise strikes, the key that gives its size, and that size's range."""
-
-    section: str
-    size: str
-    low: float
-    high: float
-    words: str
-    """A sentence about it, with a place for the size."""
-
-
-SURPRISES = {
-    "late_restart": SurpriseKind(
-        "generators", "minutes", 0, 1e15, "the restart begins late; minutes: {}"
-    ),
-    "slow_ramp": SurpriseKind(
-        "generators", "factor", 1e-6, 1, "the ramp is slow; share of its rate: {}"
-    ),
-    "failed_start": SurpriseKind(
-        "generators", "minutes", 0, 1e15, "a start fails; minutes until the next: {}"
-    ),
-    "stuck_breaker": SurpriseKind(
-        "loads", "minutes", 0, 1e15, "the breaker sticks; minutes to free it: {}"
-    ),
-    "larger_surge": SurpriseKind(
-        "loads", "factor", 1, 1e15, "the surge is larger; times the expected: {}"
-    ),
-}

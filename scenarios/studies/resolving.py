@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 from restoration import Scenario
 from restoration.errors import suggestion
 from restoration.solvers.fixed import sorted_loads
+from scenarios.schema.findings import Finding, Path, shown
 from scenarios.studies.distributions import Quantity
-from scenarios.studies.model import SURPRISES, Faults, Group, Study, Surprise, Variation
+from scenarios.studies.model import Faults, Group, Study, Surprise, Variation
 from scenarios.studies.schema import FaultsTable, StudyTable, SurpriseTable, VaryTable
+from scenarios.studies.surprises import SURPRISES
 from scenarios.studies.targets import Draft, Target, matches, targets
-from scenarios.validation import Finding, Path, shown
 
 
 class Resolver:
@@ -148,12 +149,11 @@ class Resolver:
 
     def _exposed(self, kind: str, healthy: bool) -> tuple[str, list[str], list[str], str]:
         """What a kind strikes: the noun, all names, those it can strike, and what they need."""
-        scenario = self._scenario
-        if SURPRISES[kind].section == "loads":
-            loads = [o.name for o in scenario.loads if kind == "stuck_breaker" or o.cold_load]
-            return "load", list(scenario.load_named), loads, "that has a cold_load"
-        units = [u.name for u in scenario.generators if healthy or u.tripped or kind == "slow_ramp"]
-        return "unit", self._units, units, "that has tripped"
+        section, needs = SURPRISES[kind].section, SURPRISES[kind].needs
+        parts, trips = getattr(self._scenario, section), needs == "tripped"
+        exposed = [p.name for p in parts if not needs or getattr(p, needs) or (trips and healthy)]
+        noun, need = "load" if section == "loads" else "unit", needs if trips else f"a {needs}"
+        return noun, [part.name for part in parts], exposed, f"that has {need}"
 
 
 def _unfit(table: VaryTable, hits: Sequence[Target], named: dict[str, Target]) -> str:

@@ -7,22 +7,13 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, model_validator
 
 from restoration.errors import suggestion
-from scenarios.schema import (
-    FORMAT,
-    Flag,
-    Name,
-    NonNegative,
-    Number,
-    Positive,
-    Table,
-    _as_list,
-    _known_format,
-    _whole,
-    key,
-)
+from scenarios.schema.findings import shown
+from scenarios.schema.keys import Table, key
+from scenarios.schema.scenario import FORMAT, known_format
+from scenarios.schema.values import Flag, Name, NonNegative, Number, Positive, as_list, whole_number
 from scenarios.studies.distributions import KINDS, Quantity, Values
-from scenarios.studies.model import METHODS, SURPRISES
-from scenarios.validation import shown
+from scenarios.studies.model import METHODS
+from scenarios.studies.surprises import SURPRISES
 
 MOST_SAMPLES = 10**9
 
@@ -62,15 +53,15 @@ def _shedding(value: object, as_list: Callable[[object], object]) -> object:
     return _one_of(("rank", "random"))(value) if isinstance(value, str) else as_list(value)
 
 
-Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(whole_number)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 Names = Annotated[
-    list[Name], Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)
+    list[Name], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)
 ]
 Methods = Annotated[
     list[Annotated[str, AfterValidator(_one_of(METHODS))]],
     Field(min_length=1),
-    BeforeValidator(_as_list),
+    BeforeValidator(as_list),
     AfterValidator(_distinct),
 ]
 
@@ -206,7 +197,7 @@ class FaultsTable(Table):
 class StudyTable(Table):
     """The top level of a study file."""
 
-    format: Annotated[Whole, AfterValidator(_known_format)] = key("Format version.", FORMAT)
+    format: Annotated[Whole, AfterValidator(known_format)] = key("Format version.", FORMAT)
     name: Name | None = key("Names the output folder. The file's name if absent.", None)
     description: str = key("Free text.", "")
     scenario: Any = key("A bundled name, or a path relative to this file.")

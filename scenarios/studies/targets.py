@@ -6,25 +6,19 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
-
 from restoration import Curve, Generator, Load, Scenario, Segment
-from scenarios import schema
-from scenarios.schema import LARGEST, SMALLEST
+from scenarios.schema.keys import keys_of
+from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
+from scenarios.schema.values import LARGEST, SMALLEST
 
-_TABLES: dict[str, type[BaseModel]] = {
-    "": schema.ScenarioTable,
-    "generators": schema.GeneratorTable,
-    "loads": schema.LoadTable,
-    "cold_load": schema.ColdLoadTable,
-}
+_TABLES = {"": ScenarioTable, "generators": GeneratorTable, "loads": LoadTable}
 
 
 @cache
-def _ranges(table: str) -> dict[str, tuple[float, float]]:
+def _ranges(section: str, within: str = "") -> dict[str, tuple[float, float]]:
     """The numeric keys of a table with their least and greatest values, as the schema has them."""
-    found = {}
-    for name, field in _TABLES[table].model_json_schema()["properties"].items():
+    found, table = {}, keys_of(_TABLES[section])[within].holds if within else _TABLES[section]
+    for name, field in table.model_json_schema()["properties"].items():
         for option in field.get("anyOf", [field]):
             if option.get("type") == "number" or name == "priority":
                 low = option.get("minimum", option.get("exclusiveMinimum", -math.inf) + SMALLEST)
@@ -124,8 +118,8 @@ class Target(NamedTuple):
             case ("ramp_curve", place, axis):
                 column = [point[axis == "mw"] for point in part.ramp_curve]
                 return _between(column, place, 0.0 if axis == "mw" else SMALLEST)
-            case ("cold_load", name):
-                return _ranges("cold_load")[name]
+            case (outer, name):
+                return _ranges(self.section, outer)[name]
             case (name,) | name:
                 return _ranges(self.section)[str(name)]
 
@@ -139,10 +133,10 @@ class Target(NamedTuple):
                 part = _changed_curve(part, self.field, value)
             case (name,):
                 part = replace(part, **{name: round(value) if name == "priority" else value})
-            case ("cold_load", name):
-                part = replace(part, cold_load=replace(part.cold_load, **{name: value}))
             case ("cost", curve):
                 part = replace(part, cost=_changed_shares(part.cost, curve, value))
+            case (outer, name):
+                part = replace(part, **{outer: replace(getattr(part, outer), **{name: value})})
             case (_, place, axis):
                 points = _changed_point(part.ramp_curve, place, axis == "mw", value)
                 part = replace(part, ramp_curve=points)
@@ -176,18 +170,23 @@ def matches(pattern: str, target: Target) -> bool:
     )
 
 
+def _declared(section: str, part: Generator | Load) -> Iterator[tuple[Any, ...]]:
+    yield from ((name,) for name in _ranges(section))
+    for outer, key in keys_of(_TABLES[section]).items():
+        if key.holds is key.table and getattr(part, outer):
+            yield from ((outer, name) for name in _ranges(section, outer))
+
+
 def _of_unit(unit: Generator) -> Iterator[tuple[Any, ...]]:
     unused = "ramp_mw_per_min" if unit.ramp_curve else ""
-    yield from ((name,) for name in _ranges("generators") if name != unused)
+    yield from (field for field in _declared("generators", unit) if field != (unused,))
     for place, (minute, _) in enumerate(unit.ramp_curve):
         if minute > 0:
             yield from (("ramp_curve", place, axis) for axis in ("minutes", "mw"))
 
 
 def _of_load(load: Load) -> Iterator[tuple[Any, ...]]:
-    yield from ((name,) for name in _ranges("loads"))
-    if load.cold_load:
-        yield from (("cold_load", name) for name in _ranges("cold_load"))
+    yield from _declared("loads", load)
     if len(load.cost) > 1:
         yield from (("cost", curve) for curve, _ in load.cost)
 

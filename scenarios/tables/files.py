@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from restoration.errors import suggestion
-from scenarios.decoding import decode, read_bytes
 from scenarios.errors import refusal
+from scenarios.files.decoding import decode, read_bytes
 from scenarios.limits import MOST_ROWS_ABOVE_HEADER
 from scenarios.names import Names
-from scenarios.schema import FileTable
+from scenarios.schema.scenario import FileTable
 from scenarios.tables import delimited, workbooks
 from scenarios.tables.headers import Layout
 from scenarios.tables.sheets import Sheet

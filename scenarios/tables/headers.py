@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from scenarios.schema.findings import shown
+from scenarios.schema.keys import Table, keys_of
 from scenarios.tables.sheets import Cell, letters
-from scenarios.tables.units import EVERY, PLAIN, Units, squashed
-from scenarios.validation import shown
+from scenarios.tables.units import BY_ENDING, EVERY, PLAIN, Units, squashed
 
 _BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 
@@ -19,11 +20,27 @@ class Heading(NamedTuple):
     """Squashed names without a unit, the best first. "-" stands for the unit alone."""
     units: Units = PLAIN
     numeric: bool = True
+    packed: bool = False
+    """Whether its text may have numbers in it."""
 
 
-def text(stems: str) -> Heading:
+def text(stems: str, packed: bool = False) -> Heading:
     """The heading of a column that does not hold plain numbers."""
-    return Heading(stems, PLAIN, False)
+    return Heading(stems, PLAIN, False, packed)
+
+
+def headings_of(table: type[Table]) -> dict[str, Heading]:
+    """A heading for each key, and for each key of a table within, as in `outer.inner`."""
+    found = {}
+    for name, key in keys_of(table).items():
+        stem = squashed(name.removesuffix(key.ending))
+        units, numeric = BY_ENDING.get(key.ending, PLAIN), key.holds in (int, float)
+        packed = key.holds is dict or bool(key.example)
+        found[name] = Heading(f"{stem} {key.headers}".strip(), units, numeric, packed)
+        for inner, heading in headings_of(key.table).items() if key.table and packed else ():
+            stems = f"{stem}{heading.stems} {name.partition('_')[0]}{heading.stems}"
+            found[f"{name}.{inner}"] = heading._replace(stems=stems)
+    return found
 
 
 class Meaning(NamedTuple):
@@ -66,14 +83,14 @@ class Layout:
         self.headings, self.required, self.most_rows = headings, required, most_rows
         self._other = other
         self._known: dict[str, Meaning] = {}
-        for key, (stems, units, numeric) in headings.items():
+        for key, (stems, units, numeric, _) in headings.items():
             for rank, stem in enumerate(stems.replace("-", "").split(" "), start=1):
                 for unit, factor in units.items():
                     meaning = Meaning(key, factor, 1 if numeric else rank, units, numeric)
                     self._known[stem + unit] = meaning
                     if stem and unit:
                         self._known[f"{stem}in{unit}"] = meaning
-        for key, (stems, units, numeric) in headings.items():
+        for key, (stems, units, numeric, _) in headings.items():
             for stem in stems.split():
                 self._known.setdefault(stem, Meaning(key, None, 99, units, numeric))
             self._known[squashed(key)] = Meaning(key, Fraction(1), 0, units, numeric)

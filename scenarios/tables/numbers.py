@@ -8,9 +8,9 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
 
+from scenarios.schema.findings import shown
 from scenarios.tables.sheets import Cell, Unusable
 from scenarios.tables.units import Units, squashed
-from scenarios.validation import shown
 
 _FORM = (
     r"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{0} '\u2019]\d{{3}})+|\d+)(?:{1}\d*)?|{1}\d+)"

@@ -1,9 +1,9 @@
 """Remembers the cell that each value came from, so that a later check can name it."""
 
 from scenarios.errors import Fault
+from scenarios.schema.findings import Path
 from scenarios.tables.sheets import Line, is_blank
 from scenarios.tables.table import Table
-from scenarios.validation import Path
 
 
 class Origins:
@@ -37,7 +37,7 @@ class Origins:
 
 
 def _columns(table: Table, line: Line, path: Path) -> str:
-    """The columns of a row that hold a key. Shares and a cold load may take several."""
+    """The columns of a row that hold a key. Shares and a table of keys may take several."""
     if not path:
         return ""
     outer, inner = str(path[0]), ".".join(map(str, path[:2]))

@@ -4,74 +4,23 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from scenarios.limits import MOST_GENERATORS, MOST_LOADS
 from scenarios.names import Names
+from scenarios.schema.findings import shown
+from scenarios.schema.keys import Key, keys_of
+from scenarios.schema.scenario import GeneratorTable, LoadTable
 from scenarios.tables import spelling
-from scenarios.tables.headers import Heading, Layout, Meaning, text
+from scenarios.tables.headers import Layout, Meaning, headings_of
 from scenarios.tables.origins import Origins
 from scenarios.tables.sheets import Cell, Line, is_blank
 from scenarios.tables.table import Table
-from scenarios.tables.units import (
-    PER_TIME,
-    PER_UNIT,
-    POWER,
-    RAMP,
-    REACTIVE,
-    SHARE,
-    TIME,
-)
-from scenarios.validation import shown
+from scenarios.tables.units import POWER, SHARE, TIME
 
-_COLD = {
-    "peak": Heading("peak"),
-    "hold_min": Heading("hold", TIME),
-    "decay_min": Heading("decay", TIME),
-    "build_min": Heading("build", TIME),
-}
-_COLD_KEYS = Layout("cold load", "", _COLD, (), 0)
-_TRIPPED_AT = Heading("trippedat triptime", TIME)
-_BUS = text("bus busid busname")
-
-LOADS = {
-    "name": text("name feedername loadname feeder load feederid loadid id circuit"),
-    "mw": Heading("- load demand power size p peak peakload peakdemand", POWER),
-    "cost": text("cost costcurve curve sector"),
-    "tripped_at_min": _TRIPPED_AT,
-    "priority": Heading("priority prioritylevel"),
-    "rank": Heading("rank"),
-    "whole": text("whole"),
-    "switch_min": Heading("switch switching switchtime switchingtime", TIME),
-    "crew": text("crew"),
-    "after": text("after"),
-    "cold_load": text("coldload"),
-    **{
-        f"cold_load.{key}": heading._replace(stems=f"coldload{heading.stems} cold{heading.stems}")
-        for key, heading in _COLD.items()
-    },
-    "bus": _BUS,
-    "mvar": Heading("- q reactive", REACTIVE),
-}
-GENERATORS = {
-    "name": text("name unitname generatorname unit generator genuid unitid id"),
-    "rated_mw": Heading("rated rating capacity pmax ratedpower", POWER),
-    "ramp_mw_per_min": Heading("ramp ramprate", RAMP),
-    "ramp_curve": text("rampcurve"),
-    "output_mw": Heading("output", POWER),
-    "tripped": text("tripped"),
-    "tripped_at_min": _TRIPPED_AT,
-    "restart_wait_min": Heading("restartwait", TIME),
-    "cold_extra_min": Heading("coldextra", TIME),
-    "cooling_per_min": Heading("cooling", PER_TIME),
-    "hot_start_min": Heading("hotstart", TIME),
-    "bus": _BUS,
-    "voltage_pu": Heading("voltage vsetpoint", PER_UNIT),
-    "mvar": Heading("q reactive", REACTIVE),
-    "min_mvar": Heading("min qmin", REACTIVE),
-    "max_mvar": Heading("max qmax", REACTIVE),
-    "before_mw": Heading("before", POWER),
-}
+TABLES = {"loads": LoadTable, "generators": GeneratorTable}
+LOADS, GENERATORS = headings_of(LoadTable), headings_of(GeneratorTable)
 _SHARE_TITLE = re.compile(
     r"(?P<lead>(?:share|cost)(?: of)?[\s_.:]+|% ?)?(?P<curve>.+?)(?P<tail>[\s_]+share)?"
     r"(?:[\s_]*[(\[]?(?P<unit>%|(?<=[\s_(\[])(?:pct|percent|share))[)\]]?)?",
@@ -109,14 +58,7 @@ def records(table: Table, kind: str, curves: Names, origins: Origins) -> list[di
     _drop_totals(table)
     cells = (table.cell(line, "name") for line in table.rows)
     names = Names(spelling.name_of(cell) for cell in cells if isinstance(cell, str | int | float))
-    parsers: dict[str, Callable[[Cell], Any]] = {
-        "whole": spelling.flag_of,
-        "tripped": spelling.flag_of,
-        "after": lambda cell: spelling.names_of(cell, names),
-        "cost": lambda cell: _cost(table, cell, curves),
-        "cold_load": lambda cell: _cold_load(table, cell),
-        "ramp_curve": lambda cell: _ramp_curve(table, cell),
-    }
+    parsers = {n: _parser(table, key, names, curves) for n, key in keys_of(TABLES[kind]).items()}
     rows = []
     for index, line in enumerate(table.rows):
         origins.add((kind, index), table, line)
@@ -126,6 +68,19 @@ def records(table: Table, kind: str, curves: Names, origins: Origins) -> list[di
             row[key] = ...  # No key takes it, so the checks that span keys wait for a value.
         rows.append(row)
     return rows
+
+
+def _parser(table: Table, key: Key, names: Names, curves: Names) -> Callable[[Cell], Any]:
+    """What reads a cell of text, by the type of its key."""
+    if key.table:
+        return partial(_keys, table, key, Layout(key.name, "", headings_of(key.table), (), 0))
+    if key.holds is list and key.example:
+        return partial(_points, table, key)
+    if key.holds is list:
+        return partial(spelling.names_of, known=names)
+    if key.holds is dict:
+        return partial(_cost, table, curves=curves)
+    return spelling.flag_of if key.holds is bool else spelling.name_of
 
 
 def _record(
@@ -140,7 +95,7 @@ def _record(
         if column.meaning.numeric:
             value: Any = table.number(line, key)
         else:
-            value = table.read(line, key, parsers.get(key, spelling.name_of))
+            value = table.read(line, key, parsers[key])
         outer, _, inner = key.partition(".")
         if value is None:
             spoilt.add(key)
@@ -208,18 +163,18 @@ def _cost(table: Table, cell: Cell, curves: Names) -> str | dict[str, float]:
     return _once([(curves.find(key) or key, table.amount(share, SHARE)) for key, share in pairs])
 
 
-def _cold_load(table: Table, cell: Cell) -> dict[str, float]:
+def _keys(table: Table, key: Key, layout: Layout, cell: Cell) -> dict[str, float]:
     values = []
-    for title, value in spelling.pairs_of(cell, "peak=2; hold_min=10; decay_min=20"):
-        meaning = _COLD_KEYS.meaning(title)
+    for title, value in spelling.pairs_of(cell, key.example):
+        meaning = layout.meaning(title)
         if meaning is None or (meaning.factor is None and not re.search(r"[a-z]\s*$", str(value))):
-            raise ValueError(f"{shown(title)} is not one of {', '.join(_COLD)}")
+            raise ValueError(f"{shown(title)} is not one of {', '.join(layout.headings)}")
         values.append((meaning.key, table.amount(value, meaning.units, meaning.factor)))
     return _once(values)
 
 
-def _ramp_curve(table: Table, cell: Cell) -> list[list[float]]:
-    pairs = spelling.pairs_of(cell, "10:5; 30:5; 60:40")
+def _points(table: Table, key: Key, cell: Cell) -> list[list[float]]:
+    pairs = spelling.pairs_of(cell, key.example)
     return [[table.amount(minute, TIME), table.amount(mw, POWER)] for minute, mw in pairs]
 
 

@@ -5,32 +5,30 @@ from itertools import chain
 from typing import Any
 
 from restoration.errors import suggestion
+from scenarios.schema.findings import shown
+from scenarios.schema.keys import keys_of
+from scenarios.schema.scenario import ScenarioTable
 from scenarios.tables import spelling
-from scenarios.tables.headers import Heading, Layout, text
+from scenarios.tables.headers import Layout, headings_of, text
 from scenarios.tables.origins import Origins
 from scenarios.tables.sheets import Line, Sheet, is_blank
 from scenarios.tables.table import Table, fit
-from scenarios.tables.units import POWER, SHARE, TIME
-from scenarios.validation import shown
 
 SETTINGS = {
-    "format": Heading("format"),
-    "name": text("name"),
-    "description": text("description"),
-    "currency": text("currency"),
-    "price_year": Heading("priceyear"),
-    "start_min": Heading("start", TIME),
-    "block_mw": Heading("block", POWER),
-    "horizon_min": Heading("horizon", TIME),
-    "settle_min": Heading("settle", TIME),
-    "max_step_fraction": Heading("maxstepfraction maxstep", SHARE),
+    name: heading
+    for name, heading in headings_of(ScenarioTable).items()
+    if name in keys_of(ScenarioTable) and keys_of(ScenarioTable)[name].holds in (str, int, float)
 }
 FACTOR = "cost_factors."
 _KEYS = Layout("settings", "", SETTINGS, (), 0)
 LAYOUT = Layout(
     "settings",
     "scenario settings",
-    {"key": text("key setting parameter"), "value": text("value"), "help": text("help meaning")},
+    {
+        "key": text("key setting parameter"),
+        "value": text("value", True),
+        "help": text("help meaning"),
+    },
     ("key", "value"),
     1000,
 )

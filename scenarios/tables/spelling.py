@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from scenarios.cells import unguarded
+from scenarios.files.formulas import unguarded
 from scenarios.names import Names, composed, folded
+from scenarios.schema.findings import shown
 from scenarios.tables.sheets import Cell, Unusable
-from scenarios.validation import shown
 
 _YES = frozenset(["yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai", "sí"])
 _NO = frozenset(["no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux"])

@@ -9,11 +9,11 @@ from typing import TypeVar
 from restoration.errors import suggestion
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.limits import MOST_ROWS_ABOVE_HEADER, too_many
+from scenarios.schema.findings import shown
 from scenarios.tables.headers import Column, Layout
 from scenarios.tables.numbers import Numbers
 from scenarios.tables.sheets import Cell, Line, Sheet, is_blank, letters
 from scenarios.tables.units import EVERY, PLAIN, Units, squashed
-from scenarios.validation import shown
 
 Value = TypeVar("Value")
 
@@ -130,7 +130,7 @@ class Table:
                 cell = self.cell(line, key)
                 if column.meaning.numeric:
                     yield cell
-                elif isinstance(cell, str) and key in ("value", "cold_load", "ramp_curve", "cost"):
+                elif isinstance(cell, str) and self.layout.headings[key].packed:
                     yield from re.split(r"[;=:]", cell)
 
     def lacks(self, key: str, cause: str) -> None:

@@ -24,6 +24,9 @@ RAMP: Units = {f"{p}per{t}": mw / span for p, mw in POWER.items() for t, span in
 SHARE: Units = {"": Fraction(1)} | dict.fromkeys(("%", "pct", "percent"), Fraction(1, 100))
 PER_UNIT: Units = {"pu": Fraction(1)}
 PLAIN: Units = {"": Fraction(1)}
+BY_ENDING = {"mw": POWER, "mvar": REACTIVE, "min": TIME, "per_min": PER_TIME, "mw_per_min": RAMP}
+BY_ENDING |= {"pu": PER_UNIT, "fraction": SHARE}
+"""The units of a key, by the end of its name."""
 
 EVERY = frozenset({*POWER, *REACTIVE, *TIME, *PER_TIME, *RAMP, *SHARE, *PER_UNIT, "perkw", "permw"})
 

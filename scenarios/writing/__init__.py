@@ -2,13 +2,13 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from restoration import Scenario
 from scenarios.errors import refusal
+from scenarios.files.atomic import write_bytes
 from scenarios.names import ACCENTS
 from scenarios.writing.document import to_dict
 from scenarios.writing.toml import Remarks, toml_text
@@ -22,7 +22,7 @@ def save(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = 
     Raises:
         InputError: The ending is another, or the file exists or cannot be written.
     """
-    create(Path(path), encode(to_dict(scenario), Path(path)), overwrite)
+    write_bytes(Path(path), encode(to_dict(scenario), Path(path)), overwrite)
 
 
 def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = None) -> bytes:
@@ -44,17 +44,3 @@ def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = No
 def _bytes(text: str) -> bytes:
     """UTF-8, with separate accents as escapes, or reading would join them to their letters."""
     return ACCENTS.sub(lambda marks: json.dumps(marks[0])[1:-1], text).encode()
-
-
-def create(path: Path, content: bytes, overwrite: bool = False) -> None:
-    """Write a file that its user will edit: whole or not at all, and never over another."""
-    if os.path.lexists(path) and not overwrite:
-        raise refusal(path, "exists already, and was left as it is; choose another name")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(content)
-            draft.replace(path)
-    except OSError as error:
-        raise refusal(path, f"cannot be written: {error.strerror}") from None

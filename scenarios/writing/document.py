@@ -1,12 +1,13 @@
 """From the model back to the keys of a file."""
 
-from dataclasses import is_dataclass
 from typing import Any
 
 from restoration import Curve, Load, Scenario
 from restoration.network.model import Network
-from scenarios import schema
 from scenarios.damage import damage_functions
+from scenarios.schema import scenario as schema
+from scenarios.schema.keys import Table, keys_of
+from scenarios.schema.network import NetworkTable
 
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
@@ -24,22 +25,22 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
 
 def network_keys(network: Network) -> dict[str, Any]:
     """A network in the file's schema."""
-    return _keys(network, schema.NetworkTable)
+    return _keys(network, NetworkTable)
 
 
-def _keys(item: object, table: type[schema.Table], skip: tuple[str, ...] = ()) -> dict[str, Any]:
+def _keys(item: object, table: type[Table], skip: tuple[str, ...] = ()) -> dict[str, Any]:
     keys = {}
     for name, field in table.model_fields.items():
         value = getattr(item, name, None)
         if name not in skip and value not in (None, (), field.default):
-            keys[name] = _plain(value)
+            keys[name] = _plain(value, keys_of(table)[name].table)
     return keys
 
 
-def _plain(value: Any) -> Any:
-    if is_dataclass(value) or hasattr(value, "_fields"):
-        return _keys(value, getattr(schema, f"{type(value).__name__}Table"))
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+def _plain(value: Any, table: type[Table] | None) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(item, table) for item in value]
+    return _keys(value, table) if table else value
 
 
 def _load(load: Load) -> dict[str, Any]:
@@ -49,7 +50,9 @@ def _load(load: Load) -> dict[str, Any]:
 
 
 def _curve(name: str, curve: Curve) -> dict[str, Any]:
-    table: dict[str, Any] = {"segments": _plain(curve.segments)}
+    table: dict[str, Any] = {
+        "segments": [_keys(part, schema.SegmentTable) for part in curve.segments]
+    }
     if curve.points:
         minutes, per_mw = zip(*curve.points, strict=True)
         table = {"minutes": list(minutes), "per_mw": list(per_mw)}

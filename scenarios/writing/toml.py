@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from scenarios.validation import Path
+from scenarios.schema.findings import Path
 
 Remarks = Mapping[Path, str]
 """Comments by path: at the end of a value's line, above a table, or for () at the top."""

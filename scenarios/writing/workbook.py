@@ -2,36 +2,28 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from scenarios import schema
 from scenarios.damage import damage_functions
-from scenarios.keys import Key, keys_of
 from scenarios.names import Names, gist
+from scenarios.schema import scenario as schema
+from scenarios.schema.keys import Key, Table, keys_of
+from scenarios.schema.network import NETWORK_KEYS
 from scenarios.tables.records import loads_layout
 from scenarios.tables.settings import FACTOR, SETTINGS
 from scenarios.tables.sheets import letters
 from scenarios.tables.spelling import all_simple, as_json, spelt
 
 MOST_SHARE_COLUMNS = 12
-IN_A_CELL = {
-    "cost": "One curve's name. For a mix, leave it empty and give each curve a column of shares.",
-    "after": "Loads that close first, with semicolons between them: pumps; mill",
-    "cold_load": "Its surge at pickup: peak=2; hold_min=10; decay_min=20; build_min=60",
-    "ramp_curve": "Replaces the rate. Points as minutes:added MW, such as 10:5; 30:5; 60:40",
-    "whole": "yes for one piece, whatever block_mw is.",
-    "tripped": "yes if the unit went off.",
-    "minutes": "A duration, one to a row and ascending, with per_kw or per_mw.",
-}
 COST_KEYS = [
     Key("curve", "", "required", "The name that loads refer to, in each of the curve's rows."),
-    *[key for key in keys_of(schema.CurveTable) if key.name != "segments"],
-    *keys_of(schema.SegmentTable),
+    *[key for key in keys_of(schema.CurveTable).values() if key.name != "segments"],
+    *keys_of(schema.SegmentTable).values(),
 ]
 INTRODUCTION = (
     "Replace the example rows with your own, save, and run: relight run THIS-FILE.xlsx",
@@ -46,30 +38,26 @@ def workbook_bytes(document: Mapping[str, Any]) -> bytes:
     """The sheets Scenario, Loads, Generators, Costs and Help."""
     book = Workbook()
     book.remove(book.active)
-    top = [key for key in keys_of(schema.ScenarioTable) if key.name in SETTINGS]
+    top = [key for key in keys_of(schema.ScenarioTable).values() if key.name in SETTINGS]
     settings = [[key.name, document.get(key.name), key.meaning] for key in top]
     settings += [[FACTOR + name, k] for name, k in document.get("cost_factors", {}).items()]
     _sheet(book, "Scenario", ("key", "value", "help"), settings)
     tables = {
-        "Loads": (keys_of(schema.LoadTable), list(_loads(document))),
-        "Generators": (keys_of(schema.GeneratorTable), list(map(_unit, document["generators"]))),
+        "Loads": _spelt_rows(schema.LoadTable, _loads(document)),
+        "Generators": _spelt_rows(schema.GeneratorTable, document["generators"]),
         "Costs": (COST_KEYS, list(_points(document.get("costs", {})))),
     }
     lines: list[Sequence[object]] = [[None] * 4 + [line] for line in INTRODUCTION]
     for title, (keys, rows) in tables.items():
-        keys = [
-            key._replace(meaning=IN_A_CELL.get(key.name, key.meaning).replace("`", ""))
-            for key in keys
-            if key.name not in schema.NETWORK_KEYS
-        ]
         own = list(dict.fromkeys(name for row in rows for name in row))
         names = [key.name for key in keys]
         names[3:3] = [name for name in own if name not in names]
         sheet = _sheet(book, title, names, [[row.get(name) for name in names] for row in rows])
         for key in keys:
-            text = f"{key.meaning} [{key.unit}]".removesuffix(" []")
+            meaning = (key.in_a_cell.format(key.example) or key.meaning).replace("`", "")
+            lines.append([title, key.name, key.unit, key.default, meaning])
+            text = f"{meaning} [{key.unit}]".removesuffix(" []")
             sheet.cell(1, names.index(key.name) + 1).comment = Comment(text, "Relight", 110, 320)
-        lines += [[title, *key] for key in keys]
     for name, curve in damage_functions().items():
         lines.append(["bundled curve", name, curve.money, None, f"{curve.source}. {curve.caveat}"])
     _sheet(book, "Help", ("sheet", "column", "unit", "default", "meaning"), lines)
@@ -97,19 +85,28 @@ def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                 row |= {"cost": None, **cost}
             else:
                 row["cost"] = _Spelt(_pairs(cost))
-        if after := load.get("after"):
-            names = [after] if isinstance(after, str) else after
-            row["after"] = _Spelt("; ".join(names) if all_simple(names) else as_json(names))
-        if "cold_load" in load:
-            row["cold_load"] = _Spelt(_pairs(load["cold_load"]))
         yield row
 
 
-def _unit(unit: Mapping[str, Any]) -> dict[str, Any]:
-    points = "; ".join(
-        f"{_digits(minute)}:{_digits(mw)}" for minute, mw in unit.get("ramp_curve", ())
-    )
-    return {**unit, "ramp_curve": _Spelt(points) or None}
+def _spelt_rows(
+    table: type[Table], rows: Iterable[Mapping[str, Any]]
+) -> tuple[list[Key], list[dict[str, Any]]]:
+    """The keys that a workbook has columns for, and the rows with each value fit for one cell."""
+    keys = [key for key in keys_of(table).values() if key.name not in NETWORK_KEYS]
+    compound = [key for key in keys if key.table or key.holds is list]
+    return keys, [
+        {**row, **{key.name: _cell(row[key.name]) for key in compound if row.get(key.name)}}
+        for row in rows
+    ]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return _Spelt(_pairs(value))
+    items: Any = [value] if isinstance(value, str) else value
+    if isinstance(items[0], str):
+        return _Spelt("; ".join(items) if all_simple(items) else as_json(items))
+    return _Spelt("; ".join(":".join(map(_digits, point)) for point in items))
 
 
 def _points(costs: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -7,17 +7,13 @@ import numpy as np
 
 from restoration import Scenario, Step, Wait
 from restoration.numeric import Floats
-from sim import series
 from sim.engine.events import Event, Kind
+from sim.engine.rules import RULES, rules_of
+from sim.engine.rules.base import Asked
+from sim.results import series
 
-KIND_OF_WAIT = {
-    Wait.GENERATION: "supply",
-    Wait.SURGE: "supply",
-    Wait.CREW: "switch",
-    Wait.BREAKER: "switch",
-    Wait.SETTLING: "settle",
-    Wait.STEP_LIMIT: "step",
-}
+KIND_OF_WAIT = {wait: rule.kind for rule in RULES for wait in rule.waits}
+KIND_OF_WAIT |= {Wait.GENERATION: "supply", Wait.SURGE: "supply"}
 
 
 class Inquiry:
@@ -32,16 +28,14 @@ class Inquiry:
         self._rated = series.total_at(events, Kind.SYNCHRONISE, asked)
         self._ahead = np.cumsum([0.0, *[step.mw for step in steps]])
         self._surges = series.demand_at(events, asked) - series.total_at(events, Kind.PICKUP, asked)
-        ready: dict[str, list[float]] = {}
-        for event in events:
-            if event.kind == Kind.SWITCH_READY:
-                ready.setdefault(event.name, []).append(event.minute)
-        seen: Counter[str] = Counter()
-        self._ready = []
-        for step in steps:
-            minutes = ready.get(step.load, [])
-            self._ready.append(minutes[seen[step.load]] if seen[step.load] < len(minutes) else None)
-            seen[step.load] += 1
+        self._rules = sorted(rules_of(scenario), key=lambda rule: not rule.on_power)
+        seen, self._nth = Counter[tuple[str, str]](), []
+        self._minutes: dict[tuple[str, str, int], float] = {}
+        for minute, kind, name, *_ in events:
+            seen[kind, name] += 1
+            self._minutes[kind, name, seen[kind, name]] = minute
+            if kind is Kind.PICKUP or kind is Kind.UNSERVED:
+                self._nth.append(seen[Kind.PICKUP, name] + seen[Kind.UNSERVED, name])
 
     def causes(self, place: int) -> list[tuple[str, str]]:
         """(kind, what was available) for each rule that fails for the step at `place`."""
@@ -60,22 +54,13 @@ class Inquiry:
         needed, supply = self._ahead[place] + self._surges[place] + own, self._supply[place]
         if needed > supply + 1e-9:
             yield "supply", f"it needs {needed:,.2f} MW in all and the units give {supply:,.2f} MW"
-        if scenario.max_step_fraction is not None:
-            limit = scenario.max_step_fraction * self._rated[place]
-            if own > limit + 1e-9:
-                yield "step", f"it draws {own:,.2f} MW at once and the limit is {limit:,.2f} MW"
-        ready = self._ready[place]
-        if load.switch_min and (ready is None or ready > minute):
-            who = "its breaker" if load.crew is None else f"crew {load.crew}"
-            when = "the horizon" if ready is None else f"minute {ready:,.2f}"
-            yield "switch", f"{who} takes {load.switch_min:g} min and is not ready before {when}"
-        before = self._steps[place - 1].minute if place else None
-        if before is not None and before <= minute < before + scenario.settle_min:
-            yield (
-                "settle",
-                f"{self._steps[place - 1].load} closed at {before:,.2f} and the system needs "
-                f"{scenario.settle_min:g} min to settle",
-            )
+
+        def logged(kind: Kind) -> float | None:
+            return self._minutes.get((kind, load.name, self._nth[place]))
+
+        ahead = self._steps[place - 1] if place else None
+        asked = Asked(scenario, load, minute, own, self._rated[place], ahead, logged)
+        yield from ((rule.kind, cause) for rule in self._rules if (cause := rule.broken(asked)))
 
     def _knock_on(self, place: int) -> tuple[str, str]:
         """The piece ahead is in the way: blame whatever held that one up."""

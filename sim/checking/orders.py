@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
 
 from restoration import Load, Row, Scenario
 from restoration.errors import suggestion
@@ -12,19 +11,11 @@ from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import sorted_loads
 from scenarios import Fault, InputError
 from scenarios.names import Names
+from sim.engine.rules import rules_of
+from sim.engine.tasks import Entry
 
 SIZE_TOLERANCE_MW = 5.1e-4
 """A size that a spreadsheet has rounded to three decimals still names its piece."""
-
-
-class Entry(NamedTuple):
-    """A row, with the pieces that it stands for."""
-
-    load: Load
-    sizes: tuple[float, ...]
-    minute: float | None
-    fault: tuple[tuple[str, str], ...] = ()
-    """(kind, cause) of each violation that the row's place in the order makes."""
 
 
 def resolve(
@@ -32,8 +23,8 @@ def resolve(
 ) -> list[Entry]:
     """The entries in the order of execution. The faults of `unread` rows are raised with ours.
 
-    What the rows leave out goes last, in the fixed order. A row that comes before a load in its
-    `after` is held back until that load is done. A broken level is reported and carried out.
+    What the rows leave out goes last, in the fixed order. A broken level is reported and carried
+    out, and the rules may move rows.
     """
     left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
     names = cache(lambda: Names(left))
@@ -52,7 +43,9 @@ def resolve(
         sizes = tuple(left[load.name].elements())
         cause = f"the plan leaves out {math.fsum(sizes):g} MW of {load.name}, so it goes last"
         entries.append(Entry(load, sizes, None, (("missing", cause),)))
-    return _hold_back(entries) if any(load.after for load in scenario.loads) else entries
+    for rule in rules_of(scenario):
+        entries = rule.amend(entries)
+    return entries
 
 
 def _entry(
@@ -105,24 +98,3 @@ def _mark_levels(entries: list[Entry]) -> Iterator[Entry]:
             )
             entry = entry._replace(fault=(("priority", cause),))
         yield entry
-
-
-def _hold_back(entries: list[Entry]) -> list[Entry]:
-    open_rows = Counter(entry.load.name for entry in entries)
-    done: list[Entry] = []
-    held: list[Entry] = []
-    for entry in entries:
-        if blockers := [name for name in entry.load.after if open_rows[name]]:
-            if not any(other.load is entry.load for other in held):
-                cause = f"{entry.load.name} is planned before {', '.join(blockers)}, which it needs"
-                entry = entry._replace(fault=(*entry.fault, ("after", cause)))
-            held.append(entry)
-            continue
-        free: Entry | None = entry
-        while free is not None:
-            done.append(free)
-            open_rows[free.load.name] -= 1
-            free = next((e for e in held if not any(open_rows[n] for n in e.load.after)), None)
-            if free is not None:
-                held.remove(free)
-    return done

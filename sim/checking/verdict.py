@@ -10,10 +10,10 @@ from restoration import Plan, Scenario, Step, Wait
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
-from sim.checking.orders import Entry
 from sim.engine.events import Event, Kind
-from sim.output.sheet import amount
-from sim.result import Result, Violation
+from sim.engine.tasks import Entry
+from sim.results.money import amount
+from sim.results.run import Result, Violation
 
 WRITTEN_TOLERANCE_MIN = 0.01
 """A written plan may ask for a minute this much too early: people round."""

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from sim.cli import inputs, paper, planning, simulating, study
-from sim.cli.options import example
+from sim.cli import check, compare, curves, examples, importing, paper, plan, run, study
 
 app = typer.Typer(
     help="Find the order of load pickup that costs customers least, and prove it in simulation.",
@@ -19,14 +18,18 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-
-app.command(epilog=example("run nara-1 --out outputs/first"))(simulating.run)
-app.command(epilog=example("plan nara-2 --method little --json"))(planning.plan)
-app.command(epilog=example("check nara-1 outputs/nara-1/plan.csv"))(simulating.check)
-app.command(epilog=example("compare nara-1-3level"))(simulating.compare)
-app.command(epilog=example("paper --time-limit 10"))(paper.paper)
-app.command(epilog=example("study nara-faults --until-error 2%"))(study.study)
-inputs.register(app)
+for command, example in (
+    (run.run, "run nara-1 --out outputs/first"),
+    (plan.plan, "plan nara-2 --method little --json"),
+    (check.check, "check nara-1 outputs/nara-1/plan.csv"),
+    (compare.compare, "compare nara-1-3level"),
+    (paper.paper, "paper --time-limit 10"),
+    (study.study, "study nara-faults --until-error 2%"),
+    (importing.import_case, "import case39 --trip largest:2 --out fault.toml"),
+    (examples.examples, "examples template --out mine.xlsx"),
+    (curves.curves, "curves lbnl2015"),
+):
+    app.command(example.split()[0], epilog=f"Example: relight {example}")(command)
 
 
 def _version(wanted: bool) -> None:
@@ -53,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="relight")
     except ValueError as error:
         from restoration import RelightError
-        from sim.cli.terminal import fail
+        from sim.report.terminal.console import fail
 
         if not isinstance(error, RelightError):
             raise

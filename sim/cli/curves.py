@@ -1,8 +1,7 @@
 """`relight curves`."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,8 +9,6 @@ from sim.cli import options as o
 
 if TYPE_CHECKING:
     from scenarios import DamageFunction
-
-MINUTES = (1, 20, 60, 240, 480)
 
 
 def curves(
@@ -25,7 +22,9 @@ def curves(
 ) -> None:
     """List and plot the bundled damage functions, or the curves of a scenario."""
     from scenarios.damage import set_of
-    from sim.cli import terminal
+    from sim.report.folders.files import make_folder
+    from sim.report.terminal.console import emit, note
+    from sim.report.terminal.curves import curve_data, show_curves
 
     groups: dict[str, dict[str, DamageFunction]] = {}
     for wanted in names or [""]:
@@ -35,15 +34,16 @@ def curves(
         from sim.plots.curves import panels
         from sim.plots.style import save
 
+        make_folder(out)
         save(panels(groups), out / "curves")
     if as_json:
-        found = {name: _data(it) for group in groups.values() for name, it in group.items()}
-        terminal.emit({"curves": found})
+        found = {name: curve_data(it) for group in groups.values() for name, it in group.items()}
+        emit({"curves": found})
     else:
         for title, group in groups.items():
-            _show(title, group)
+            show_curves(title, group)
     if plots:
-        terminal.note(f"The plot is {out / 'curves.png'}")
+        note(f"The plot is {out / 'curves.png'}")
 
 
 def _named(wanted: str) -> "dict[str, DamageFunction]":
@@ -64,24 +64,3 @@ def _named(wanted: str) -> "dict[str, DamageFunction]":
         name: DamageFunction(curve, "", scenario.currency, scenario.price_year, "", "")
         for name, curve in scenario.costs.items()
     }
-
-
-def _data(function: "DamageFunction") -> dict[str, Any]:
-    about = {key: value for key, value in function._asdict().items() if key != "curve"}
-    per_kw = [round(function.curve(minute) / 1000, 9) for minute in MINUTES]
-    return about | {"minutes": MINUTES, "per_kw": per_kw}
-
-
-def _show(title: str, group: "Mapping[str, DamageFunction]") -> None:
-    from sim.cli import terminal
-
-    first = next(iter(group.values()))
-    columns = ("curve", *[f">{minute} min" for minute in MINUTES], "customers")
-    rows = [
-        (name, *[f"{cost:,.3f}" for cost in _data(function)["per_kw"]], function.description)
-        for name, function in group.items()
-    ]
-    terminal.table(f"{title}: total loss per kW, in {first.money}", columns, rows)
-    if first.source:
-        terminal.say(f"Source: {first.source}. {first.caveat}")
-        terminal.say("")

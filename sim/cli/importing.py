@@ -32,8 +32,9 @@ def import_case(
     from restoration.network.states import States
     from scenarios.errors import refusal
     from scenarios.networks import importing
-    from sim.cli import reading, terminal
-    from sim.network.wording import inherited
+    from sim.cli import reading
+    from sim.report.terminal import console
+    from sim.report.wording.networks import inherited
 
     target = out or Path()
     if target.is_dir() or not target.suffix:
@@ -59,7 +60,7 @@ def import_case(
     scenario, states, is_fault = made.scenario, States(made.scenario), bool(trip or shed)
     is_fault |= any(unit.tripped for unit in scenario.generators)
     if as_json:
-        terminal.emit(
+        console.emit(
             {
                 "file": str(target),
                 "tripped": [unit.name for unit in scenario.generators if unit.tripped],
@@ -70,10 +71,10 @@ def import_case(
             }
         )
         return
-    terminal.say(f"Wrote {target}: {scenario.description}")
+    console.say(f"Wrote {target}: {scenario.description}")
     after = states.after.breaches if is_fault else ()
     agreeing = [str(difference) for difference in made.differences if difference.agrees]
     for sentence in (*agreeing, *inherited(states.before.breaches, after)):
-        terminal.say(sentence)
+        console.say(sentence)
     following = f"relight run {target}" if is_fault else "name it as the scenario of a study"
-    terminal.say(f"Next: {following}")
+    console.say(f"Next: {following}")

@@ -1,8 +1,10 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -47,6 +49,18 @@ Plots = Annotated[bool, Option(help="Draw the plots.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 
 
-def example(arguments: str) -> str:
-    """The last line of a command's help."""
-    return f"Example: relight {arguments}"
+@contextmanager
+def searching(
+    method: MethodName,
+    ignore_priority: bool,
+    gap: float,
+    seconds: float,
+    nodes: int | None,
+    mb: float,
+) -> Iterator[dict[str, Any]]:
+    """The planner's options, with a line of progress that lasts as long as the block."""
+    from sim.report.terminal.progress import live_progress
+
+    options = {"method": method.value, "ignore_priority": ignore_priority, "gap": gap}
+    with live_progress() as progress:
+        yield dict(options, time_limit=seconds, node_limit=nodes, memory_mb=mb, progress=progress)

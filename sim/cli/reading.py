@@ -1,6 +1,5 @@
 """What every command does with its input: read it, pass on the notices, and keep it safe."""
 
-import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,18 +8,7 @@ from pathlib import Path
 from scenarios import InputWarning
 from scenarios.errors import MOST_SHOWN, refusal
 from scenarios.loading import Loaded, read
-from sim.cli import terminal
-
-RESULT_FILES = (
-    "plan.csv",
-    "events.csv",
-    "loss.csv",
-    "network.csv",
-    "summary.json",
-    "least-cost.csv",
-    "least-cost-within-levels.csv",
-    "fixed-priority.csv",
-)
+from sim.report.terminal.console import note
 
 
 @contextmanager
@@ -35,7 +23,7 @@ def notices() -> Iterator[None]:
                 usual(message, category, *where)  # type: ignore[arg-type]
             elif str(message) not in told and len(told) < MOST_SHOWN:
                 told.add(str(message))
-                terminal.note(f"warning: {message}")
+                note(f"warning: {message}")
 
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
@@ -50,14 +38,19 @@ def scenario_of(source: str | None, loads: Path | None, generators: Path | None)
         return read({} if source is None else source, loads=loads, generators=generators)
 
 
-def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str] = RESULT_FILES) -> None:
-    """Refuse a folder in which one of the results called `names` would replace an input.
-
-    A study's folder is refused too, since a run has files of the same names.
-    """
-    if os.path.isfile(folder / "study.json") and os.path.isdir(folder / "parts"):  # noqa: PTH112, PTH113
-        raise refusal(folder, "holds a study, whose report would be replaced; choose another --out")
+def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder in which one of the results called `names` would replace an input."""
     targets = [folder / name for name in names]
     for path in inputs:
         if path.exists() and any(target.exists() and target.samefile(path) for target in targets):
             raise refusal(path, "is an input, and a result would replace it; choose another --out")
+
+
+def result_folder(folder: Path, inputs: Iterable[Path]) -> Path:
+    """Make the folder for a run's report, before the search. No study or input may be lost."""
+    from sim.report.folders import files, runs
+
+    runs.spare_study(folder)
+    spare(inputs, folder, runs.RESULT_FILES)
+    files.make_folder(folder)
+    return folder

@@ -3,114 +3,122 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
+from typing import Any
 
 import simpy
 
 from restoration import Scenario, Wait
 from restoration.numeric import MINUTE_TOLERANCE
-from sim.engine.breakers import Job, Operation, Switching, Task
 from sim.engine.bus import Bus, Process
-from sim.engine.events import Kind, Log
-from sim.engine.gate import obstacle
+from sim.engine.events import Kind
 from sim.engine.meter import Meter
-
-# Looking a member up in its enumeration costs as much as a function call.
-_NOTHING, _FOR_POWER = Wait.NOTHING, (Wait.GENERATION, Wait.SURGE)
-_START, _END, _PICKUP = Kind.SWITCH_START, Kind.SWITCH_END, Kind.PICKUP
-
+from sim.engine.rules.base import Check
+from sim.engine.tasks import Hold, Task
 
 Adviser = Callable[[Iterable[Task]], Sequence[Task] | None]
 """Asked each time the dispatcher looks up: a new order of the tasks that remain, or None."""
 
+FOR_POWER = (Wait.GENERATION, Wait.SURGE)
+
 
 class Dispatcher:
-    """Closes each piece as soon as its breaker, the settling time and the bus allow.
+    """Closes each piece as soon as the rules, the plan's minute and the bus allow.
 
     At a tie, whatever frees a piece counts first: the dispatcher looks again after every change
     on the bus, and gives up only just after the horizon.
     """
 
-    def __init__(
-        self,
-        env: simpy.Environment,
-        scenario: Scenario,
-        bus: Bus,
-        meter: Meter,
-        switching: Switching,
-        log: Log,
-    ) -> None:
-        self._env, self._scenario, self._log = env, scenario, log
-        self._bus, self._meter, self._switching = bus, meter, switching
-        horizon = scenario.horizon_min
+    def __init__(self, scenario: Scenario, bus: Bus, meter: Meter, rules: Sequence[Check]) -> None:
+        self._env, self._bus, self._meter, self._rules = bus.env, bus, meter, rules
+        self._start_min, horizon = scenario.start_min, scenario.horizon_min
         self._deadline = inf if horizon is None else horizon + MINUTE_TOLERANCE
-        self._settled_at = 0.0
+        self._questions: list[Callable[[Task, float], Hold | None]] = []
+        self._acts, self._told = _hooks(rules, "operate"), _hooks(rules, "closed")
+        self._order: deque[Task] = deque()
+        self._waited = Wait.NOTHING
 
     def run(self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None) -> Process:
-        """Wait for the start, ask for the order, and carry it out."""
-        env, bus, switching, deadline = self._env, self._bus, self._switching, self._deadline
-        fraction = self._scenario.max_step_fraction
-        yield env.timeout(self._scenario.start_min)
-        jobs, waited, me = self._take(get_order()), _NOTHING, env.active_process
-        while jobs:
-            if adviser and (order := adviser(task for task, _ in jobs)):
-                waited = waited if order[0] == jobs[0][0] else _NOTHING
-                jobs = self._take(order, jobs)
-            task, operation = jobs[0]
-            now, before = env.now, waited
-            if switched := operation is None or operation.ready:
-                if self._settled_at > now:
-                    held: tuple[Wait, float] | None = Wait.SETTLING, self._settled_at
-                elif task.not_before > now:
-                    held = Wait.SCHEDULE, task.not_before
-                else:
-                    held = obstacle(bus, task, now, fraction)
-                if held is None:
-                    if task.load.name in switching.stuck:
-                        jobs = deque(switching.jam(jobs))
-                    else:
-                        jobs.popleft()
-                        self._close(task, operation, waited, now)
-                        waited = _NOTHING
-                    continue
-                reason, until = held
-                if waited not in _FOR_POWER or reason not in _FOR_POWER:
-                    waited = reason
+        """Wait for the start, take the order, and close one piece after another."""
+        yield self._env.timeout(self._start_min)
+        self._take(get_order())
+        while self._order:
+            if adviser and (advice := adviser(self._order)):
+                self._take(advice)
+            task, now = self._order[0], self._env.now
+            hold = self._first_hold(task, now)
+            if hold is None:
+                self._close(task, now)
+            elif self._is_futile(hold, now):
+                self._give_up(hold)
             else:
-                waited, until = Wait.BREAKER if task.load.crew is None else Wait.CREW, inf
-            alarm = until if until < deadline else deadline
-            if now >= deadline or (alarm == inf and switched and not bus.pending):
-                self._give_up(jobs, waited)
+                yield from self._wait(hold, now)
+
+    def _take(self, tasks: Sequence[Task]) -> None:
+        self._bus.log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
+        if self._order and tasks[0] != self._order[0]:
+            self._waited = Wait.NOTHING
+        self._order = deque(tasks)
+        for rule in self._rules:
+            rule.take(tasks)
+        self._questions = _hooks([rule for rule in self._rules if not rule.on_power], "holds")
+        if any(task.not_before for task in tasks):
+            self._questions.append(_too_early)
+        self._questions += _hooks([rule for rule in self._rules if rule.on_power], "holds")
+
+    def _first_hold(self, task: Task, now: float) -> Hold | None:
+        for holds in self._questions:
+            if hold := holds(task, now):
+                return hold
+        return self._bus.holds(task, now)
+
+    def _close(self, task: Task, now: float) -> None:
+        for operate in self._acts:
+            if not operate(task):
                 return
-            bus.sleeper = me
-            try:
-                yield simpy.Timeout(env, alarm - now) if alarm < inf else env.event()
-                bus.sleeper = None
-            except simpy.Interrupt:
-                pass
-            else:
-                if switched and until > deadline:  # Nothing has changed, and time is up.
-                    self._give_up(jobs, waited)
-                    return
-            if not switched and env.now == now:  # An operation that took no time was no wait.
-                waited = before
+        self._order.popleft()
+        self._meter.charge(Kind.PICKUP, task.load, task.mw, self._waited)
+        self._bus.closed_mw += task.mw
+        self._waited = Wait.NOTHING
+        for closed in self._told:
+            closed(task, now)
 
-    def _take(self, tasks: Sequence[Task], earlier: Iterable[Job] = ()) -> deque[Job]:
-        self._log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
-        return deque(self._switching.assign(tasks, earlier))
+    def _is_futile(self, hold: Hold, now: float) -> bool:
+        """Time is up, or there is no end to the wait and nothing more will happen on the bus."""
+        return now >= self._deadline or (hold[1] == self._deadline == inf and not self._bus.pending)
 
-    def _close(self, task: Task, operation: Operation | None, waited: Wait, now: float) -> None:
-        load, mw, _ = task
-        if operation:
-            operation.leave()
-        if not self._log.brief:
-            if not operation:
-                self._log.record(_START, load.name, mw)
-            self._log.record(_END, load.name, mw, detail=load.crew or "")
-        self._meter.charge(_PICKUP, load, mw, waited)
-        self._bus.connect(load, mw, now)
-        self._settled_at = now + self._scenario.settle_min
+    def _wait(self, hold: Hold, now: float) -> Process:
+        """Sleep until the hold ends, or time is up, or something changes on the bus."""
+        env, until = self._env, hold[1]
+        alarm = until if until is not None and until < self._deadline else self._deadline
+        self._bus.sleeper = env.active_process
+        try:
+            yield simpy.Timeout(env, alarm - now) if alarm < inf else env.event()
+        except simpy.Interrupt:
+            pass
+        else:
+            self._bus.sleeper = None
+            if until is not None and until > self._deadline:
+                self._give_up(hold)
+        if until is not None or env.now > now:  # Work that took no time was no wait.
+            self._note(hold[0])
 
-    def _give_up(self, jobs: Iterable[Job], waited: Wait) -> None:
-        for (load, mw, _), _ in jobs:
-            self._meter.charge(Kind.UNSERVED, load, mw, waited)
-            waited = Wait.EARLIER_PIECE
+    def _note(self, reason: Wait) -> None:
+        """Keep the last thing that the piece waited for, but of two lacks of power the first."""
+        if self._waited not in FOR_POWER or reason not in FOR_POWER:
+            self._waited = reason
+
+    def _give_up(self, hold: Hold) -> None:
+        self._note(hold[0])
+        while self._order:
+            load, mw, _ = self._order.popleft()
+            self._meter.charge(Kind.UNSERVED, load, mw, self._waited)
+            self._waited = Wait.EARLIER_PIECE
+
+
+def _hooks(rules: Iterable[Check], name: str) -> list[Any]:
+    """The methods of that name which the rules have overridden."""
+    return [getattr(r, name) for r in rules if getattr(type(r), name) is not getattr(Check, name)]
+
+
+def _too_early(task: Task, now: float) -> Hold | None:
+    return (Wait.SCHEDULE, task.not_before) if task.not_before > now else None

@@ -10,7 +10,6 @@ from restoration.numeric import MINUTE_TOLERANCE
 from sim.engine.bus import Process
 from sim.engine.events import Kind, Log
 
-_METER, _OUTAGE = Kind.METER, Kind.OUTAGE
 _NO_COST = Segment(0.0)
 
 
@@ -109,7 +108,7 @@ class Meter:
 
     def _apply(self, minute: float, change: Load | tuple[_Account, Segment]) -> None:
         if isinstance(change, Load):
-            self._log.record(_OUTAGE, change.name, change.mw)
+            self._log.record(Kind.OUTAGE, change.name, change.mw)
             return
         account, new = change
         total, old, duration = self._total, account.segment, new.from_min
@@ -123,4 +122,4 @@ class Meter:
         account.shift(jump, turn, bend)
         total.shift(mw * jump, mw * turn, mw * bend)
         if mw > 1e-12:
-            self._log.record(_METER, account.curve, 0.0, total.rate, mw * jump, total.reading)
+            self._log.record(Kind.METER, account.curve, 0.0, total.rate, mw * jump, total.reading)

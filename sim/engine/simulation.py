@@ -6,11 +6,12 @@ import simpy
 
 from restoration import Generator, Scenario
 from sim.engine import units
-from sim.engine.breakers import Switching, Task
 from sim.engine.bus import Bus
 from sim.engine.dispatcher import Adviser, Dispatcher
 from sim.engine.events import Event, Log
 from sim.engine.meter import Meter
+from sim.engine.rules import crews, rules_of
+from sim.engine.tasks import Task
 
 
 class Simulation:
@@ -22,7 +23,8 @@ class Simulation:
         self.log = Log(self.env, scenario.horizon_min)
         self.bus = Bus(self.env, self.log)
         self.meter = Meter(self.env, scenario, self.log)
-        self.switching = Switching(self.env, self.bus, self.log)
+        self._rules = [rule(scenario, self.bus) for rule in rules_of(scenario)]
+        self.switching = next(rule for rule in self._rules if isinstance(rule, crews.Switching))
         self.failed_starts: dict[str, Sequence[float]] = {}
         """For a unit, the minutes that pass after each failed start before the next."""
         self.env.process(self.meter.run())
@@ -35,15 +37,12 @@ class Simulation:
 
     def add_unit(self, unit: Generator) -> None:
         """Start a unit's process, at the beginning or in the middle of a run."""
-        env, start = self.env, self.scenario.start_min
-        env.process(units.operate(env, unit, start, self.bus, self.log, self.failed_starts))
+        self.env.process(units.operate(unit, self.scenario.start_min, self.bus, self.failed_starts))
 
     def execute(
         self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None = None
     ) -> tuple[Event, ...]:
         """Run from the fault until the last piece is back or lost."""
-        dispatcher = Dispatcher(
-            self.env, self.scenario, self.bus, self.meter, self.switching, self.log
-        )
+        dispatcher = Dispatcher(self.scenario, self.bus, self.meter, self._rules)
         self.env.run(until=self.env.process(dispatcher.run(get_order, adviser)))
         return tuple(self.log.events)

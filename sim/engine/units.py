@@ -2,22 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-import simpy
-
 from restoration import Generator
 from sim.engine.bus import Bus, Process
-from sim.engine.events import Kind, Log
+from sim.engine.events import Kind
 
 
 def operate(
-    env: simpy.Environment,
-    unit: Generator,
-    start_min: float,
-    bus: Bus,
-    log: Log,
-    failed_starts: Mapping[str, Sequence[float]],
+    unit: Generator, start_min: float, bus: Bus, failed_starts: Mapping[str, Sequence[float]]
 ) -> Process:
     """Take a unit from the fault to its full output."""
+    env, log = bus.env, bus.log
     bus.pending += 1
     if unit.tripped:
         if unit.tripped_at_min > env.now:
@@ -34,11 +28,11 @@ def operate(
     bus.synchronise(unit.name, unit.rated_mw)
     if start_min > env.now:
         yield env.timeout(start_min - env.now)
-    yield from _ramp(env, unit, bus)
+    yield from _ramp(unit, bus)
     bus.pending -= 1
 
 
-def _ramp(env: simpy.Environment, unit: Generator, bus: Bus) -> Process:
+def _ramp(unit: Generator, bus: Bus) -> Process:
     room, points = unit.headroom_mw, unit.ramp_curve
     if not points and unit.ramp_mw_per_min:
         points = ((room / unit.ramp_mw_per_min, room),)
@@ -47,6 +41,6 @@ def _ramp(env: simpy.Environment, unit: Generator, bus: Bus) -> Process:
         if minute > elapsed and added < room:
             rate = (target - added) / (minute - elapsed)
             bus.feed(unit.name, added, rate)
-            yield env.timeout(minute - elapsed if target <= room else (room - added) / rate)
+            yield bus.env.timeout(minute - elapsed if target <= room else (room - added) / rate)
             elapsed, added = minute, min(target, room)
     bus.feed(unit.name, added)

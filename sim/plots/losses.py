@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
-from sim import series
-from sim.output.sheet import money
-from sim.output.wording import label_of
 from sim.plots import style
-from sim.result import Result
+from sim.report.wording.runs import label_of
+from sim.results import series
+from sim.results.money import money
+from sim.results.run import Result
 
 
 def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes:

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from restoration import RelightError
 from restoration.network.limits import ROUNDING_PERCENT, ROUNDING_PU
 from restoration.network.model import Network
-from sim.network.record import NetworkRecord
 from sim.plots import style
-from sim.result import Result
+from sim.results.flows import NetworkRecord
+from sim.results.run import Result
 
 _LIMIT: dict[str, Any] = {"color": style.BLACK, "linestyle": ":", "linewidth": 1}
 _BROKEN: dict[str, Any] = {"color": style.VERMILION, "marker": "x", "linestyle": "", "zorder": 4}

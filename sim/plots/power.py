@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from sim import series
 from sim.engine.events import Event, Kind
 from sim.plots import style
-from sim.result import Result
+from sim.results import series
+from sim.results.run import Result
 
 
 def supply(result: Result, ax: Axes | None = None) -> Axes:

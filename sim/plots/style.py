@@ -14,11 +14,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from scenarios.files.atomic import write_bytes
 from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS
-from sim.output.atomic import MAKER, write_bytes
-from sim.output.sheet import printable
-from sim.output.wording import GIVEN
-from sim.studies.wording import LABELS
+from sim.report.wording.formats import MAKER, printable
+from sim.report.wording.runs import GIVEN
+from sim.report.wording.studies import LABELS
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SKY, PURPLE, YELLOW, GREY, BLACK = "#56B4E9", "#CC79A7", "#F0E442", "#BBBBBB", "#222222"

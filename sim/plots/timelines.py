@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from restoration import Wait
 from sim.engine.events import Event, Kind
 from sim.plots import style
-from sim.result import Result
+from sim.results.run import Result
 
 MOST_UNITS, MOST_LOADS = 20, 35
 """Further units are left out. More loads share the height of so many rows, and some are named."""
@@ -102,7 +102,8 @@ def _units_shown(result: Result) -> tuple[list[str], int]:
 def _mark(ax: Axes, result: Result, units: _Band, loads: _Band) -> None:
     """A mark for each pickup by what it waited for, and for each setback."""
     size, last = 2.2 if loads.crowded else 4.5, result.events[-1].minute
-    for wait, (marker, colour, label) in _MARKS.items():
+    others = {wait: (".", style.BLACK, f"waited for {wait}") for wait in Wait if wait not in _MARKS}
+    for wait, (marker, colour, label) in (_MARKS | others).items():
         steps = [s for s in result.steps if (None if s.minute is None else s.waited_for) == wait]
         if steps:
             minutes = [last if step.minute is None else step.minute for step in steps]

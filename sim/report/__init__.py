@@ -1,1 +1,1 @@
-"""`report.html`: one file that works offline and prints cleanly."""
+"""All that people read: sentences, terminal tables, pages, and the files of a result folder."""

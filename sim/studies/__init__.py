@@ -1,1 +1,1 @@
-"""Monte Carlo studies: draw a world, play each method in it, and sum up over many."""
+"""Monte Carlo studies: draw a sample, play each method in it, and sum up over many."""

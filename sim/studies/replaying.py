@@ -10,14 +10,14 @@ from scenarios.loading import Source
 from scenarios.studies.loading import read_study
 from scenarios.studies.model import Study
 from scenarios.studies.schema import MOST_SAMPLES
-from sim.checking.orders import Entry
 from sim.checking.verdict import judge
 from sim.engine.events import Event, Kind
-from sim.output.sheet import amount
-from sim.result import Result
-from sim.studies.interrupts import interruptible
-from sim.studies.playing import Player
-from sim.studies.worlds import Sampler
+from sim.engine.tasks import Entry
+from sim.results.money import amount
+from sim.results.run import Result
+from sim.studies.methods.playing import Player
+from sim.studies.sampling.sampler import Sampler
+from sim.studies.workers.interrupts import interruptible
 
 
 class Replay(NamedTuple):
@@ -44,29 +44,25 @@ class Replay(NamedTuple):
         }
 
 
-def replay(source: Source, sample: int, *, seed: int | None = None) -> Replay:
+def replay(source: Source | Study, sample: int, *, seed: int | None = None) -> Replay:
     """Run one sample of a study, counted from 0, and keep every event of every method."""
-    return replay_study(read_study(source, seed=seed), sample)
-
-
-def replay_study(design: Study, sample: int) -> Replay:
-    """`replay`, for a study that has been loaded."""
+    design = read_study(source, seed=seed)
     if not 0 <= sample < MOST_SAMPLES:
         raise RelightError(f"there is no sample {sample}; they are counted from 0")
     sampler, player = Sampler(design), Player(design)
-    world = sampler.draw(sample)
-    inputs = dict(zip(sampler.inputs, world.inputs, strict=True))
+    drawn = sampler.draw(sample)
+    inputs = dict(zip(sampler.inputs, drawn.inputs, strict=True))
     found = Replay(sample, design.seed, inputs, {}, {})
     description = "One sample of a study. The summary.json one folder up lists what was drawn."
-    scenario = replace(world.true, name=f"{design.name}, sample {sample}", description=description)
+    scenario = replace(drawn.true, name=f"{design.name}, sample {sample}", description=description)
     for method in design.methods if scenario.loads else ():
         try:
             with interruptible():
-                plans, events = player.play(world, method)
+                plans, events = player.play(drawn, method)
         except RelightError as error:
             found.errors[method] = str(error)
         else:
-            plan = plans[0] if plans else _fixed_plan(world.believed)
+            plan = plans[0] if plans else _fixed_plan(drawn.believed)
             found.results[method] = _result(scenario, plan, events)
     return found
 

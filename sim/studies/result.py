@@ -9,10 +9,10 @@ import numpy as np
 
 from restoration import RelightError
 from restoration.numeric import Flags, Floats
-from sim.output.tables import columns, pick
+from sim.results.tables import columns, pick
 from sim.studies import estimates
-from sim.studies.batches import FIGURES
-from sim.studies.manifest import Manifest
+from sim.studies.store.batches import FIGURES
+from sim.studies.store.manifest import Manifest
 from sim.studies.tally import Tally
 
 _BY_KNOWLEDGE = ("fixed", "bnb", "replan", "hindsight")
@@ -84,6 +84,7 @@ class StudyResult:
         self._good: Flags = np.ones(self.samples, bool)
         self._good[list(self.failures)] = False
         self.methods = {name: self._summary(name) for name in manifest.methods}
+        """By name, each with `mean`, `stderr`, `ci95`, `p95`, `cvar95` and its other figures."""
 
     def values(self, method: str, figure: str = "cost") -> Floats:
         """One of a method's columns of the table of samples, without the failed ones."""
@@ -174,7 +175,7 @@ class StudyResult:
         return f"StudyResult({self.about.name!r}, samples={self.samples}, {failed=}, {means})"
 
     def _repr_html_(self) -> str:
-        from sim.report import studies
+        from sim.report.pages import studies
 
         return studies.excerpt(self)
 

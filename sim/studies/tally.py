@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sim.studies.batches import Batch, joined
 from sim.studies.estimates import Moments, reach
-from sim.studies.manifest import Manifest
+from sim.studies.store.batches import Batch, joined
+from sim.studies.store.manifest import Manifest
 
 CHECK_EVERY = 100
 """Precision is looked at only at multiples of this, so that a study always stops at one place."""

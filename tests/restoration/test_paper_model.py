@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import restoration
 import scenarios
-from scenarios.paper import RESULTS
+from scenarios.bundled.paper import RESULTS
 from tests.cases import linear, random_case, shared
 from tests.oracle import Oracle
 

@@ -11,7 +11,7 @@ import pytest
 
 import scenarios
 import sim
-from tests.scenarios.reference import PAGES, SCHEMA, TABLES, current
+from tests.reference import PAGES, SCHEMA, TABLES, current
 
 STORED = Path(__file__).parent / "format-1"
 
@@ -65,7 +65,7 @@ def test_a_newer_format_says_to_upgrade():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_manuals_tables_are_current(page):
     text = page.read_text("utf-8")
-    assert text == current(text), "run: python -m tests.scenarios.reference"
+    assert text == current(text), "run: python -m tests.reference"
 
 
 def test_the_manual_has_every_table():

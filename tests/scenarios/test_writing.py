@@ -66,3 +66,15 @@ def test_a_file_is_replaced_only_on_request(tmp_path):
     assert path.read_text() == "mine"
     scenarios.save(scenarios.load("nara-4"), path, overwrite=True)
     assert [*tmp_path.iterdir()] == [path] and scenarios.load(path) == scenarios.load("nara-4")
+
+
+def test_a_write_that_fails_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    file = tmp_path / "mine.toml"
+    file.write_text("mine")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(scenarios.InputError, match="cannot be written: No space left"):
+        scenarios.save(scenarios.load("nara-4"), file, overwrite=True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

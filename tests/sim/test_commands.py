@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.cases import linear
+from tests.networks import CASE
 
 ROOT = Path(__file__).parents[2]
 
@@ -106,6 +107,23 @@ def test_a_run_leaves_a_studys_folder_alone(cli):
     assert (ran.status, "holds a study" in ran.err) == (2, True)
     assert Path("kept/summary.json").read_bytes() == before
     assert "--samples 4 reports" in cli("study", "nara-1-study", "--samples", 2, *options).err
+
+
+def test_only_the_commands_that_write_a_report_refuse_a_studys_folder(cli):
+    Path("valley.m").write_text(CASE)
+    options = ("--out", "kept", "--no-plots")
+    assert cli("study", "nara-1-study", "--samples", 2, "--workers", 1, *options).status == 0
+    before = {path: path.read_bytes() for path in Path("kept").rglob("*.*")}
+    assert cli("plan", "nara-4", "--out", "kept").status == 0
+    assert cli("import", "valley.m", "--trip", "G2", "--out", "kept").status == 0
+    for command in (("check", "nara-4", "kept/plan.csv"), ("compare", "nara-4")):
+        ran = cli(*command, *options)
+        assert (ran.status, "holds a study" in ran.err) == (2, True)
+    assert {path: path.read_bytes() for path in before} == before
+    assert {path.name for path in Path("kept").rglob("*.*") if path not in before} == {
+        "plan.csv",
+        "valley.toml",
+    }
 
 
 def test_plans_and_studies_report_problems_of_form_and_of_meaning_together(cli):

@@ -10,7 +10,7 @@ import pytest
 
 import scenarios
 import sim
-from sim.output.provenance import digest, version
+from sim.results.provenance import digest, version
 from tests.cases import linear
 
 SCRIPT = "<script>document.title='taken'</script>"

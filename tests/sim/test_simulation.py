@@ -13,7 +13,8 @@ import sim
 from restoration import Row
 from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem
-from sim import Kind, series
+from sim import Kind
+from sim.results import series
 from tests.cases import linear, random_case, random_rules
 from tests.oracle import Oracle
 

@@ -12,7 +12,7 @@ import scenarios
 import sim
 from scenarios.studies.loading import read_study
 from scenarios.studies.targets import Draft, targets
-from sim.studies.worlds import Sampler
+from sim.studies.sampling.sampler import Sampler
 from tests.cases import RULES, linear, random_case
 
 ONE = linear([("a", 10, 1)])

@@ -19,8 +19,8 @@ import pytest
 import sim
 from restoration import RelightError
 from restoration.solvers.levels import slots
-from sim.studies import engines
-from sim.studies.playing import Player
+from sim.studies.methods.playing import Player
+from sim.studies.workers import engines
 from tests.cases import linear
 
 ROOT = Path(__file__).parents[2]

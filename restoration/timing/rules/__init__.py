@@ -20,7 +20,7 @@ RULES: tuple[type[OperatingRule], ...] = (
 
 def rules_of(scenario: Scenario) -> list[OperatingRule]:
     """The rules that a scenario sets."""
-    return [rule(scenario) for rule in RULES if rule.is_set(scenario)]
+    return [rule(scenario) for rule in RULES if scenario.sets(rule.key)]
 
 
 def follows(loads: Sequence[Load]) -> dict[str, tuple[str, ...]]:
@@ -32,9 +32,10 @@ def follows(loads: Sequence[Load]) -> dict[str, tuple[str, ...]]:
     return found
 
 
-def obstacles(scenario: Scenario, supply: Supply | None) -> list[Obstacle]:
+def obstacles(
+    scenario: Scenario, rules: list[OperatingRule], supply: Supply | None
+) -> list[Obstacle]:
     """Why, even before a search, no order can work. Without `supply`, power is not looked at."""
-    rules = rules_of(scenario)
     found = [obstacle for rule in rules for obstacle in rule.contradictions()]
     if supply is None:
         return found

@@ -25,16 +25,11 @@ class Piece(NamedTuple):
 class OperatingRule:
     """Each clock has an instance, which follows one order. A rule overrides what concerns it."""
 
-    feature: str
-    """How a message names the rule."""
+    key: str
+    """The key that switches it on."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        """Whether the scenario has the rule's keys."""
-        raise NotImplementedError
 
     @staticmethod
     def follows(loads: Iterable[Load]) -> Mapping[str, tuple[str, ...]]:
@@ -49,10 +44,6 @@ class OperatingRule:
         """Why some piece can never close on this supply."""
         return ()
 
-    def release(self, load: Load, now: float, situation: Situation | None) -> Release | None:
-        """When the rule lets the load close, if nothing closes ahead of it."""
-        return None
-
     def longest_wait(self, load: Load) -> float:
         """The most by which the rule can put a piece behind the one ahead of it."""
         return 0.0
@@ -63,6 +54,12 @@ class OperatingRule:
 
 class Delay(OperatingRule):
     """Holds a piece until a minute, whatever power there is."""
+
+    def release(
+        self, load: Load, now: float, situation: Situation | None, ready: Release
+    ) -> Release:
+        """`ready` as the rules before this one have it, with this one's say."""
+        return ready
 
     def ready(self, piece: Piece) -> tuple[float, Wait]:
         """When the rule lets the piece close next, and what it waits for until then."""

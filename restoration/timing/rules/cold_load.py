@@ -8,16 +8,12 @@ from restoration.timing.rules.base import Piece, Transient
 
 
 class ColdLoadPickup(Transient):
-    feature = "cold_load"
+    key = "cold_load"
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._surges: list[tuple[float, float, float, str]] = []
         """(end of the hold, extra MW, decay minutes, load)."""
-
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        return any(load.cold_load for load in scenario.loads)
 
     @cached_property
     def _gone_min(self) -> float:

@@ -6,20 +6,19 @@ from restoration.timing.rules.base import Delay, Piece, Release
 
 
 class Crews(Delay):
-    feature = "switch_min"
+    key = "switch_min"
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._free: dict[str, float] = {}
 
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        return any(load.switch_min for load in scenario.loads)
-
     def longest_wait(self, load: Load) -> float:
         return load.switch_min
 
-    def release(self, load: Load, now: float, situation: Situation | None) -> Release:
+    def release(
+        self, load: Load, now: float, situation: Situation | None, ready: Release
+    ) -> Release:
+        """It is the first of the rules, so there is nothing in `ready` to keep."""
         usual = (self.scenario.start_min if load.crew is None else now) + load.switch_min
         first = situation.ready.get(load.name, usual) if situation else usual
         return first, first if load.crew is None else usual

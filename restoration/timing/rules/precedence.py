@@ -3,16 +3,12 @@
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from restoration.model import Load, Scenario
+from restoration.model import Load
 from restoration.timing.rules.base import Obstacle, OperatingRule
 
 
 class Precedence(OperatingRule):
-    feature = "after"
-
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        return any(load.after for load in scenario.loads)
+    key = "after"
 
     @staticmethod
     def follows(loads: Iterable[Load]) -> dict[str, tuple[str, ...]]:

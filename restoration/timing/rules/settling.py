@@ -2,18 +2,14 @@
 
 import math
 
-from restoration.model import Load, Scenario
+from restoration.model import Load
 from restoration.plans import Wait
 from restoration.timing.rules.base import Delay, Piece
 
 
 class Settling(Delay):
-    feature = "a settle_min"
+    key = "settle_min"
     _settled = -math.inf
-
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        return bool(scenario.settle_min)
 
     def longest_wait(self, load: Load) -> float:
         return self.scenario.settle_min

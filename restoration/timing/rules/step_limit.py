@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from restoration.model import Load, Scenario
+from restoration.model import Load
 from restoration.numeric import mw_tolerance
 from restoration.plans import Wait
 from restoration.timing.rules.base import Obstacle, StepRule
@@ -11,11 +11,7 @@ from restoration.timing.supply import Supply
 
 
 class StepLimit(StepRule):
-    feature, wait = "a max_step_fraction", Wait.STEP_LIMIT
-
-    @staticmethod
-    def is_set(scenario: Scenario) -> bool:
-        return scenario.max_step_fraction is not None
+    key, wait = "max_step_fraction", Wait.STEP_LIMIT
 
     def refuses(self, step_mw: float, rated_mw: float) -> bool:
         return step_mw > self._limit(rated_mw) + mw_tolerance(step_mw)

@@ -1,0 +1,1 @@
+"""Checks that span keys or tables."""

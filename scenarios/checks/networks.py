@@ -1,0 +1,34 @@
+"""What keeps a scenario's network from having a meaningful power flow."""
+
+import math
+from collections.abc import Iterator
+
+from restoration import Scenario
+from scenarios.schema.findings import Finding
+
+IMBALANCE = 0.01
+"""A shortfall of more than this share of the demand that stays on is not a rounding error."""
+
+
+def network_obstacles(scenario: Scenario, healthy: bool) -> Iterator[Finding]:
+    """Islands, no unit that holds a voltage, and demand that nothing serves."""
+    if scenario.network is None:
+        return
+    main, *others = sorted(scenario.network.islands(), key=len, reverse=True)
+    if others:
+        yield (
+            ("network", "branches"),
+            f"no branches join bus {others[0][0]!r} to bus {main[0]!r}; the units are one pool of "
+            "supply, so the network must be one island",
+        )
+    if not any(unit.voltage_pu for unit in scenario.generators):
+        yield ("generators",), "no unit holds a voltage; give at least one a voltage_pu"
+    staying = math.fsum(bus.mw for bus in scenario.network.buses)
+    given = math.fsum(unit.output_mw for unit in scenario.generators if not unit.tripped)
+    whole = staying + math.fsum(load.mw for load in scenario.loads)
+    if not healthy and staying - given > IMBALANCE * whole:
+        yield (
+            ("network", "buses"),
+            f"{staying:.6g} MW of demand stays on, and the running units give {given:.6g} MW at "
+            "the start; raise their output_mw, or move demand from the buses to the loads",
+        )

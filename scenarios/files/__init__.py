@@ -1,0 +1,1 @@
+"""Bytes and text, into and out of files."""

@@ -1,0 +1,1 @@
+"""Reads MATPOWER and pandapower cases, as data."""

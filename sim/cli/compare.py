@@ -1,0 +1,46 @@
+"""`relight compare`."""
+
+from typer import Exit
+
+from sim.cli import options as o
+
+
+def compare(
+    source: o.SourceOrTables = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
+    method: o.Method = o.MethodName.BNB,
+    ignore_priority: o.IgnorePriority = False,
+    gap: o.Gap = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    node_limit: o.NodeLimit = None,
+    memory_mb: o.Memory = 1500,
+    out: o.Out = None,
+    plots: o.Plots = True,
+    as_json: o.Json = False,
+) -> None:
+    """Set the optimum, with and without levels, beside fixed priority.
+
+    Results go to outputs/NAME/compare.
+    """
+    from restoration import PlanningError
+    from sim import comparing
+    from sim.cli import reading
+    from sim.report.folders import files, runs
+    from sim.report.terminal.console import emit, note
+    from sim.report.terminal.runs import show_comparison
+
+    if method is o.MethodName.FIXED:
+        raise PlanningError("compare always shows fixed priority; --method picks the other planner")
+    scenario, inputs = reading.scenario_of(source, loads, generators)
+    folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
+    with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
+        results = comparing.compare(scenario, **options)
+    summary = runs.write_comparison(folder, results, plots)
+    if as_json:
+        emit(summary)
+    else:
+        show_comparison(results)
+    note(f"Results are in {folder}")
+    if not all(result.consistent for label, result in results.items() if label != comparing.FIXED):
+        raise Exit(1)

@@ -1,0 +1,58 @@
+"""`relight run`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from typer import Exit
+
+from sim.cli import options as o
+
+if TYPE_CHECKING:
+    from sim.results.run import Result
+
+
+def run(
+    source: o.SourceOrTables = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
+    method: o.Method = o.MethodName.BNB,
+    ignore_priority: o.IgnorePriority = False,
+    gap: o.Gap = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    node_limit: o.NodeLimit = None,
+    memory_mb: o.Memory = 1500,
+    out: o.Out = None,
+    plots: o.Plots = True,
+    as_json: o.Json = False,
+) -> None:
+    """Simulate from the fault to the last pickup, and write tables and plots."""
+    from sim import comparing, running
+    from sim.cli import reading
+    from sim.report.folders import files, runs
+
+    scenario, inputs = reading.scenario_of(source, loads, generators)
+    folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
+    with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
+        result = running.run(scenario, **options)
+    levels = not ignore_priority and len({load.priority for load in scenario.loads}) > 1
+    label, beside = comparing.FIXED, {}
+    if method is not o.MethodName.FIXED:
+        label = comparing.WITH_LEVELS if levels else comparing.OPTIMUM
+        beside = comparing.baseline(scenario)
+    runs.write_run(folder, result, label, beside, draw=plots)
+    conclude(result, beside, folder, as_json)
+
+
+def conclude(result: "Result", beside: "Mapping[str, Result]", folder: Path, as_json: bool) -> None:
+    """Print a result, and exit with 1 if the plan does not hold."""
+    from sim.report.terminal.console import emit, note
+    from sim.report.terminal.runs import show_result
+
+    if as_json:
+        emit(result.to_dict())
+    else:
+        show_result(result, beside)
+    note(f"Results are in {folder}")
+    if not result.consistent:
+        raise Exit(1)

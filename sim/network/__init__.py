@@ -1,1 +1,0 @@
-"""The AC power flow after each pickup of a simulation, solved from its event log."""

@@ -1,0 +1,75 @@
+"""What the folders of runs and of studies have in common."""
+
+import codecs
+import csv
+import io
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+
+from scenarios.errors import refusal
+from scenarios.files.atomic import replacing
+from scenarios.files.formulas import guarded
+from sim.report.wording.formats import MAKER
+
+
+def default_folder(name: str) -> Path:
+    """`outputs/<name>`, with whatever a file name cannot safely hold replaced."""
+    safe = re.sub(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff<>:"/\\|?*]', "_", name)[:60].strip(". ")
+    return Path("outputs") / (safe or "scenario")
+
+
+def plot_files(names: Iterable[str]) -> list[str]:
+    """The files that hold some plots."""
+    return [f"{name}.{suffix}" for name in names for suffix in ("png", "svg")]
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder for results, or say why it cannot be had."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be used as a folder for results: {error.strerror}; choose another --out"
+        raise refusal(folder, cause) from None
+
+
+def discard(paths: Iterable[Path], mark: str = MAKER) -> None:
+    """Remove what an earlier run left and this one does not replace.
+
+    A file counts as ours only if it has the `mark` near its start.
+    """
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                start = file.read(2000)
+        except OSError:
+            continue
+        try:
+            if mark.encode() in start:
+                path.unlink()
+        except OSError as error:
+            raise refusal(path, f"is out of date and cannot be removed: {error.strerror}") from None
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A CSV in which text stays text.
+
+    A file with more than ASCII in it starts with a byte-order mark, without which Excel reads it
+    in the local code page.
+    """
+    lines = chain([header], rows)
+    with replacing(path) as file, SpooledTemporaryFile(2**24, dir=str(path.parent)) as body:
+        while block := list(islice(lines, 1000)):
+            buffer = io.StringIO()
+            csv.writer(buffer).writerows(
+                [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in block
+            )
+            text = buffer.getvalue()
+            if not text.isascii() and not file.tell():
+                file.write(codecs.BOM_UTF8)
+            body.write(text.encode("utf-8", "replace"))
+        body.seek(0)
+        shutil.copyfileobj(body, file)

@@ -1,0 +1,215 @@
+"""The report on one restoration, beside the others that it was compared with."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from restoration import Scenario
+from sim.comparing import FIXED, saving
+from sim.engine.events import Event
+from sim.report.pages.html import Page, Picture, Section, Table, render
+from sim.report.wording.assumptions import assumptions
+from sim.report.wording.formats import counted, percent
+from sim.report.wording.networks import findings
+from sim.report.wording.runs import answer, label_of
+from sim.report.wording.sheets import Line, dearest, fold, span
+from sim.results import tables
+from sim.results.money import amount, money
+from sim.results.provenance import digest, version
+from sim.results.run import Result
+
+MOST_PIECES = 200
+"""Beyond this the sheet has one line for consecutive pieces of a load."""
+MOST_LINES = 1000
+MOST_TOTALS = 30
+MOST_VIOLATIONS = 100
+NOTEBOOK_LINES = 30
+
+CAPTIONS = {
+    "loss": "What the outage has cost by each minute. A line ends with its restoration.",
+    "supply": "The output that the units have added, and the load that was picked up with it.",
+    "timeline": "What each unit did, when each load came back, and what it had waited for.",
+    "network": "Voltages and loadings in the network as the loads come back.",
+}
+
+_Total = tables.LoadTotal | tables.SectorTotal
+
+
+def page(
+    result: Result,
+    label: str,
+    beside: Mapping[str, Result],
+    pictures: Mapping[str, str],
+    steps_file: str,
+    seed: str = "",
+) -> Page:
+    """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
+    scenario, fixed = result.scenario, beside.get(FIXED)
+    shown = [Picture(name, svg, CAPTIONS[name]) for name, svg in pictures.items()]
+    sections = [
+        Section("plots", "The restoration over time", pictures=shown) if shown else None,
+        _comparison({label: result, **beside}) if beside else None,
+        _sheet(result, label, steps_file),
+        _totals("loads", "load", tables.load_totals, result, fixed),
+        _totals("sectors", "sector", tables.sector_totals, result, fixed),
+        result.network and Section("network", "Network", points=list(findings(result.network))),
+        _violations(result),
+        Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
+        Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
+    ]
+    return Page(
+        "Check of a restoration plan" if result.plan is None else "Restoration plan",
+        scenario.name,
+        scenario.description,
+        answer(result, label, beside),
+        result.consistent,
+        list(_figures(result, fixed)),
+        [section for section in sections if section],
+    )
+
+
+def excerpt(result: Result) -> str:
+    """The answer and the top of the sheet, as HTML for a notebook."""
+    lines = fold(result.steps)
+    notes = [violation.message for violation in result.violations[:5]]
+    if more := lines[NOTEBOOK_LINES:]:
+        notes.insert(0, f"There are {len(more):,} more lines; table() gives every piece.")
+    return render(
+        "excerpt.html",
+        title=result.scenario.name,
+        answer=answer(result, label_of(result), {}),
+        table=_sheet_table(result, lines[:NOTEBOOK_LINES]),
+        notes=notes,
+    )
+
+
+def _in(currency: str) -> str:
+    return f" Costs are in {currency}." if currency else ""
+
+
+def _figures(result: Result, fixed: Result | None) -> Iterator[tuple[str, str, str]]:
+    currency = result.scenario.currency
+    yield "Interruption cost", money(result.simulated_cost), currency
+    if fixed:
+        saved, share = saving(result, fixed)
+        name = "More than fixed priority" if share < -1e-9 else "Saved over fixed priority"
+        yield (
+            name,
+            percent(round(abs(share), 9)),
+            amount(abs(saved), currency, result.simulated_cost),
+        )
+    if (last := result.steps[-1].minute) is None:
+        off = math.fsum(step.mw for step in result.steps if step.minute is None)
+        yield "Still off at the end", f"{off:,.6g}", "MW"
+    else:
+        yield "All load is back after", f"{last:,.1f}", "minutes"
+    yield "Unserved energy", f"{result.unserved_mwh:,.1f}", "MWh"
+
+
+def _comparison(results: Mapping[str, Result]) -> Section:
+    fixed, rows = results.get(FIXED), []
+    for label, result in results.items():
+        saved = percent(round(saving(result, fixed)[1], 9)) if fixed and label != FIXED else ""
+        proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
+        marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
+        energy = f"{result.unserved_mwh:,.1f}"
+        rows.append((label, money(result.simulated_cost), saved, energy, *marks))
+    header = ("Plan", ">Cost", ">Saving", ">Unserved MWh", "Proved", "Held")
+    lead = "Fixed priority takes the loads by priority and rank, and ignores cost."
+    lead = lead * bool(fixed) + _in(result.scenario.currency)
+    return Section("comparison", "The plans side by side", lead, table=Table(header, rows))
+
+
+def _sheet(result: Result, label: str, steps_file: str) -> Section:
+    steps = result.steps
+    lines = fold(steps) if len(steps) > MOST_PIECES else [fold([step])[0] for step in steps]
+    more = len(lines) - MOST_LINES
+    return Section(
+        "sheet",
+        "Switching sheet",
+        f"{label.capitalize()}, as simulated. Minutes count from the fault."
+        + " Consecutive blocks of a load share a line." * (len(lines) < len(steps))
+        + _in(result.scenario.currency),
+        table=_sheet_table(result, lines[:MOST_LINES]),
+        note=f"There are {more:,} more lines; {steps_file} has them all." * (more > 0),
+    )
+
+
+def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
+    loads, like = result.scenario.load_named, dearest(lines)
+    rows = [
+        (
+            str(number),
+            span(line),
+            line.load,
+            f"{line.mw:,.6g}",
+            loads[line.load].crew or "–",
+            line.waited_for,
+            money(line.cost, like),
+        )
+        for number, line in enumerate(lines, start=1)
+    ]
+    return Table((">#", ">Minute", "Load", ">MW", "Crew", "Waited for", ">Cost"), rows)
+
+
+def _totals(
+    key: str,
+    noun: str,
+    totals_of: Callable[[Scenario, Sequence[Event]], Sequence[_Total]],
+    result: Result,
+    fixed: Result | None,
+) -> Section:
+    """The dearest loads or sectors, one by one, and the rest together."""
+    totals = sorted(totals_of(result.scenario, result.events), key=lambda total: -total.cost)
+    usual = {t[0]: t.cost for t in totals_of(fixed.scenario, fixed.events)} if fixed else {}
+    groups = [(total[0], [total]) for total in totals]
+    if len(totals) > MOST_TOTALS + 1:
+        rest = totals[MOST_TOTALS:]
+        groups[MOST_TOTALS:] = [(counted(len(rest), f"other {noun}"), rest)]
+    rows, costs, like = [], [], result.simulated_cost
+    for name, group in [*groups, ("All", totals)]:
+        costs.append(math.fsum(total.cost for total in group))
+        row = [name, f"{math.fsum(total.mw for total in group):,.6g}"]
+        if noun == "load":
+            row.append(f"{max(total[2] for total in group):,.1f}")
+        row += [f"{math.fsum(total.unserved_mwh for total in group):,.1f}", money(costs[-1], like)]
+        if fixed:
+            row.append(money(math.fsum(usual[total[0]] for total in group), like))
+        rows.append(row)
+    header = [noun.capitalize(), ">MW", *[">Minutes off"] * (noun == "load"), ">Unserved MWh"]
+    header += [">Cost", *[">In fixed priority"] * bool(fixed)]
+    single = costs[: min(len(groups), MOST_TOTALS + (len(groups) == len(totals)))]
+    bars = [max(cost, 0) / max(single) if max(single) > 0 else 0 for cost in single]
+    lead = {
+        "load": "The dearest first. A load is off until its last piece is back.",
+        "sector": "A sector is all the load that follows one cost curve.",
+    }[noun]
+    lead += " Bars show this plan's cost." + _in(result.scenario.currency)
+    table = Table(header, rows[:-1], rows[-1], [*bars, 0])
+    return Section(key, f"Cost by {noun}", lead, table=table)
+
+
+def _violations(result: Result) -> Section:
+    found = result.violations
+    rows = [
+        (kind, load, "" if minute is None else f"{minute:,.2f}", message)
+        for kind, load, minute, message in found[:MOST_VIOLATIONS]
+    ]
+    more = len(found) - len(rows)
+    return Section(
+        "violations",
+        "Violations",
+        "" if found else f"None. {result.verdict}",
+        table=Table(("Kind", "Load", ">Minute", "What went wrong"), rows) if rows else None,
+        note=f"There are {more:,} more; summary.json has them all." * bool(more),
+    )
+
+
+def _facts(result: Result, seed: str) -> Iterator[tuple[str, str]]:
+    yield "Relight version", version()
+    yield "Input digest", f"SHA-256 {digest(result.scenario)}"
+    yield "Seed", seed or "None: a single run draws nothing at random."
+    if (plan := result.plan) is not None:
+        yield "Method", plan.method
+    if plan is not None and plan.bound is not None:
+        repeat = f"; --node-limit {plan.nodes} stops there again" * (plan.status != "optimal")
+        yield "Search", f"{counted(plan.nodes, 'node')}, lower bound {money(plan.bound)}{repeat}"

@@ -1,0 +1,103 @@
+"""Long work as it goes on."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from restoration import Progress
+from sim.report.terminal.console import console, note
+from sim.report.wording.formats import percent
+from sim.results.money import money
+
+if TYPE_CHECKING:
+    from sim.studies.running import StudyProgress
+
+QUIET_SECONDS = 1.0
+LOG_SECONDS = 5.0
+STALL_SECONDS = 4.0
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None]]:
+    """Show a search that takes a while: one line that updates, or a line now and then if piped."""
+    screen = console(stderr=True)
+    status = screen.status("")
+    told, due = False, QUIET_SECONDS
+
+    def show(state: Progress) -> None:
+        nonlocal told, due
+        if state.compiling and not told:
+            told = True
+            note("Compiling the solver. It takes up to a minute, once; the result is cached.")
+        if state.seconds < due or not math.isfinite(state.gap):
+            return
+        line = (
+            f"best {money(state.best)}  bound {money(state.bound)}  gap {state.gap:.4%}  "
+            f"{state.nodes:,} nodes  {state.seconds:.0f} s  (Ctrl-C keeps the best order)"
+        )
+        if screen.is_terminal:
+            status.update(Text(line))
+            status.start()
+        else:
+            due = state.seconds + LOG_SECONDS
+            note(line)
+
+    try:
+        yield show
+    finally:
+        status.stop()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[["StudyProgress"], None]]:
+    """A bar, or a line now and then if piped. It has no thread, so that workers can be forked."""
+    from rich import progress as bars
+
+    screen = console(stderr=True)
+    bar = bars.Progress(
+        bars.BarColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.TimeRemainingColumn(),
+        console=screen,
+        auto_refresh=False,
+        transient=True,
+        disable=not screen.is_terminal,
+    )
+    task, due, lonely = None, time.monotonic() + QUIET_SECONDS, False
+    done, stalls_at = -1, 0.0
+
+    def show(state: "StudyProgress") -> None:
+        nonlocal task, due, lonely, done, stalls_at
+        if task is None:
+            task = bar.add_task("", total=state.samples, completed=state.done)
+            if state.done:
+                note(f"{state.done:,} of these samples are in the folder already.")
+        if not state.has_workers and not lonely:
+            note("Waiting for workers; start one with: dask worker ADDRESS")
+        lonely = not state.has_workers
+        if stalls_at < math.inf and (lonely or state.done > done):
+            done, stalls_at = state.done, time.monotonic() + STALL_SECONDS
+        elif time.monotonic() > stalls_at:
+            stalls_at = math.inf
+            note(
+                "This is taking a while. The solver compiles on its first use, for up to a "
+                "minute; if it stays slow, lower node_limit."
+            )
+        line = f"{state.done:,} of {state.samples:,} samples"
+        line += f", mean within {percent(state.error)}" if math.isfinite(state.error) else ""
+        bar.update(task, total=state.samples, completed=state.done, description=line, refresh=True)
+        if not screen.is_terminal and time.monotonic() > due:
+            due = time.monotonic() + LOG_SECONDS
+            note(line)
+
+    if screen.is_terminal:
+        bar.start()
+    try:
+        yield show
+    finally:
+        if screen.is_terminal:
+            bar.stop()

@@ -1,0 +1,148 @@
+"""A study's figures as people read them, in the terminal and in the report alike."""
+
+from collections.abc import Iterator, Sequence
+
+from sim.comparing import FIXED
+from sim.report.wording.formats import counted, listing, percent, rounded
+from sim.studies.result import StudyResult
+
+LABELS = {"bnb": "planned once", "fixed": FIXED, "replan": "replanned", "hindsight": "hindsight"}
+_RULES = {"redraw": "drawn again within it", "clip": "moved to its nearest end"}
+
+Grid = tuple[Sequence[str], Sequence[Sequence[str]]]
+"""A header and rows. A name that starts with ">" is that of a column of numbers."""
+
+
+def label(method: str) -> str:
+    """A method's plain name, with the one that files use unless that is part of it."""
+    return LABELS[method] if method in LABELS[method].split() else f"{LABELS[method]} ({method})"
+
+
+def leading(result: StudyResult) -> str:
+    """The method that the answer is about: the best that a dispatcher could follow."""
+    return next(m for m in ("replan", "bnb", "fixed", "hindsight") if m in result.methods)
+
+
+def _span(ends: tuple[float, float] | None, like: float | None) -> str:
+    return " to ".join(rounded(end, like) for end in ends) if ends else "n/a"
+
+
+def answer(result: StudyResult) -> list[str]:
+    """The cost and its tail, the saving, and what is proved."""
+    good = result.samples - len(result.failures)
+    if not good:
+        return [f"There is no result: all of {counted(result.samples, 'sample')} failed."]
+    method = leading(result)
+    summary, money = result.methods[method], f" {result.about.currency}".rstrip()
+    how = {
+        "replan": "planned by cost and again at each surprise",
+        "bnb": "planned by cost",
+        "fixed": "in fixed priority",
+        "hindsight": "planned with hindsight",
+    }[method]
+    sure = f" (95 % interval {_span(summary.ci95, summary.mean)})" if summary.ci95 else ""
+    sentences = [
+        f"Over {counted(good, 'sample')}, a restoration {how} costs {rounded(summary.mean)}{money} "
+        f"on average{sure}, and {rounded(summary.cvar95)} in the worst 5 %."
+    ]
+    for change in result.differences:
+        if (change.method, change.baseline) == (method, "fixed"):
+            share = f" ({percent(abs(change.share))})" if change.share else ""
+            side = "less" if (change.mean or 0) < 0 else "more"
+            clear = change.ci95 and change.ci95[0] * change.ci95[1] > 0
+            doubt = "" if clear else ", a difference that chance could explain"
+            size = f"{rounded(abs(change.mean or 0))}{money}{share} {side} than"
+            sentences.append(
+                f"That is {size} fixed priority{doubt}."
+                if abs(change.share or 0) > 1e-12
+                else "Fixed priority costs the same."
+            )
+    planned = result.methods.values()
+    plans, unproved = sum(s.plans for s in planned), sum(s.unproved for s in planned)
+    if unproved:
+        sentences.append(f"{unproved:,} of {counted(plans, 'plan')} stopped short of a proof.")
+    elif plans:
+        sentences.append("Every plan by cost was proved to be the cheapest for what was known.")
+    if result.failures:
+        sentences.append(f"{counted(len(result.failures), 'more sample')} failed.")
+    return sentences
+
+
+def cautions(result: StudyResult) -> Iterator[str]:
+    """What a reader must know before trusting the figures."""
+    if result.failures:
+        yield (
+            f"{len(result.failures):,} of {counted(result.samples, 'sample')} failed. They are "
+            "left out of every method's figures, which are too low if they were the bad ones."
+        )
+        causes: dict[str, list[str]] = {}
+        for index, cause in result.failures.items():
+            causes.setdefault(cause, []).append(str(index))
+        for cause, indices in list(causes.items())[:5]:
+            yield f"Sample {listing(indices)}: {cause}"
+        if len(causes) > 5:
+            yield "samples.csv gives the cause of every other failure."
+    for row in result.out_of_range[:10]:
+        yield (
+            f"{row['input']} fell outside its range in {counted(row['samples'], 'sample')}, and "
+            f"was {_RULES[row['rule']]}."
+        )
+    if more := result.out_of_range[10:]:
+        yield f"So did {counted(len(more), 'more input')}; summary.json lists them."
+    for name, summary in result.methods.items():
+        if summary.unproved:
+            yield (
+                f"{name}: {summary.unproved:,} of {counted(summary.plans, 'plan')} stopped at the "
+                "node limit, so a cheaper order may exist; raise node_limit."
+            )
+        if summary.unrestored:
+            samples = counted(summary.unrestored, "sample")
+            yield f"{name}: load was still off at the horizon in {samples}."
+
+
+def costs(result: StudyResult) -> Grid:
+    """Each method's cost."""
+    rows = [
+        (
+            label(name),
+            rounded(s.mean),
+            rounded(s.stderr, s.mean and s.mean / 10),
+            _span(s.ci95, s.mean),
+            rounded(s.p95, s.mean),
+            rounded(s.cvar95, s.mean),
+        )
+        for name, s in result.methods.items()
+    ]
+    return ("Method", ">Mean", ">Std. error", ">95 % interval", ">95th pct.", ">CVaR 95"), rows
+
+
+def service(result: StudyResult) -> Grid:
+    """Each method's unserved energy, time to full restoration, and plans."""
+    rows = [
+        (
+            label(name),
+            with_error(s.unserved_mwh, s.unserved_mwh_stderr),
+            with_error(s.restored_min, s.restored_min_stderr),
+            rounded(s.restored_min_p95),
+            *[f"{count:,}" if name != "fixed" else "n/a" for count in (s.plans, s.unproved)],
+        )
+        for name, s in result.methods.items()
+    ]
+    header = ("Method", ">Unserved MWh", ">All back, minute", ">95th pct.", ">Plans", ">Not proved")
+    return header, rows
+
+
+def differences(result: StudyResult) -> Grid:
+    """Each method against each that knows less."""
+    rows = []
+    for method, baseline, mean, stderr, ci95, share in result.differences:
+        like = max(abs(mean or 0), stderr or 0, 1e-6 * abs(result.methods[baseline].mean or 0))
+        change = "n/a" if share is None else percent(round(share, 9) + 0.0)
+        figures = rounded(mean, like), rounded(stderr, like), _span(ci95, like), change
+        rows.append((LABELS[method], LABELS[baseline], *figures))
+    return ("Method", "Against", ">Mean", ">Std. error", ">95 % interval", ">Change"), rows
+
+
+def with_error(value: float | None, stderr: float | None) -> str:
+    """A mean and its standard error."""
+    return rounded(value) + ("" if stderr is None else f" ± {rounded(stderr, value)}")

@@ -1,0 +1,85 @@
+"""What a simulation gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from restoration import Plan, Scenario, Step
+from sim.engine.events import Event
+from sim.results import tables
+from sim.results.flows import NetworkRecord, Reading
+
+
+class Violation(NamedTuple):
+    """A way in which a plan does not hold."""
+
+    kind: str
+    """supply, missing, priority, after, switch, settle, step, voltage, loading or diverged."""
+    load: str
+    minute: float | None
+    """The minute that the plan asked for, or else the one at which the piece closed."""
+    message: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan as it really went, beside what was expected of it."""
+
+    scenario: Scenario = field(repr=False)
+    plan: Plan | None = field(repr=False)
+    """None if the plan was a list of rows."""
+    consistent: bool
+    """No rule was broken, and times and cost came out as planned."""
+    planned_cost: float
+    simulated_cost: float
+    unserved_mwh: float
+    """The energy not supplied, from each trip to its pickup or to the horizon."""
+    verdict: str
+    """The comparison with the plan, in words."""
+    violations: tuple[Violation, ...]
+    steps: tuple[Step, ...] = field(repr=False)
+    """The pieces as executed."""
+    events: tuple[Event, ...] = field(repr=False)
+    network: NetworkRecord | None = field(default=None, repr=False)
+    """The power flows, if the scenario has a network."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `relight run --json` prints it."""
+        summary: dict[str, Any] = {
+            "scenario": self.scenario.name,
+            "currency": self.scenario.currency,
+            "consistent": self.consistent,
+            "verdict": self.verdict,
+            "planned_cost": self.planned_cost,
+            "simulated_cost": self.simulated_cost,
+            "unserved_mwh": self.unserved_mwh,
+        }
+        if self.plan is not None:
+            search = ("method", "status", "bound", "gap", "nodes", "seconds", "stopped_by")
+            summary |= {name: getattr(self.plan, name) for name in search}
+        summary["steps"] = [step.to_dict() for step in self.steps]
+        summary["violations"] = [violation._asdict() for violation in self.violations]
+        if self.network is not None:
+            summary["network"] = self.network.to_dict()
+        return summary
+
+    def table(self, name: str = "steps") -> dict[str, list[Any]]:
+        """Columns for `pandas.DataFrame`: steps, loads, sectors, violations, events or loss."""
+        scenario, events = self.scenario, self.events
+        made: dict[str, tuple[Sequence[str], Callable[[], Sequence[Sequence[Any]]]]] = {
+            "steps": (tables.Switching._fields, lambda: tables.switching(scenario, self.steps)),
+            "loads": (tables.LoadTotal._fields, lambda: tables.load_totals(scenario, events)),
+            "sectors": (tables.SectorTotal._fields, lambda: tables.sector_totals(scenario, events)),
+            "violations": (Violation._fields, lambda: self.violations),
+            "events": (Event._fields, lambda: events),
+            "loss": (("minute", "loss"), lambda: tables.loss_rows(events)),
+        }
+        if record := self.network:
+            made["network"] = Reading._fields, lambda: record.readings
+        header, rows = tables.pick(made, name)
+        return tables.columns(header, rows())
+
+    def _repr_html_(self) -> str:
+        from sim.report.pages import runs
+
+        return runs.excerpt(self)

@@ -1,0 +1,1 @@
+"""The ways of ordering the loads that a study compares."""

@@ -1,0 +1,83 @@
+"""Plays each method in one sample."""
+
+from collections.abc import Sequence
+
+import restoration
+from restoration import NoPlanError, Plan, Scenario, Situation
+from restoration.solvers.fixed import sorted_loads
+from scenarios.studies.model import Study
+from sim.engine.events import Event, Kind
+from sim.engine.simulation import Simulation
+from sim.engine.tasks import Task
+from sim.studies.methods.replanning import Replanner, tasks_for
+from sim.studies.sampling.sampler import Draw
+
+
+class Player:
+    """Plans as a method may, and simulates the order in the sample as it truly is."""
+
+    def __init__(self, study: Study, brief: bool = False) -> None:
+        self._study, self._brief = study, brief
+        self._latest: tuple[Scenario, Plan] | None = None
+        """Methods often plan for the very same scenario, and so do samples if little is known."""
+        self._fixed: tuple[object, float | None, list[Task]] = None, None, []
+        """The fixed order, with the loads and the block that it was made of."""
+
+    def play(self, drawn: Draw, method: str) -> tuple[Sequence[Plan], tuple[Event, ...]]:
+        """The plans that were searched for, of which the fixed order needs none, and the events.
+
+        Raises:
+            NoPlanError: There is no plan, or a load is off for ever and so has no cost.
+        """
+        true = drawn.in_hindsight() if method == "hindsight" else drawn.true
+        simulation = Simulation(true)
+        if true is drawn.true:
+            simulation.failed_starts.update(drawn.failed_starts)
+            simulation.switching.stuck.update(drawn.stuck)
+        if method == "replan":
+            adviser = Replanner(simulation, drawn.believed, self._plan, self._study.overdue_min)
+            plans, events = adviser.plans, simulation.execute(adviser.first_order, adviser.review)
+        else:
+            plans, tasks = self._order(
+                true if method == "hindsight" else drawn.believed, true, method
+            )
+            simulation.log.brief = self._brief
+            events = simulation.execute(lambda: tasks)
+        if true.horizon_min is None and events[-1].kind is Kind.UNSERVED:
+            stranded = next(event for event in events if event.kind is Kind.UNSERVED)
+            raise NoPlanError(
+                f"{stranded.name!r} waits for ever for {stranded.detail}; set horizon_min in the "
+                "scenario to charge load that stays off"
+            )
+        return plans, events
+
+    def _order(self, seen: Scenario, true: Scenario, method: str) -> tuple[list[Plan], list[Task]]:
+        if method == "fixed":
+            if self._fixed[0] is not true.loads or self._fixed[1] != true.block_mw:
+                sizes = true.piece_sizes
+                tasks = [Task(load, mw) for load in sorted_loads(true.loads) for mw in sizes(load)]
+                self._fixed = true.loads, true.block_mw, tasks
+            return [], self._fixed[2]
+        plan = self._plan(seen, None)
+        if seen is true:
+            loads = true.load_named
+            return [plan], [Task(loads[step.load], step.mw) for step in plan.steps]
+        return [plan], tasks_for(plan.steps, true)
+
+    def _plan(self, scenario: Scenario, situation: Situation | None) -> Plan:
+        study, latest = self._study, self._latest
+        if situation is None and latest and latest[0] is scenario:
+            return latest[1]
+        plan = restoration.plan(
+            scenario,
+            gap=study.gap,
+            time_limit=None,
+            node_limit=study.node_limit,
+            ignore_priority=study.ignore_priority,
+            situation=situation,
+        )
+        if plan.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        if situation is None:
+            self._latest = scenario, plan
+        return plan

@@ -1,0 +1,229 @@
+"""The dispatcher of `replan`, who plans the remaining loads again at each surprise."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import simpy
+
+from restoration import Load, NoPlanError, Plan, Scenario, Situation, Step
+from sim.engine.events import Event, Kind
+from sim.engine.simulation import Simulation
+from sim.engine.tasks import Task
+from sim.studies.methods.forecasts import GRACE_MIN, Due, UnitForecast
+
+_OF_UNITS = {Kind.TRIP, Kind.WARM_UP, Kind.FAILED_START, Kind.SYNCHRONISE, Kind.RAMP}
+
+
+def tasks_for(steps: Sequence[Step], true: Scenario, back: Iterable[Step] = ()) -> list[Task]:
+    """The real pieces that are not `back`, in a plan's order.
+
+    The plan may have been made for other sizes. Where a load has more pieces than it knew of,
+    they follow the last one that it did.
+    """
+    loads = true.load_named
+    left = {name: true.piece_sizes(load) for name, load in loads.items()}
+    for step in back:
+        left[step.load].remove(step.mw)
+    lasts = {step.load: place for place, step in enumerate(steps)}
+    tasks = []
+    for place, (name, mw, *_) in enumerate(steps):
+        sizes = left[name]
+        if place == lasts[name]:
+            tasks += [Task(loads[name], size) for size in sizes]
+        elif sizes:
+            tasks.append(Task(loads[name], sizes.pop(sizes.index(mw) if mw in sizes else 0)))
+    return tasks
+
+
+class Replanner:
+    """Starts from what was believed, and corrects it by the events that have happened.
+
+    Of the true scenario it reads only a load's size and surge, when the load is first tried, and
+    the block size and the start, when the work begins.
+    """
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        believed: Scenario,
+        planner: Callable[[Scenario, Situation | None], Plan],
+        overdue_min: float,
+    ) -> None:
+        self.plans: list[Plan] = []
+        self._env, self._true = simulation.env, simulation.scenario
+        self._believed, self._planner, self._overdue_min = believed, planner, overdue_min
+        self._units = {unit.name: UnitForecast(unit, overdue_min) for unit in believed.generators}
+        self._loads = dict(believed.load_named)
+        self._back: list[Step] = []
+        self._working: dict[str, Due] = {}
+        """The loads whose breaker is being worked on, and when that should end."""
+        self._began: dict[str, float] = {}
+        self._ready: dict[str, float] = {}
+        self._untried = set(self._loads)
+        self._decayed: set[str] = set()
+        self._turns: dict[str, float] = {}
+        """The minute of each load's next piece in the present plan."""
+        self._next = ""
+        """The load that the dispatcher waits to close; empty before the start."""
+        self._alarm: tuple[float, simpy.Event | None] = math.inf, None
+        self._surprised = False
+        simulation.watch(self._see)
+        self._wake = simulation.bus.wake
+
+    def first_order(self) -> list[Task]:
+        """The order at the start, from all that has been seen since the fault."""
+        true, believed = self._true, self._believed
+        self._put_off()
+        self._surprised |= (
+            true.start_min != believed.start_min or true.block_mw != believed.block_mw
+        )
+        if self._surprised and (order := self._plan(None)):
+            return order
+        return self._adopt(self._planner(believed, None))
+
+    def review(self, tasks: Iterable[Task]) -> list[Task] | None:
+        """A new order if there has been a surprise since the last one."""
+        self._next = next(iter(tasks)).load.name
+        self._put_off()
+        order = self._plan(self._situation()) if self._surprised else None
+        if order:
+            self._next = order[0].load.name
+        self._keep_watch()
+        return order
+
+    def _keep_watch(self) -> None:
+        """Call the dispatcher if there is a surprise, or else wait for what is due next.
+
+        So without surprises the dispatcher is never disturbed, and does just what `bnb` does.
+        """
+        if self._surprised:
+            self._wake()
+            return
+        minute = min([self._trial_min(), *[due.minute for due in self._dues()]]) + 2 * GRACE_MIN
+        if minute < self._alarm[0]:
+            bell = self._env.timeout(max(0.0, minute - self._env.now))
+            bell.callbacks.append(self._ring)
+            self._alarm = minute, bell
+
+    def _ring(self, bell: simpy.Event) -> None:
+        if bell is self._alarm[1]:
+            self._alarm = math.inf, None
+            self._put_off()
+            self._keep_watch()
+
+    def _dues(self) -> list[Due]:
+        return [*[unit.due for unit in self._units.values()], *self._working.values()]
+
+    def _trial_min(self) -> float:
+        """When the next load is tried for the first time."""
+        return self._turns.get(self._next, math.inf) if self._next in self._untried else math.inf
+
+    def _put_off(self) -> None:
+        """Take note of all that should have happened by now, and has not."""
+        now = self._env.now
+        if now >= self._trial_min() + GRACE_MIN:
+            self._try(self._next)
+        for due in self._dues():
+            self._surprised |= due.put_off(now, self._overdue_min)
+        if self._surprised:
+            for name, due in self._working.items():
+                self._takes(name, due.minute)
+
+    def _takes(self, name: str, ready_min: float) -> None:
+        """A crew expects a load's next operation to take as long, or else it would dither."""
+        load, minutes = self._loads[name], ready_min - self._began[name]
+        if load.crew is not None and not _same(minutes, load.switch_min):
+            self._loads[name] = replace(load, switch_min=minutes)
+
+    def _situation(self) -> Situation:
+        ready = self._ready | {name: due.minute for name, due in self._working.items()}
+        return Situation(self._env.now, tuple(self._back), ready)
+
+    def _plan(self, situation: Situation | None) -> list[Task] | None:
+        """The best order by the present forecast; None if by that forecast there is none."""
+        self._surprised = False
+        horizon = self._believed.horizon_min
+        if horizon is not None and self._env.now > horizon:
+            return None
+        forecast = replace(
+            self._believed,
+            generators=tuple(unit.expected() for unit in self._units.values()),
+            loads=tuple(self._loads.values()),
+            start_min=self._true.start_min,
+            block_mw=self._true.block_mw,
+        )
+        try:
+            return self._adopt(self._planner(forecast, situation))
+        except NoPlanError:
+            return None
+
+    def _adopt(self, plan: Plan) -> list[Task]:
+        self.plans.append(plan)
+        self._turns = {s.load: s.minute for s in reversed(plan.steps) if s.minute is not None}
+        return tasks_for(plan.steps, self._true, self._back)
+
+    def _see(self, event: Event) -> None:
+        if event.kind in _OF_UNITS:
+            if event.name in self._units:
+                self._surprised |= self._units[event.name].see(event)
+        elif event.name in self._loads:
+            self._see_load(event, self._loads[event.name])
+        if self._next:
+            self._keep_watch()
+
+    def _see_load(self, event: Event, load: Load) -> None:
+        minute, name = event.minute, event.name
+        if event.kind == Kind.OUTAGE:
+            self._learn(replace(load, tripped_at_min=minute))
+        elif event.kind == Kind.SWITCH_START:
+            self._begin(load, minute + load.switch_min)
+            self._began[name] = minute
+        elif event.kind == Kind.STUCK:
+            self._begin(load, minute + self._overdue_min)
+            self._began[name] = minute - load.switch_min
+            self._surprised = True
+        elif event.kind == Kind.SWITCH_READY and name in self._working:
+            self._ready[name] = minute
+            self._surprised |= self._working.pop(name).missed_by(minute)
+            self._takes(name, minute)
+        elif event.kind == Kind.PICKUP:
+            self._back.append(Step(name, event.mw, minute))
+            if due := self._working.pop(name, None):  # The breaker needed no work.
+                self._surprised |= due.missed_by(minute) and name in self._untried
+                self._ready[name] = minute
+            if load.crew is not None:
+                self._ready.pop(name, None)
+            if name in self._untried:
+                self._try(name)
+        elif event.kind == Kind.DECAY and (cold := load.cold_load) and name not in self._decayed:
+            self._decayed.add(name)
+            held = minute - next(step.minute or 0.0 for step in self._back if step.load == name)
+            if not (_same(held, cold.hold_min) and _same(1 / event.rate, cold.decay_min)):
+                cold = replace(cold, hold_min=held, decay_min=1 / event.rate)
+                self._learn(replace(load, cold_load=cold))
+
+    def _begin(self, load: Load, expected_min: float) -> None:
+        """Work on a breaker begins, and so any other work of its crew has ended."""
+        if load.crew is not None:
+            for states in (self._working, self._ready):
+                for name in [name for name in states if self._loads[name].crew == load.crew]:
+                    del states[name]
+        self._working[load.name] = Due(expected_min)
+
+    def _try(self, name: str) -> None:
+        """A load's turn has come, which shows what it draws."""
+        self._untried.remove(name)
+        load, true = self._loads[name], self._true.load_named[name]
+        cold = load.cold_load
+        if cold and true.cold_load:
+            cold = replace(cold, peak=true.cold_load.peak, build_min=true.cold_load.build_min)
+        self._learn(replace(load, mw=true.mw, cold_load=cold))
+
+    def _learn(self, load: Load) -> None:
+        self._surprised |= load != self._loads[load.name]
+        self._loads[load.name] = load
+
+
+def _same(seen: float, expected: float) -> bool:
+    return math.isclose(seen, expected, abs_tol=GRACE_MIN)

@@ -1,0 +1,1 @@
+"""Draws the numbers, the fault and the surprises of a sample."""

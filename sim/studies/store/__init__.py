@@ -1,0 +1,1 @@
+"""Finished samples, in memory and in a folder."""

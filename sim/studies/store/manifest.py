@@ -1,0 +1,50 @@
+"""What identifies a study, and labels its stored samples."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from scenarios.studies.model import Study
+from sim.results.provenance import digest, version
+from sim.studies.sampling.sampler import Sampler
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """All that is needed, beside the samples, to report on a study without its files."""
+
+    name: str
+    description: str
+    scenario: str
+    currency: str
+    seed: int
+    methods: tuple[str, ...]
+    inputs: tuple[str, ...]
+    out_of_range: tuple[str, ...]
+    """The rule of each input."""
+    loads: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    digest: str
+    """Equal for two studies whose samples are the same, however many each asks for."""
+    version: str
+
+    @classmethod
+    def of(cls, study: Study, assumptions: Iterable[str]) -> "Manifest":
+        """The manifest of a study that is about to run."""
+        scenario, inputs = study.scenario, Sampler(study).inputs
+        rules = [variation.quantity.out_of_range for variation in study.variations]
+        rules += [""] * (len(inputs) - len(rules) - len(study.surprises))
+        rules += [surprise.size.out_of_range for surprise in study.surprises]
+        return cls(
+            name=study.name,
+            description=study.description,
+            scenario=scenario.name,
+            currency=scenario.currency,
+            seed=study.seed,
+            methods=study.methods,
+            inputs=tuple(inputs),
+            out_of_range=tuple(rules),
+            loads=tuple(scenario.load_named),
+            assumptions=tuple(assumptions),
+            digest=digest(replace(study, name="", samples=0, scenario=replace(scenario, name=""))),
+            version=version(),
+        )

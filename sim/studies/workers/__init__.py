@@ -1,0 +1,1 @@
+"""Runs samples: here, in a pool of processes, or on a cluster."""

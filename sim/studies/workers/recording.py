@@ -1,0 +1,100 @@
+"""Runs samples, and keeps their figures. This is all that a worker does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from restoration import Plan, RelightError
+from restoration.numeric import Floats
+from scenarios.studies.model import Study
+from sim.engine.events import Event, Kind
+from sim.results import series
+from sim.studies.methods.playing import Player
+from sim.studies.sampling.sampler import Draw, Sampler
+from sim.studies.store.batches import FAN_POINTS, FAN_SAMPLES, FIGURES, Batch
+from sim.studies.workers.interrupts import interruptible
+
+_STEPS = np.linspace(0, 1, FAN_POINTS)
+
+
+class Recorder:
+    """What a sample gives depends on the study and its index, and on nothing that ran before."""
+
+    def __init__(self, study: Study) -> None:
+        self._methods = study.methods
+        self._sampler, self._player = Sampler(study), Player(study, brief=True)
+        self._columns = {load.name: place for place, load in enumerate(study.scenario.loads)}
+
+    def record(self, start: int, stop: int) -> Batch:
+        """Run a range of samples. One that fails is kept with its cause."""
+        count, methods, inputs = stop - start, len(self._methods), len(self._sampler.inputs)
+        batch = Batch(
+            start,
+            np.full((count, inputs), np.nan),
+            np.zeros((count, inputs), bool),
+            np.full((count, methods, len(FIGURES)), np.nan),
+            np.zeros((count, methods, 2, len(self._columns))),
+            np.zeros((max(0, min(stop, FAN_SAMPLES) - start), methods, FAN_POINTS)),
+        )
+        with interruptible():
+            for row in range(count):
+                if causes := self._sample(batch, row):
+                    batch.errors[start + row] = "; ".join(
+                        f"{', '.join(who)}: {cause}" for cause, who in causes.items()
+                    )
+        return batch
+
+    def _sample(self, batch: Batch, row: int) -> dict[str, list[str]]:
+        """Fill a row. Returns what went wrong, each cause with the methods that it befell."""
+        try:
+            drawn = self._sampler.draw(batch.start + row)
+        except Exception as error:
+            return {_cause(error): ["drawing"]}
+        batch.inputs[row] = drawn.inputs
+        for place in drawn.out_of_range:
+            batch.out_of_range[row, place] = True
+        if not drawn.true.loads:
+            batch.figures[row] = 0.0
+            return {}
+        causes: dict[str, list[str]] = {}
+        for place, method in enumerate(self._methods):
+            try:
+                plans, events = self._player.play(drawn, method)
+            except Exception as error:
+                causes.setdefault(_cause(error), []).append(method)
+                continue
+            figures, batch.loads[row, place] = self._measure(drawn, plans, events)
+            batch.figures[row, place] = figures
+            if row < len(batch.losses):
+                batch.losses[row, place] = _losses(events)
+        return causes
+
+    def _measure(self, drawn: Draw, plans: Sequence[Plan], events: Sequence[Event]) -> Any:
+        """The `FIGURES`, and each load's outage and cost."""
+        loads, columns = drawn.true.load_named, self._columns
+        outages, costs = [0.0] * len(columns), [0.0] * len(columns)
+        total = mw_minutes = unserved_mw = 0.0
+        pickup, unserved = Kind.PICKUP, Kind.UNSERVED
+        for minute, kind, name, mw, _, cost, _, _ in events:
+            if kind is pickup or kind is unserved:
+                outages[columns[name]] = outage = minute - loads[name].tripped_at_min
+                costs[columns[name]] += cost
+                total += cost
+                mw_minutes += mw * outage
+                unserved_mw += mw if kind is unserved else 0.0
+        unproved = sum(plan.status != "optimal" for plan in plans)
+        figures = total, mw_minutes / 60, events[-1].minute, unserved_mw, len(plans), unproved
+        return figures, (outages, costs)
+
+
+def _losses(events: Sequence[Event]) -> Floats:
+    return series.loss_at(events, events[-1].minute * _STEPS)
+
+
+def _cause(error: Exception) -> str:
+    """Why a sample failed. A fault of the machine is not the sample's, and must not be stored."""
+    if isinstance(error, MemoryError | OSError | ImportError):
+        raise error
+    text = " ".join(str(error).split())
+    return text if isinstance(error, RelightError) else f"{type(error).__name__}: {text}"

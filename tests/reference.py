@@ -1,0 +1,90 @@
+"""The tables in the manual that are made from the code. Each follows a `<!-- NAME -->` line.
+
+To bring them and the Python reference up to date: python -m tests.reference
+"""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from scenarios import damage_functions, limits
+from scenarios.networks.feeders import DISTRICTS
+from scenarios.networks.units import TECHNOLOGIES
+from scenarios.schema.keys import keys_of
+from scenarios.schema.scenario import FileTable, ScenarioTable
+from tests.python_reference import python_reference
+
+DOCS = Path(__file__).parents[1] / "docs"
+PAGES = [DOCS / f"{name}.md" for name in ("files", "networks", "damage-functions")]
+MARKED = re.compile(r"^<!-- (\w+) -->\n(?:\|.*\n)*", re.MULTILINE)
+
+
+def with_those_within(table):
+    yield table
+    for key in keys_of(table).values():
+        yield from with_those_within(key.table) if key.table else ()
+
+
+def keys(table):
+    yield "key", "unit", "default", "meaning"
+    for key in keys_of(table).values():
+        yield f"`{key.name}`", key.unit, key.default, key.meaning
+
+
+def input_limits():
+    yield "what", "at most"
+    yield "a file", f"{limits.MOST_BYTES >> 20} MB"
+    yield "a workbook or `.mat` file, unpacked", f"{limits.MOST_UNPACKED_BYTES >> 20} MB"
+    for what, most in {
+        "levels of nesting": limits.MOST_DEPTH,
+        "loads": limits.MOST_LOADS,
+        "pieces, or rows of a plan": limits.MOST_PIECES,
+        "generators": limits.MOST_GENERATORS,
+        "rows of a cost table": limits.MOST_COST_ROWS,
+        "cells in a table": limits.MOST_CELLS,
+        "rows above a header": limits.MOST_ROWS_ABOVE_HEADER,
+        "buses": limits.MOST_BUSES,
+        "branches": limits.MOST_BRANCHES,
+    }.items():
+        yield what, f"{most:,}"
+
+
+def technologies():
+    yield "kind", "the case's words", "ramp, % a minute", "`restart_wait_min`", "`hot_start_min`"
+    for name, (words, *figures) in TECHNOLOGIES.items():
+        yield name, ", ".join(words.split()), *map(str, figures)
+
+
+def districts():
+    yield "district", "share of feeders", "`rank`", "`small_ci`", "`medium_large_ci`"
+    for name, (frequency, rank, *ranges) in DISTRICTS.items():
+        yield name, f"{100 * frequency:g} %", str(rank), *(f"{a} to {b} %" for a, b in ranges)
+
+
+def curves():
+    minutes = (1, 20, 60, 240, 480)
+    yield "curve", "money", *(f"{minute} min" for minute in minutes)
+    for name, it in damage_functions().items():
+        yield f"`{name}`", it.money, *(f"{it.curve(m) / 1000:,.3f}" for m in minutes)
+
+
+SCHEMA = [*with_those_within(ScenarioTable), FileTable]
+TABLES = {make.__name__: make for make in (input_limits, technologies, districts, curves)}
+TABLES |= {table.__name__: partial(keys, table) for table in SCHEMA}
+
+
+def current(text):
+    """A page with each marked table made anew."""
+
+    def table(match):
+        head, *rows = TABLES[match[1]]()
+        lines = [f"| {' | '.join(row)} |\n" for row in (head, *rows)]
+        return "".join([f"<!-- {match[1]} -->\n", lines[0], "|---" * len(head), "|\n", *lines[1:]])
+
+    return MARKED.sub(table, text)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(current(page.read_text("utf-8")), "utf-8")
+    (DOCS / "python.md").write_text(python_reference(), "utf-8")

@@ -1,0 +1,68 @@
+"""What docs/architecture.md says of the layout is so. The floors are import-linter's to check."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from scenarios.schema.keys import keys_of
+from scenarios.schema.rules import rule_keys
+
+ROOT = Path(__file__).parents[1]
+SOURCE = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
+    for package in ("restoration", "scenarios", "sim")
+    for path in (ROOT / package).rglob("*.py")
+}
+HOMES = (
+    "scenarios/schema/rules/",
+    "restoration/timing/rules/",
+    "restoration/solvers/timed/rules/",
+    "sim/engine/rules/",
+)
+PLACES = ("restoration/model.py", *HOMES, "sim/report/wording/assumptions.py")
+BEYOND = {
+    "crew": (
+        "restoration/solvers/timed/local/",
+        "sim/studies/methods/replanning.py",
+        "sim/results/tables.py",
+        "sim/report/pages/runs.py",
+    ),
+    "switch_min": ("sim/studies/methods/replanning.py", "sim/studies/sampling/sampler.py"),
+    "cold_load": (
+        "sim/studies/methods/replanning.py",
+        "scenarios/studies/surprises.py",
+        "sim/plots/power.py",
+    ),
+}
+PARTS = ("ScenarioKeys", "GeneratorKeys", "LoadKeys")
+KEYS = [name for part in PARTS for table in rule_keys(part) for name in keys_of(table)]
+
+
+def test_each_rule_has_a_file_of_its_name_in_each_home_and_is_listed_there():
+    names = [{path.stem for path in (ROOT / home).glob("[!_]*.py")} - {"base"} for home in HOMES]
+    assert "settling" in names[0] and names == [names[0]] * len(HOMES)
+    for home in HOMES:
+        listed = re.search(r"^RULES.*?= \((.*?)\)", SOURCE[f"{home}__init__.py"], re.M | re.S)[1]
+        assert {name for name in names[0] if name in listed} == names[0], home
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_a_rules_key_is_read_only_in_the_places_that_the_manual_lists(key):
+    reading = rf"(?<!rules)(?<!states)(?<!self)(?<!precedence)\.{key}\b(?!\.breaches)"
+    readers = [path for path, text in SOURCE.items() if re.search(reading, text)]
+    assert readers
+    assert [path for path in readers if not path.startswith(PLACES + BEYOND.get(key, ()))] == []
+
+
+def test_the_paths_in_the_manual_exist():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    paths = re.findall(r"`((?:restoration|scenarios|sim|tests)/[\w/.]*)`", page)
+    assert set(PLACES) <= set(paths)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_one_writer_moves_files_into_place():
+    writing = r"\.(?:write_bytes|write_text|rename)\(|open\(\"w|draft\.replace"
+    writers = [path for path, text in SOURCE.items() if re.search(writing, text)]
+    assert writers == ["scenarios/files/atomic.py"]
