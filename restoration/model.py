@@ -146,11 +146,11 @@ class Scenario:
 
     def sets(self, key: str) -> bool:
         """Whether a key is in use, at the top level or by any load or unit."""
-        if key in Load.__dataclass_fields__ and any(map(attrgetter(key), self.loads)):
-            return True
-        if key in Generator.__dataclass_fields__:
-            return any(map(attrgetter(key), self.generators))
-        return bool(getattr(self, key, None))
+        of_loads, of_units = key in Load.__dataclass_fields__, key in Generator.__dataclass_fields__
+        if not of_loads and not of_units:
+            return bool(getattr(self, key) != getattr(Scenario, key))
+        read = attrgetter(key)
+        return any(map(read, self.loads * of_loads)) or any(map(read, self.generators * of_units))
 
     def piece_sizes(self, load: Load) -> list[float]:
         """What each breaker operation of `load` closes: its blocks, then what is left over."""

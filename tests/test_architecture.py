@@ -5,8 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from restoration import Wait
+from restoration.solvers.timed import rules as compiled
+from restoration.timing import rules as timing
 from scenarios.schema.keys import keys_of
 from scenarios.schema.rules import rule_keys
+from sim.engine import rules as checks
 
 ROOT = Path(__file__).parents[1]
 SOURCE = {
@@ -45,6 +49,16 @@ def test_each_rule_has_a_file_of_its_name_in_each_home_and_is_listed_there():
     for home in HOMES:
         listed = re.search(r"^RULES.*?= \((.*?)\)", SOURCE[f"{home}__init__.py"], re.M | re.S)[1]
         assert {name for name in names[0] if name in listed} == names[0], home
+
+
+def test_the_roles_of_the_rules_fit_together():
+    keys = [rule.key for rule in timing.RULES]
+    assert set(keys) <= set(KEYS)
+    assert {rule.key for rule in checks.RULES} - {""} <= set(keys)
+    of_no_rule = {Wait.NOTHING, Wait.GENERATION, Wait.SURGE, Wait.SCHEDULE, Wait.EARLIER_PIECE}
+    named = {wait for rule in checks.RULES if rule.kind for wait in rule.waits}
+    assert named == set(Wait) - of_no_rule
+    assert compiled.RULES[-1] is compiled.cold_load, "its part of a state varies in length"
 
 
 @pytest.mark.parametrize("key", KEYS)

@@ -11,8 +11,9 @@ from restoration.errors import PlanningError
 from restoration.model import Load, Scenario
 from restoration.numeric import Floats, mw_tolerance
 from restoration.plans import Situation, Step
-from restoration.timing.rules import RULES, follows, rules_of
+from restoration.timing.rules import follows, rules_of
 from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
+from restoration.timing.rules.crews import Crews, ready_minutes
 from restoration.timing.supply import Supply
 
 
@@ -32,11 +33,8 @@ class Problem:
         self.rules, self._situation = rules_of(scenario), situation
         self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
-        if situation and situation.ready:  # Work under way delays a piece, whatever the keys say.
-            self.rules = [
-                r(scenario) for r in RULES if issubclass(r, Delay) or scenario.sets(r.key)
-            ]
-        self._delays = [rule for rule in self.rules if isinstance(rule, Delay)]
+        if situation and situation.ready and not scenario.sets(Crews.key):
+            self.rules.insert(0, Crews(scenario))  # Work under way takes time all the same.
         self.follows = follows(scenario.loads) if self.rules else {}
         self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
         if situation:
@@ -44,9 +42,7 @@ class Problem:
 
     def cut(self, load: Load, sizes: Iterable[float]) -> list[Piece]:
         """The load's next pieces."""
-        ready = self.now, self.now
-        for rule in self._delays:
-            ready = rule.release(load, self.now, self._situation, ready)
+        ready = ready_minutes(self.scenario, load, self.now, self._situation)
         return [Piece(load, mw, ready[k > 0]) for k, mw in enumerate(sizes)]
 
     @cached_property
@@ -54,7 +50,9 @@ class Problem:
         """A minute by which every piece of every order is charged, if it is charged at all."""
         if self.horizon < math.inf:
             return self.horizon
-        latest = max(self.supply.minutes[-1], self.now, *[p.ready_min for p in self.pieces])
+        delays = [rule for rule in self.rules if isinstance(rule, Delay)]
+        ready = [rule.ready(piece)[0] for rule in delays for piece in self.pieces]
+        latest = max(self.supply.minutes[-1], self.now, *ready)
         for piece in self.pieces if self.rules else ():
             latest += max([rule.longest_wait(piece.load) for rule in self.rules])
         return latest

@@ -67,10 +67,8 @@ class Bus:
     def add_demand(self, extra: Extra, surging: Iterable[str] = ()) -> None:
         """Count `extra` from now on. The loads in `surging` close with more than their size."""
         self._surging.update(surging)
-        if earlier := self._extra:
-            self._extra = lambda at: (earlier(at)[0] + extra(at)[0], earlier(at)[1] + extra(at)[1])
-        else:
-            self._extra = extra
+        assert self._extra is None, "a second kind of demand must be added to the first"
+        self._extra = extra
 
     def holds(self, task: Task, now: float) -> Hold | None:
         """What power the task lacks, if any, and until when if nothing changes."""

@@ -15,7 +15,7 @@ from sim.engine.tasks import Task
 
 
 class Simulation:
-    """What an extension gets: the SimPy `env`, the `bus`, the `meter` and the `log`."""
+    """What an extension gets: the SimPy `env`, and `bus`, `meter`, `switching` and `log`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

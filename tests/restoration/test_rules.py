@@ -3,6 +3,7 @@
 import math
 import random
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -180,3 +181,9 @@ def test_a_rule_can_stand_for_precedence(node_limit):
     assert order.index("L2") < order.index("L15")
     assert plan.bound <= least.cost <= plan.cost + 1e-6
     assert node_limit == 0 or (plan.status, plan.cost) == ("optimal", close_to(least.cost))
+
+
+def test_a_step_limit_of_nothing_is_no_absent_limit():
+    scenario = replace(scenarios.load(linear([("a", 1, 1)])), max_step_fraction=0.0)
+    with pytest.raises(restoration.NoPlanError, match="can never pass the step limit"):
+        restoration.plan(scenario)

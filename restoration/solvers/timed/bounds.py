@@ -8,7 +8,7 @@ from restoration.solvers.timed.clock import ready_minute
 from restoration.solvers.timed.draft import COST, LEVEL
 from restoration.solvers.timed.price_tables import Axis, Bounds, Counts, Term
 from restoration.solvers.timed.resources import Resources
-from restoration.solvers.timed.rules import Rules, refunded
+from restoration.solvers.timed.rules import Rows, Rules, refunded
 
 
 def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
@@ -31,7 +31,7 @@ def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
         tables,
         np.interp(resources.knot_minutes, supply.minutes, supply.mw),
         first_cell if rules.timed else np.minimum(np.arange(cells + 1), cells - 1),
-        tuple(price.row for price in resources.prices),
+        Rows(*[price.row for price in resources.prices]),
         resources.base_mw,
         resources.total_mw,
         float(resources.begin),

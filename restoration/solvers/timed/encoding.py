@@ -10,7 +10,7 @@ from restoration.curves import Curve, Segment
 from restoration.model import Scenario
 from restoration.numeric import MINUTE_TOLERANCE, Floats
 from restoration.solvers.timed.draft import EARLIEST, Draft
-from restoration.solvers.timed.rules import RULES, Rules
+from restoration.solvers.timed.rules import NAMED, RULES, Rules
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
 
@@ -50,7 +50,7 @@ def encode(
     places = np.array([0, *accumulate(np.bincount(level, table["count"]))])
     table["first_place"], table["end_place"] = places[level], places[level + 1]
     draft, supply = Draft(problem, pieces, table, [problem.now, 0.0, base_mw, 0.0]), problem.supply
-    encoded = [rule.encode(draft) for rule in RULES]
+    encoded = {name: rule.encode(draft) for name, rule in NAMED.items()}
     spaced = [(step.minute or 0.0) + draft.spacing for step in problem.closed]
     draft.state[EARLIEST] = max([problem.now, *spaced])
     return Rules(
@@ -61,7 +61,7 @@ def encode(
         problem.timed,
         draft.spacing,
         draft.leaves_gaps,
-        *encoded,
+        **encoded,
     ), np.array(draft.state, dtype=float)
 
 

@@ -132,8 +132,8 @@ class Bounds(NamedTuple):
     """Supply at the knots of the tables."""
     first_cell: Ints
     """For even steps of closed MW, the first cell in which supply can cover them."""
-    rows: tuple[int, ...]
-    """The first row of each rule's tables."""
+    rows: Any
+    """The first row of each rule's tables, by its name."""
     base_mw: float
     total_mw: float
     begin: float

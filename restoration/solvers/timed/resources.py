@@ -13,7 +13,7 @@ import numpy as np
 from restoration.numeric import Flags, Floats
 from restoration.solvers.timed.draft import LEVEL
 from restoration.solvers.timed.price_tables import POWER, Axis, Price, Scale, Term
-from restoration.solvers.timed.rules import RULES, Rules
+from restoration.solvers.timed.rules import NAMED, Rules
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
@@ -40,9 +40,9 @@ class Resources(Scale):
         totals = np.bincount(level, kinds["mw"] * kinds["count"], len(places))
         self.top_mw: Floats = self.base_mw + totals.cumsum()[level]
         self.least_mw: Floats = self.top_mw - totals[level] + kinds["mw"]
-        encoded = zip(RULES, rules[-len(RULES) :], strict=True)
         self.prices: list[Price] = [
-            getattr(rule, "Prices", Price)(self, it) for rule, it in encoded
+            getattr(rule, "Prices", Price)(self, getattr(rules, name))
+            for name, rule in NAMED.items()
         ]
         self.rows = POWER + 1
         for price in sorted(self.prices, key=lambda price: not price.on_demand):

@@ -4,13 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from restoration.model import Load, Scenario
-from restoration.plans import Situation, Wait
+from restoration.plans import Wait
 from restoration.timing.supply import Supply
 
 Obstacle = tuple[tuple[str | int, ...], str]
 """A path into the scenario, and what is wrong there with its remedy."""
-Release = tuple[float, float]
-"""`Piece.ready_min` of a load's next piece, and of its later ones."""
 
 
 class Piece(NamedTuple):
@@ -19,7 +17,7 @@ class Piece(NamedTuple):
     load: Load
     mw: float
     ready_min: float
-    """When it can close, power aside, if nothing closes ahead of it."""
+    """When its breaker is ready if nothing closes ahead of it."""
 
 
 class OperatingRule:
@@ -45,8 +43,12 @@ class OperatingRule:
         return ()
 
     def longest_wait(self, load: Load) -> float:
-        """The most by which the rule can put a piece behind the one ahead of it."""
-        return 0.0
+        """The most by which the rule can put a piece behind the one ahead of it.
+
+        Bounds are taken up to the minute that these add up to, so too little makes them false.
+        Waits for a unit, and until a first `Delay.ready`, are allowed for already.
+        """
+        raise NotImplementedError
 
     def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
         """A piece closes; or, if `past`, had closed before planning began."""
@@ -54,12 +56,6 @@ class OperatingRule:
 
 class Delay(OperatingRule):
     """Holds a piece until a minute, whatever power there is."""
-
-    def release(
-        self, load: Load, now: float, situation: Situation | None, ready: Release
-    ) -> Release:
-        """`ready` as the rules before this one have it, with this one's say."""
-        return ready
 
     def ready(self, piece: Piece) -> tuple[float, Wait]:
         """When the rule lets the piece close next, and what it waits for until then."""

@@ -14,6 +14,9 @@ class Precedence(OperatingRule):
     def follows(loads: Iterable[Load]) -> dict[str, tuple[str, ...]]:
         return {load.name: load.after for load in loads if load.after}
 
+    def longest_wait(self, load: Load) -> float:
+        return 0.0
+
     def contradictions(self) -> Iterator[Obstacle]:
         loads, named = self.scenario.loads, self.scenario.load_named
         try:

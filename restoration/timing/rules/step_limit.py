@@ -13,6 +13,9 @@ from restoration.timing.supply import Supply
 class StepLimit(StepRule):
     key, wait = "max_step_fraction", Wait.STEP_LIMIT
 
+    def longest_wait(self, load: Load) -> float:
+        return 0.0
+
     def refuses(self, step_mw: float, rated_mw: float) -> bool:
         return step_mw > self._limit(rated_mw) + mw_tolerance(step_mw)
 
@@ -29,7 +32,7 @@ class StepLimit(StepRule):
                 )
 
     def _limit(self, rated_mw: float) -> float:
-        return (self.scenario.max_step_fraction or math.inf) * rated_mw
+        return (self.scenario.max_step_fraction or 0.0) * rated_mw
 
 
 def _easiest_step(load: Load, mw: float, supply: Supply) -> tuple[float, float, float]:

@@ -14,7 +14,7 @@ from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.timed.bounds import certify
 from restoration.solvers.timed.local.moves import propose
 from restoration.solvers.timed.resources import Resources
-from restoration.solvers.timed.rules import Rules, crews
+from restoration.solvers.timed.rules import Rules
 
 MOST_CELLS = 1000
 
@@ -34,7 +34,7 @@ def estimate(resources: Resources, tables: Floats, tolerance: float) -> Estimate
     """A piece waits as long as that saves it more than `tolerance` at the prices in `tables`."""
     cells = int(np.clip(1e6 / len(resources.pieces), 100, MOST_CELLS))
     full, power_only = certify(resources, tables, cells), tables.copy()
-    power_only[next(p.row for p in resources.prices if isinstance(p, crews.Prices)) :] = 0
+    power_only[full.rows.crews :] = 0
     goes = full.priced[:, :-1] <= full.from_here.T[:, :-1] + tolerance
     cell = np.minimum.accumulate(np.where(goes, np.arange(cells), cells - 1)[:, ::-1], axis=1)
     cell = np.ascontiguousarray(cell[:, ::-1])

@@ -4,6 +4,7 @@ Each file has `encode`, and may have `COLUMNS` for the table of kinds, and `Pric
 loop over modules, so the kernels here and in `clock` name each rule that has a say.
 """
 
+from collections import namedtuple
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,15 @@ from restoration.solvers.timed.price_tables import POWER, Bounds, Counts, look_u
 from restoration.solvers.timed.rules import cold_load, crews, precedence, settling, step_limit
 
 RULES = (settling, crews, precedence, step_limit, cold_load)
-"""Their order fixes the rounding of sums, and with that the plan at a node limit."""
+"""They encode in this order, and `cold_load` stays last. The order also fixes the rounding of sums,
+and with that the plan at a node limit."""
+NAMED = {rule.__name__.rpartition(".")[2]: rule for rule in RULES}
+Rows = namedtuple("Rows", list(NAMED))  # type: ignore[misc]
+"""The first row of each rule's price tables."""
 
 
 class Rules(NamedTuple):
-    """The problem as plain arrays. It ends with what each of RULES has encoded."""
+    """The problem as plain arrays. What each rule has encoded stands under the rule's name."""
 
     kinds: Kinds
     segments: Floats
@@ -95,11 +100,12 @@ def refunded(
     `ready` has each kind's minute, infinite if none is left, and then scratch as long as a state.
     """
     kinds, timed, used = rules.kinds, rules.timed, (state[LEVEL] - bounds.base_mw) / bounds.total_mw
-    of_settling, of_crews, of_links, _, of_demand = bounds.rows
+    rows, links = bounds.rows, rules.precedence
     total += look_up(bounds, POWER, used) - bounds.tables[POWER, -1]
     if timed:
-        total -= settling.refund(rules.settling, bounds, of_settling, first)
-        total = crews.refunded(rules.crews, kinds, bounds, of_crews, ready, total)
-    links = rules.precedence
-    total = precedence.refunded(links, kinds, bounds, of_links, left, ready, used, timed, total)
-    return total - cold_load.refund(rules.cold_load, bounds, of_demand, state, first)
+        total -= settling.refund(rules.settling, bounds, rows.settling, first)
+        total = crews.refunded(rules.crews, kinds, bounds, rows.crews, ready, total)
+    total = precedence.refunded(
+        links, kinds, bounds, rows.precedence, left, ready, used, timed, total
+    )
+    return total - cold_load.refund(rules.cold_load, bounds, rows.cold_load, state, first)

@@ -10,8 +10,9 @@ from restoration.solvers.timed.price_tables import Block, Bounds, Lanes, Scale, 
 
 def encode(draft: Draft) -> float:
     """The minutes."""
-    draft.spacing = float(draft.problem.scenario.settle_min)
-    return draft.spacing
+    minutes = float(draft.problem.scenario.settle_min)
+    draft.spacing = max(draft.spacing, minutes)
+    return minutes
 
 
 @leaf
