@@ -36,6 +36,8 @@ def test_it_has_each_public_name_once_and_only_plan_is_its_own():
         ("", "restoration scenarios sim numpy"),
         ("relight.Scenario", "scenarios sim pydantic"),
         ("relight.run('nara-1')", "numba matplotlib jinja2 rich pandapower distributed"),
+        ("import sim.plots", "scipy scenarios.studies"),
+        ("import sim.report.folders.runs", "matplotlib scenarios.studies"),
     ],
 )
 def test_it_loads_only_what_is_used(use, absent):

@@ -1,6 +1,7 @@
 """What a study found: the spread of the loss, its tail, its precision, and its causes."""
 
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +11,15 @@ from restoration import RelightError
 from sim.plots import style
 from sim.report.wording.formats import rounded
 from sim.report.wording.studies import LABELS
-from sim.studies import estimates
-from sim.studies.result import StudyResult
+
+if TYPE_CHECKING:
+    from sim.studies.result import StudyResult
 
 MOST_POINTS = 400
 MOST_DRIVERS = 12
 
 
-def fan(result: StudyResult, ax: Axes | None = None, *, method: str | None = None) -> Axes:
+def fan(result: "StudyResult", ax: Axes | None = None, *, method: str | None = None) -> Axes:
     """Each method's mean cumulative loss, and the spread of one: the first, unless named."""
     ax, looks = _begin(result, ax, "Cumulative loss", 4.8), style.looks(result.methods)
     method = method or result.about.methods[0]
@@ -45,7 +47,7 @@ def fan(result: StudyResult, ax: Axes | None = None, *, method: str | None = Non
     return ax
 
 
-def exceedance(result: StudyResult, ax: Axes | None = None) -> Axes:
+def exceedance(result: "StudyResult", ax: Axes | None = None) -> Axes:
     """The share of the samples that cost at least each amount."""
     ax = _begin(result, ax, "Chance of exceeding a cost")
     for name, look in style.looks(result.methods).items():
@@ -63,8 +65,10 @@ def exceedance(result: StudyResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def convergence(result: StudyResult, ax: Axes | None = None) -> Axes:
+def convergence(result: "StudyResult", ax: Axes | None = None) -> Axes:
     """The mean cost and its 95 % interval as the samples come in."""
+    from sim.studies.estimates import reach  # SciPy, which the other plots do without.
+
     ax = _begin(result, ax, "Mean cost and its 95 % interval")
     for name, look in style.looks(result.methods).items():
         costs = result.values(name)
@@ -73,7 +77,7 @@ def convergence(result: StudyResult, ax: Axes | None = None) -> Axes:
         sums, squares = shifted.cumsum()[counts - 1], (shifted**2).cumsum()[counts - 1]
         means = costs[0] + sums / counts
         variances = np.maximum(squares - sums**2 / counts, 0) / np.maximum(counts - 1, 1)
-        half = np.array([estimates.reach(count) for count in counts]) * np.sqrt(variances / counts)
+        half = np.array([reach(count) for count in counts]) * np.sqrt(variances / counts)
         label = f"{LABELS[name]}: {rounded(result.methods[name].mean)}"
         ax.plot(counts, means, **look, marker="o", markevery=[len(counts) - 1], label=label)
         ax.fill_between(counts, means - half, means + half, color=look["color"], alpha=0.1, lw=0)
@@ -85,7 +89,7 @@ def convergence(result: StudyResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def drivers(result: StudyResult, ax: Axes | None = None) -> Axes:
+def drivers(result: "StudyResult", ax: Axes | None = None) -> Axes:
     """The inputs that the first method's cost follows most closely."""
     strongest = list(result.drivers.items())[:MOST_DRIVERS]
     method = result.about.methods[0]
@@ -111,7 +115,7 @@ def drivers(result: StudyResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _begin(result: StudyResult, ax: Axes | None, title: str, height: float = 4.2) -> Axes:
+def _begin(result: "StudyResult", ax: Axes | None, title: str, height: float = 4.2) -> Axes:
     if len(result.failures) == result.samples:
         raise RelightError("every sample failed, so there is nothing to plot")
     ax = style.axes(ax, height)

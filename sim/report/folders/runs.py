@@ -14,7 +14,7 @@ from sim.report.pages.html import write_page
 from sim.results.flows import Reading
 from sim.results.run import Result
 from sim.results.tables import loss_rows
-from sim.studies.store.folder import holds_study
+from sim.studies.store.layout import holds_study
 
 RESULT_FILES = (
     "plan.csv",

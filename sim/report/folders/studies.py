@@ -17,7 +17,7 @@ from sim.report.folders.files import discard, make_folder, plot_files, write_csv
 from sim.report.folders.runs import write_run
 from sim.report.pages import studies
 from sim.report.pages.html import write_page
-from sim.report.wording.assumptions import study_assumptions
+from sim.report.wording.draws import study_assumptions
 from sim.report.wording.studies import LABELS
 from sim.studies.replaying import Replay
 from sim.studies.result import StudyResult

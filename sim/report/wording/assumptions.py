@@ -1,12 +1,8 @@
-"""What a scenario takes for granted and what a study draws, in sentences for a report."""
+"""What a scenario takes for granted, in sentences for a report."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterator
 
 from restoration import Scenario
-from scenarios.studies.model import Faults, Study
-from scenarios.studies.surprises import SURPRISES
 from sim.report.wording.formats import listing
 
 
@@ -49,60 +45,3 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
             f"An AC power flow of {len(network.buses):,} buses checks voltages and loadings just "
             "after each pickup. Frequency and transients are not modelled."
         )
-
-
-def study_assumptions(study: Study) -> Iterator[str]:
-    """One sentence for each thing that is drawn, and then the scenario's."""
-    if study.faults:
-        yield from _of_faults(study.faults, [unit.name for unit in study.scenario.generators])
-    alike = groupby(study.variations, lambda v: (v.quantity, v.known, v.relative, v.target.field))
-    for (quantity, known, relative, _), group in alike:
-        names = [str(variation.target) for variation in group]
-        yield (
-            f"{listing(names, 3)}{', each by itself' * (len(names) > 1)}: "
-            f"{'the usual value times a factor that is ' * relative}{quantity}. "
-            f"The planner {'knows' if known else 'does not know'} the draw."
-        )
-    for surprise, struck in groupby(study.surprises, lambda s: replace(s, name="")):
-        what = SURPRISES[surprise.kind].words.format(surprise.size)
-        again = f", up to {surprise.most_failures} times" * (surprise.most_failures > 1)
-        names = [each.name for each in struck]
-        yield (
-            f"{listing(names)}: with probability {surprise.probability:g}"
-            f"{' each' * (len(names) > 1)}{again}, {what}."
-        )
-    if "replan" in study.methods:
-        yield (
-            f"When replanning, whatever is overdue is expected in {study.overdue_min:g} minutes, "
-            "or in as long again if it is later than that."
-        )
-    if study.methods != ("fixed",):
-        yield (
-            f"Each plan is searched for up to {study.node_limit:,} nodes, and counts as proved "
-            f"within {100 * study.gap:g} % of the optimum."
-            + " Priority levels bind the fixed order only."
-            * study.ignore_priority
-        )
-    yield from assumptions(study.scenario)
-
-
-def _of_faults(faults: Faults, units: Sequence[str]) -> Iterator[str]:
-    chances = faults.probabilities
-    each = listing([f"{name} {chance:g}" for name, chance in zip(units, chances, strict=True)], 12)
-    if faults.trip_count:
-        odds = "all equally likely" if len(set(chances)) == 1 else f"by their chances: {each}"
-        yield f"Exactly {faults.trip_count} of the {len(units)} units trip, {odds}."
-    else:
-        each = f"{chances[0]:g}" if len(set(chances)) == 1 else each
-        only = " Only faults in which something trips are drawn." * faults.at_least_one
-        yield f"Units trip independently, with probability {each}.{only}"
-    for group in faults.groups:
-        when = "whenever one of them does"
-        if group.probability is not None:
-            when = f"with probability {group.probability:g}"
-        yield f"{listing(group.units)} trip together {when}."
-    order = "in random order"
-    if faults.shed_order is not None:
-        order = f"in the order {listing(faults.shed_order, 12)}"
-    pieces = "exactly" if faults.shed_exactly else "in whole blocks or feeders"
-    yield f"Load is shed {order}, to make up for the lost output {pieces}."

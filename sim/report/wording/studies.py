@@ -1,10 +1,13 @@
 """A study's figures as people read them, in the terminal and in the report alike."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from sim.comparing import FIXED
 from sim.report.wording.formats import counted, listing, percent, rounded
-from sim.studies.result import StudyResult
+
+if TYPE_CHECKING:
+    from sim.studies.result import StudyResult
 
 LABELS = {"bnb": "planned once", "fixed": FIXED, "replan": "replanned", "hindsight": "hindsight"}
 _RULES = {"redraw": "drawn again within it", "clip": "moved to its nearest end"}
@@ -18,7 +21,7 @@ def label(method: str) -> str:
     return LABELS[method] if method in LABELS[method].split() else f"{LABELS[method]} ({method})"
 
 
-def leading(result: StudyResult) -> str:
+def leading(result: "StudyResult") -> str:
     """The method that the answer is about: the best that a dispatcher could follow."""
     return next(m for m in ("replan", "bnb", "fixed", "hindsight") if m in result.methods)
 
@@ -27,7 +30,7 @@ def _span(ends: tuple[float, float] | None, like: float | None) -> str:
     return " to ".join(rounded(end, like) for end in ends) if ends else "n/a"
 
 
-def answer(result: StudyResult) -> list[str]:
+def answer(result: "StudyResult") -> list[str]:
     """The cost and its tail, the saving, and what is proved."""
     good = result.samples - len(result.failures)
     if not good:
@@ -68,7 +71,7 @@ def answer(result: StudyResult) -> list[str]:
     return sentences
 
 
-def cautions(result: StudyResult) -> Iterator[str]:
+def cautions(result: "StudyResult") -> Iterator[str]:
     """What a reader must know before trusting the figures."""
     if result.failures:
         yield (
@@ -100,7 +103,7 @@ def cautions(result: StudyResult) -> Iterator[str]:
             yield f"{name}: load was still off at the horizon in {samples}."
 
 
-def costs(result: StudyResult) -> Grid:
+def costs(result: "StudyResult") -> Grid:
     """Each method's cost."""
     rows = [
         (
@@ -116,7 +119,7 @@ def costs(result: StudyResult) -> Grid:
     return ("Method", ">Mean", ">Std. error", ">95 % interval", ">95th pct.", ">CVaR 95"), rows
 
 
-def service(result: StudyResult) -> Grid:
+def service(result: "StudyResult") -> Grid:
     """Each method's unserved energy, time to full restoration, and plans."""
     rows = [
         (
@@ -132,7 +135,7 @@ def service(result: StudyResult) -> Grid:
     return header, rows
 
 
-def differences(result: StudyResult) -> Grid:
+def differences(result: "StudyResult") -> Grid:
     """Each method against each that knows less."""
     rows = []
     for method, baseline, mean, stderr, ci95, share in result.differences:

@@ -5,7 +5,6 @@ when two commands share a folder, since a sample is the same wherever it ran.
 """
 
 import json
-import os
 import re
 import zipfile
 from collections.abc import Iterable
@@ -18,16 +17,10 @@ import numpy as np
 from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import replacing, write_json
 from sim.studies.store.batches import ARRAYS, Batch
+from sim.studies.store.layout import MANIFEST, PARTS
 from sim.studies.store.manifest import Manifest
 
 FORMAT = 1
-MANIFEST = "study.json"
-PARTS = "parts"
-
-
-def holds_study(path: Path) -> bool:
-    """Whether a folder has a study's samples in it."""
-    return os.path.isfile(path / MANIFEST) and os.path.isdir(path / PARTS)  # noqa: PTH112, PTH113
 
 
 class Folder:
