@@ -23,14 +23,12 @@ from scenarios.studies.schema import StudyTable
 _SETTINGS = set(StudyTable.model_fields) - {"format", "scenario", "faults", "vary", "surprises"}
 
 
-def read_study(source: Source | Study, **overrides: Any) -> Study:
+def read_study(source: Source, **overrides: Any) -> Study:
     """Read and check a study and its scenario. Overrides that are not None replace its keys.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
     """
-    if isinstance(source, Study):
-        return source
     if isinstance(source, Mapping):
         document, file, folder, name = dict(source), "", Path(), "study"
     else:

@@ -61,9 +61,9 @@ def study(
         return
     try:
         with progress_bar() as progress:
-            result = studies.study(
+            result = studies.run_study(
                 design,
-                samples=samples,
+                open_ended=samples is None,
                 until_error=share,
                 workers=workers,
                 scheduler=scheduler,
@@ -98,10 +98,10 @@ def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bo
     from sim.report.folders.studies import claim, write_replay
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.studies import show_replay
-    from sim.studies.replaying import replay
+    from sim.studies.replaying import replay_sample
     from sim.studies.sampling.sampler import Sampler
 
-    found = replay(design, sample)
+    found = replay_sample(design, sample)
     claim(folder, design)
     folder /= f"sample-{sample}"
     write_replay(folder, found, plots)

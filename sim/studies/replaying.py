@@ -44,9 +44,13 @@ class Replay(NamedTuple):
         }
 
 
-def replay(source: Source | Study, sample: int, *, seed: int | None = None) -> Replay:
+def replay(source: Source, sample: int, *, seed: int | None = None) -> Replay:
     """Run one sample of a study, counted from 0, and keep every event of every method."""
-    design = read_study(source, seed=seed)
+    return replay_sample(read_study(source, seed=seed), sample)
+
+
+def replay_sample(design: Study, sample: int) -> Replay:
+    """`replay`, for a study that has been read."""
     if not 0 <= sample < MOST_SAMPLES:
         raise RelightError(f"there is no sample {sample}; they are counted from 0")
     sampler, player = Sampler(design), Player(design)

@@ -31,7 +31,7 @@ RESULTS = ("summary.json", "samples.csv", "load-means.csv", "report.html", *plot
 
 
 def study(
-    source: Source | Study,
+    source: Source,
     *,
     samples: int | None = None,
     seed: int | None = None,
@@ -61,8 +61,22 @@ def study(
         RelightError: An option is out of range, or the workers cannot be had.
     """
     design = read_study(source, samples=samples, seed=seed)
+    return run_study(design, samples is None, until_error, workers, scheduler, out, plots, progress)
+
+
+def run_study(
+    design: Study,
+    open_ended: bool,
+    until_error: float | None,
+    workers: int | None,
+    scheduler: str | None,
+    out: str | os.PathLike[str] | None,
+    plots: bool,
+    progress: Callable[[StudyProgress], None] | None,
+) -> StudyResult:
+    """`study`, for one that has been read. If `open_ended`, `until_error` may pass its samples."""
     check_options(until_error, workers, scheduler)
-    most = max(design.samples, UNTIL_ERROR_SAMPLES if until_error and samples is None else 0)
+    most = max(design.samples, UNTIL_ERROR_SAMPLES if until_error and open_ended else 0)
     folder = None if out is None else claim(Path(out), design)
     manifest = folder.manifest if folder else Manifest.of(design, study_assumptions(design))
     engine = partial(engine_for, design, workers, scheduler)
