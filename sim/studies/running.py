@@ -16,6 +16,7 @@ from sim.studies.store.ledger import Ledger
 from sim.studies.store.manifest import Manifest
 from sim.studies.tally import Tally
 from sim.studies.workers.engines import Engine
+from sim.studies.workers.interrupts import patiently, shielded
 from sim.studies.workers.scheduling import work
 
 UNTIL_ERROR_SAMPLES = 1_000_000
@@ -56,14 +57,16 @@ def run_samples(
         return tally.precise or tally.count == most or hopeless
 
     if not enough():
-        try:
-            with closing(start_engine()) as engine:
+        with patiently():
+            engine = start_engine()
+            try:
                 for has_workers in work(engine, ledger):
                     ledger.save(only_if_due=True)
                     if enough(has_workers):
                         break
-        finally:
-            ledger.save()
+            finally:
+                with shielded(), closing(engine):
+                    ledger.save()
     return StudyResult(manifest, tally)
 
 

@@ -6,11 +6,6 @@ import multiprocessing
 import os
 import shutil
 import signal
-import socket
-import subprocess
-import sys
-import time
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +15,9 @@ import sim
 from restoration import RelightError
 from restoration.solvers.levels import slots
 from sim.studies.methods.playing import Player
-from sim.studies.workers import engines
 from tests.cases import linear
+from tests.sim.studying import QUICK, RAMP, ROOT, SMALL, STORED, posix, started, wait_for
 
-ROOT = Path(__file__).parents[2]
-STORED = Path(__file__).parent / "stored"
 SURPRISING = {
     "name": "surprising",
     "scenario": "nara-system",
@@ -37,11 +30,6 @@ SURPRISING = {
         {"target": "generators.*.restart_wait_min", "distribution": "normal", "mean": 30, "sd": 15}
     ],
 }
-RAMP = {"target": "generators.G.ramp_mw_per_min", "distribution": "uniform", "low": 1, "high": 2}
-SMALL = {"name": "s", "scenario": linear([("a", 9, 1), ("b", 5, 3)]), "samples": 20, "vary": [RAMP]}
-QUICK = ("--workers", 1, "--no-plots", "--json", "--out", "o")
-
-posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
 def figures(folder):
@@ -58,33 +46,6 @@ def alone(tmp_path_factory):
     folder = tmp_path_factory.mktemp("alone")
     sim.study(SURPRISING, workers=1, out=folder, plots=False)
     return figures(folder)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
-@contextmanager
-def started(*arguments, folder):
-    """A Python process in a group of its own, none of which outlives the block."""
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_two_workers_give_the_same_figures_even_if_one_is_killed(alone, tmp_path):
@@ -290,15 +251,6 @@ def test_a_bad_option_exits_2_and_leaves_nothing(cli, options, cause):
     failed = cli("study", SMALL, *options)
     assert failed.status == 2 and cause in failed.err
     assert not Path("outputs").exists()
-
-
-def test_a_scheduler_that_does_not_answer_is_an_error(cli, monkeypatch):
-    pytest.importorskip("distributed")
-    monkeypatch.setattr(engines, "CONNECT_SECONDS", 0.2)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        failed = cli("study", SMALL, "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
-    assert failed.status == 2 and "no Dask scheduler answers" in failed.err
 
 
 def test_a_file_and_a_folder_of_format_1_are_read_and_extended(tmp_path, played):

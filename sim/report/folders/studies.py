@@ -24,7 +24,7 @@ from sim.studies.result import StudyResult
 from sim.studies.running import UNTIL_ERROR_SAMPLES, StudyProgress, check_options, run_samples
 from sim.studies.store.folder import Folder
 from sim.studies.store.manifest import Manifest
-from sim.studies.workers.engines import engine_for
+from sim.studies.workers.choice import engine_for
 
 PLOTS = ("fan", "exceedance", "convergence", "drivers")
 RESULTS = ("summary.json", "samples.csv", "load-means.csv", "report.html", *plot_files(PLOTS))

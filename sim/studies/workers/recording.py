@@ -18,6 +18,10 @@ from sim.studies.workers.interrupts import interruptible
 _STEPS = np.linspace(0, 1, FAN_POINTS)
 
 
+class MachineError(Exception):
+    """A sample could not be run, for a cause that may not be there on another try."""
+
+
 class Recorder:
     """What a sample gives depends on the study and its index, and on nothing that ran before."""
 
@@ -27,7 +31,12 @@ class Recorder:
         self._columns = {load.name: place for place, load in enumerate(study.scenario.loads)}
 
     def record(self, start: int, stop: int) -> Batch:
-        """Run a range of samples. One that fails is kept with its cause."""
+        """Run a range of samples. One that fails is kept with its cause.
+
+        Raises:
+            MachineError: For any error but a `RelightError`. A damaged cache or a lack of memory
+                can show as any exception at all, so none is taken for the sample's fault.
+        """
         count, methods, inputs = stop - start, len(self._methods), len(self._sampler.inputs)
         batch = Batch(
             start,
@@ -39,7 +48,11 @@ class Recorder:
         )
         with interruptible():
             for row in range(count):
-                if causes := self._sample(batch, row):
+                try:
+                    causes = self._sample(batch, row)
+                except Exception as error:
+                    raise MachineError(f"{described(error)}, in sample {start + row}") from error
+                if causes:
                     batch.errors[start + row] = "; ".join(
                         f"{', '.join(who)}: {cause}" for cause, who in causes.items()
                     )
@@ -49,8 +62,8 @@ class Recorder:
         """Fill a row. Returns what went wrong, each cause with the methods that it befell."""
         try:
             drawn = self._sampler.draw(batch.start + row)
-        except Exception as error:
-            return {_cause(error): ["drawing"]}
+        except RelightError as error:
+            return {described(error): ["drawing"]}
         batch.inputs[row] = drawn.inputs
         for place in drawn.out_of_range:
             batch.out_of_range[row, place] = True
@@ -61,8 +74,8 @@ class Recorder:
         for place, method in enumerate(self._methods):
             try:
                 plans, events = self._player.play(drawn, method)
-            except Exception as error:
-                causes.setdefault(_cause(error), []).append(method)
+            except RelightError as error:
+                causes.setdefault(described(error), []).append(method)
                 continue
             figures, batch.loads[row, place] = self._measure(drawn, plans, events)
             batch.figures[row, place] = figures
@@ -92,9 +105,8 @@ def _losses(events: Sequence[Event]) -> Floats:
     return series.loss_at(events, events[-1].minute * _STEPS)
 
 
-def _cause(error: Exception) -> str:
-    """Why a sample failed. A fault of the machine is not the sample's, and must not be stored."""
-    if isinstance(error, MemoryError | OSError | ImportError):
-        raise error
+def described(error: Exception) -> str:
+    """An error in one line, with its class unless it is one of ours."""
     text = " ".join(str(error).split())
-    return text if isinstance(error, RelightError) else f"{type(error).__name__}: {text}"
+    ours = isinstance(error, RelightError) or type(error).__module__.startswith("sim.")
+    return text if ours else ": ".join(filter(None, [type(error).__name__, text[:300]]))

@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from restoration import RelightError
 from sim.studies.store.ledger import Ledger
-from sim.studies.workers.engines import Done, Engine
+from sim.studies.workers.engines import Engine
+from sim.studies.workers.interrupts import stop_if_interrupted
+from sim.studies.workers.recording import MachineError, described
 
 BATCH_SECONDS = 0.25
 """Long enough to hide the cost of handing work over, and short enough to lose without regret."""
@@ -18,41 +19,46 @@ def work(engine: Engine, ledger: Ledger) -> Iterator[bool]:
     """Run samples until none is missing. Every now and then it yields whether there are workers.
 
     Raises:
-        RelightError: Work was lost several times in a row.
+        RelightError: Work was lost several times, and the first missing sample stayed the same.
     """
-    flying: dict[Future[Done], range] = {}
-    size, setbacks = 1, 0
+    flying: dict[int, range] = {}
+    size, setbacks, stuck_at = 1, 0, -1
     while flying or ledger.unassigned:
+        stop_if_interrupted()
         try:
             slots = engine.slots()
             while ledger.unassigned and len(flying) < slots:
                 samples = ledger.assign(min(size, -(-ledger.unassigned // slots)))
-                try:
-                    flying[engine.submit(samples)] = samples
-                except Exception:
-                    ledger.give_back(samples)
-                    raise
+                flying[samples.start] = samples
+                engine.submit(samples)
             if not flying:
                 time.sleep(BATCH_SECONDS)
-            for future in wait(flying, BATCH_SECONDS, FIRST_COMPLETED).done:
-                batch, seconds = future.result()
+            elif done := engine.collect(BATCH_SECONDS):
+                batch, seconds = done
                 ledger.add(batch)
-                count, setbacks = len(flying.pop(future)), 0
+                count = len(flying.pop(batch.start))
                 fitting = int(count * BATCH_SECONDS / max(seconds, 1e-6))
                 size = max(1, min(fitting, 8 * count, LARGEST_BATCH))
         except RelightError:
             raise
         except Exception as error:
-            setbacks += 1
+            first = min(flying, default=stuck_at)
+            setbacks, stuck_at = setbacks + 1 if first == stuck_at else 1, first
             if setbacks == MOST_SETBACKS:
-                first = min((samples.start for samples in flying.values()), default=ledger.done)
-                raise RelightError(
-                    f"the workers were lost {setbacks} times in a row, near sample {first} "
-                    f"({type(error).__name__}: {error}); check that they have enough memory and "
-                    "that the scheduler is up. The same command goes on from where this one stopped"
-                ) from None
-            for samples in sorted(flying.values(), key=lambda samples: -samples.start):
-                ledger.give_back(samples)
+                raise RelightError(_giving_up(first, error)) from error
+            for start in sorted(flying, reverse=True):
+                ledger.give_back(flying[start])
             flying, size, slots = {}, 1, 1
             engine.recover()
         yield slots > 0
+
+
+def _giving_up(first: int, error: Exception) -> str:
+    if isinstance(error, MachineError):
+        cause = f"{error}. That is a fault of the machine or of Relight, so it was not stored"
+    else:
+        cause = f"{described(error)}. Check that the workers have enough memory, or use fewer"
+    return (
+        f"work was lost {MOST_SETBACKS} times in a row near sample {max(first, 0)}: {cause}. "
+        "The same command goes on from where this one stopped"
+    )
