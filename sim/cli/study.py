@@ -23,7 +23,8 @@ def study(
         str | None,
         Option(
             metavar="SHARE",
-            help="Go on until each mean's 95 % interval is within this share of it, such as 1%. "
+            help="Go on until each mean's 95 % interval is within this share of it, such as 1%, "
+            "and rare trips and surprises have been drawn often enough. "
             "--samples is then the most to draw.",
         ),
     ] = None,

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from restoration import RelightError
 from sim.plots import style
 from sim.report.wording.formats import rounded
-from sim.report.wording.studies import LABELS
+from sim.report.wording.studies import LABELS, given
 
 if TYPE_CHECKING:
     from sim.studies.result import StudyResult
@@ -119,7 +119,7 @@ def _begin(result: "StudyResult", ax: Axes | None, title: str, height: float = 4
     if len(result.failures) == result.samples:
         raise RelightError("every sample failed, so there is nothing to plot")
     ax = style.axes(ax, height)
-    ax.set_title(f"{title}: {style.plain(result.about.name, 36)}")
+    ax.set_title(f"{title}{given(result)}: {style.plain(result.about.name, 36)}")
     return ax
 
 

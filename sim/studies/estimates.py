@@ -1,6 +1,7 @@
 """Estimates from samples, each with its standard error."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ from scipy.special import stdtrit
 from restoration.numeric import Floats
 
 TAIL = 0.05
+LEAST_FOR_P95 = 400
+LEAST_FOR_CVAR95 = 1000
+"""With fewer samples the tail is so thin that its standard error misleads, so none is given."""
 
 
 class Estimate(NamedTuple):
@@ -49,7 +53,7 @@ def p95(values: Floats) -> Estimate:
     spread = math.sqrt(TAIL * (1 - TAIL) / len(values))
     shares = np.clip([1 - TAIL - spread, 1 - TAIL, 1 - TAIL + spread], 0, 1)
     low, value, high = np.quantile(values, shares).tolist()
-    return Estimate(value, (high - low) / 2 if len(values) * TAIL >= 1 else None)
+    return Estimate(value, (high - low) / 2 if len(values) >= LEAST_FOR_P95 else None)
 
 
 def cvar95(values: Floats) -> Estimate:
@@ -58,7 +62,7 @@ def cvar95(values: Floats) -> Estimate:
         return Estimate(None, None)
     border = float(np.quantile(values, 1 - TAIL, method="inverted_cdf"))
     excess, stderr = mean(np.maximum(values - border, 0) / TAIL)
-    return Estimate(border + (excess or 0.0), stderr if len(values) * TAIL > 1 else None)
+    return Estimate(border + (excess or 0.0), stderr if len(values) >= LEAST_FOR_CVAR95 else None)
 
 
 def rank_correlation(first: Floats, second: Floats) -> float:
@@ -80,24 +84,34 @@ class Moments:
     Rows are added one after another, so the sums do not depend on how they were batched.
     """
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], powers: int = 2) -> None:
         self.count = 0
-        self._first, self._sum, self._squares = np.zeros((3, *shape))
+        self._first = np.zeros(shape)
+        self._sums = np.zeros((powers, *shape))
 
     def add(self, rows: Floats) -> None:
         """Take in more rows."""
         if not self.count and len(rows):
             self._first = rows[0].copy()
         shifted = rows - self._first
-        self._sum = np.concatenate([self._sum[None], shifted]).cumsum(axis=0)[-1]
-        self._squares = np.concatenate([self._squares[None], shifted**2]).cumsum(axis=0)[-1]
+        terms = accumulate([shifted] * len(self._sums), np.multiply)
+        for place, term in enumerate(terms):
+            self._sums[place] = np.concatenate([self._sums[place][None], term]).cumsum(axis=0)[-1]
         self.count += len(rows)
 
     def at(self, *place: int) -> Estimate:
         """The mean of one column."""
-        count, total = self.count, float(self._sum[place])
+        count, total = self.count, float(self._sums[0][place])
         if not count:
             return Estimate(None, None)
-        squares = max(0.0, float(self._squares[place]) - total * total / count)
+        squares = max(0.0, float(self._sums[1][place]) - total * total / count)
         stderr = math.sqrt(squares / (count - 1) / count) if count > 1 else None
         return Estimate(float(self._first[place]) + total / count, stderr)
+
+    def skewness(self, *place: int) -> float:
+        """Of one column, which needs three `powers`; 0 if it differs by rounding at most."""
+        mean, squares, cubes = (float(sums[place]) / (self.count or 1) for sums in self._sums)
+        variance = squares - mean * mean
+        if variance <= (1e-9 * float(self._first[place])) ** 2:
+            return 0.0
+        return (cubes - mean * (3 * variance + mean * mean)) / variance / math.sqrt(variance)

@@ -1,6 +1,6 @@
 """What a study gives back."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ class MethodSummary:
     """How one method did. A figure is None where there are too few samples for it."""
 
     mean: float | None
-    """The mean cost."""
+    """The mean cost; with `at_least_one`, that given a trip, like all the figures but `plain_`."""
     stderr: float | None
     ci95: tuple[float, float] | None
     p95: float | None
@@ -43,6 +43,11 @@ class MethodSummary:
     """How many times an order was searched for."""
     unproved: int
     """How many of the plans stopped at the node limit."""
+    mean_given_trip: float | None = None
+    """With `at_least_one`, `mean` under its full name."""
+    plain_mean: float | None = None
+    """With `at_least_one`, the mean cost when the times without a trip count as 0."""
+    plain_ci95: tuple[float, float] | None = None
 
 
 class Difference(NamedTuple):
@@ -78,6 +83,12 @@ class StudyResult:
         """How many were drawn, the failed ones included."""
         self.error = tally.error()
         """How far the widest 95 % interval of a mean cost reaches, as a share of that mean."""
+        self.seldom_drawn = tally.seldom()
+        """Declared trips, surprises and values too rare so far for the intervals, with counts."""
+        self.skewed = tally.skewed()
+        """Whether too few samples carry a mean cost for its interval to hold."""
+        self.trip_chance = manifest.trip_chance
+        """With `at_least_one`, the chance of a trip. Each method then has a `plain_mean` too."""
         self._batch, self._loads = tally.samples(), tally.loads
         self.failures = dict(sorted(self._batch.errors.items()))
         """The cause of each failed sample, by index."""
@@ -160,17 +171,23 @@ class StudyResult:
             "seed": about.seed,
             "samples": self.samples,
             "failed": len(self.failures),
+            "trip_chance": self.trip_chance,
             "methods": {name: _listed(vars(summary)) for name, summary in self.methods.items()},
             "differences": [_listed(difference._asdict()) for difference in self.differences],
             "loads": [row._asdict() for row in self.loads],
             "drivers": self.drivers,
             "out_of_range": self.out_of_range,
+            "seldom_drawn": self.seldom_drawn,
+            "skewed": self.skewed,
             "failures": [{"sample": index, "cause": why} for index, why in self.failures.items()],
             "digest": about.digest,
         }
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name}={summary.mean}" for name, summary in self.methods.items())
+        if self.trip_chance is not None:
+            plain = ", ".join(f"{name}={each.plain_mean}" for name, each in self.methods.items())
+            means = f"given a trip: {means}; trip_chance={self.trip_chance:.3g}; plain: {plain}"
         failed = len(self.failures)
         return f"StudyResult({self.about.name!r}, samples={self.samples}, {failed=}, {means})"
 
@@ -187,17 +204,27 @@ class StudyResult:
     def _summary(self, method: str) -> MethodSummary:
         costs, restored = self.values(method), self.values(method, "restored_min")
         mean = estimates.mean(costs)
-        return MethodSummary(
+        ci95, tail = estimates.interval(mean, len(costs)), estimates.cvar95(costs)
+        summary = MethodSummary(
             *mean,
-            estimates.interval(mean, len(costs)),
+            ci95,
             *estimates.p95(costs),
-            *estimates.cvar95(costs),
+            tail.value,
+            None if self.seldom_drawn else tail.stderr,  # The tail is made of the rare events.
             *estimates.mean(self.values(method, "unserved_mwh")),
             *estimates.mean(restored),
             estimates.p95(restored).value,
             int(np.count_nonzero(self.values(method, "unserved_mw"))),
             int(self.values(method, "plans").sum()),
             int(self.values(method, "unproved").sum()),
+        )
+        if (chance := self.trip_chance) is None or mean.value is None:
+            return summary
+        return replace(
+            summary,
+            mean_given_trip=mean.value,
+            plain_mean=chance * mean.value,
+            plain_ci95=ci95 and (chance * ci95[0], chance * ci95[1]),
         )
 
     def _sample_columns(self) -> dict[str, Any]:
@@ -213,4 +240,4 @@ class StudyResult:
 
 
 def _listed(row: dict[str, Any]) -> dict[str, Any]:
-    return row | {"ci95": row["ci95"] and list(row["ci95"])}
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in row.items()}

@@ -32,6 +32,8 @@ class StudyProgress(NamedTuple):
     error: float
     """How far the widest 95 % interval reaches, as a share of its mean."""
     has_workers: bool = True
+    seldom: tuple[str, int] | None = None
+    """With `until_error`, the rarest of the things that are still waited for, and its draws."""
 
 
 def run_samples(
@@ -52,7 +54,8 @@ def run_samples(
             if tally.precise:
                 break
         if progress:
-            progress(StudyProgress(ledger.done, most, tally.error(), has_workers))
+            seldom = next(iter(tally.seldom().items()), None) if until_error else None
+            progress(StudyProgress(ledger.done, most, tally.error(), has_workers, seldom))
         hopeless = tally.count >= design.samples and not tally.loads.count
         return tally.precise or tally.count == most or hopeless
 
@@ -77,7 +80,7 @@ def open_study(folder: str | os.PathLike[str]) -> StudyResult:
     """
     stored = Folder.open(Path(folder))
     tally = Tally(stored.manifest)
-    for batch in Ledger(stored, MOST_SAMPLES).in_order():
+    for batch in Ledger(stored, MOST_SAMPLES, as_it_is=True).in_order():
         tally.add(batch)
     if not tally.count:
         raise refusal(os.fspath(folder), "holds no finished samples yet")

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from sim.studies.census import Census
 from sim.studies.estimates import Moments, reach
 from sim.studies.store.batches import Batch, joined
 from sim.studies.store.manifest import Manifest
 
 CHECK_EVERY = 100
 """Precision is looked at only at multiples of this, so that a study always stops at one place."""
+SAMPLES_PER_SKEWNESS = 25
+"""Cochran's rule: Student's interval needs this many samples times the squared skewness."""
 
 
 class Tally:
@@ -20,7 +23,8 @@ class Tally:
         self.precise = False
         """Whether every mean cost is known to within `until_error`. No more samples are taken."""
         self.loads = Moments((len(manifest.methods), 2, len(manifest.loads)))
-        self._costs = Moments((len(manifest.methods),))
+        self._costs = Moments((len(manifest.methods),), powers=3)
+        self._census = Census(manifest)
         self._methods, self._until_error = len(manifest.methods), until_error
         self._kept: list[Batch] = []
 
@@ -32,12 +36,14 @@ class Tally:
             good = ~np.isnan(part.figures[:, :, 0]).any(axis=1)
             self.loads.add(part.loads[good])
             self._costs.add(part.figures[good, :, 0])
+            self._census.add(part)
             self._kept.append(replace(part, loads=np.empty((len(part.figures), 0))))
             self.count = part.stop
             if self._until_error and self.count == check:
                 error = self.error()
                 # Costs that have never differed may still do so, in up to 3 of that many samples.
-                self.precise = (error or 3 / self.count) <= self._until_error
+                narrow = (error or 3 / self.count) <= self._until_error
+                self.precise = narrow and not self.skewed() and not self.seldom()
 
     def error(self) -> float:
         """The widest 95 % interval's reach to one side, as a share of its mean."""
@@ -48,6 +54,15 @@ class Tally:
                 return np.inf
             widest = max(widest, reach(self._costs.count) * stderr / abs(value))
         return widest
+
+    def seldom(self) -> dict[str, int]:
+        """What the study declares and has drawn too seldom for its intervals to hold."""
+        return self._census.seldom()
+
+    def skewed(self) -> bool:
+        """Whether too few samples carry a mean cost for its interval to hold."""
+        worst = max(abs(self._costs.skewness(place)) for place in range(self._methods))
+        return self._costs.count < SAMPLES_PER_SKEWNESS * worst**2
 
     def samples(self) -> Batch:
         """All the samples, without their loads."""

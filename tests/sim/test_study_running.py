@@ -15,6 +15,8 @@ import sim
 from restoration import RelightError
 from restoration.solvers.levels import slots
 from sim.studies.methods.playing import Player
+from sim.studies.store.batches import joined
+from sim.studies.store.folder import Folder
 from tests.cases import linear
 from tests.sim.studying import QUICK, RAMP, ROOT, SMALL, STORED, posix, started, wait_for
 
@@ -181,6 +183,30 @@ def test_a_study_whose_every_sample_fails_exits_1(cli):
     rating = {"target": "generators.G.rated_mw", "distribution": "values", "values": [1]}
     ran = cli("study", SMALL | {"vary": [rating]}, "--workers", 1, "--until-error", "1%")
     assert ran.status == 1 and "There is no result" in ran.out
+
+
+@pytest.mark.parametrize(
+    "cause", ["bnb: UnpicklingError: pickle data was truncated", "bnb, fixed: EOFError: "]
+)
+def test_a_stored_fault_of_the_machine_is_played_again_and_one_of_a_sample_is_not(
+    cli, played, cause
+):
+    rating = {"target": "generators.G.rated_mw", "distribution": "uniform", "low": 12, "high": 18}
+    study = SMALL | {"vary": [RAMP, rating]}
+    right = cli("study", study, *QUICK).data
+    folder = Folder.open(Path("o"))
+    whole = joined([folder.read(part) for part in folder.ranges()])
+    spoilt = min(set(range(12, 20)) - set(whole.errors))
+    whole.figures[spoilt], whole.errors[spoilt] = np.nan, cause
+    shutil.rmtree("o/parts")
+    for part in (whole.cut(0, 10), whole.cut(10, 20)):
+        folder.write(part)
+    assert min(whole.errors) < 10 and sim.open_study("o").failures[spoilt] == cause
+    played.clear()
+    cli("study", study, *QUICK, "--samples", spoilt + 1)
+    assert sim.open_study("o").to_dict() == right
+    assert cli("study", study, *QUICK).data == cli("study", study, *QUICK).data == right
+    assert played.count("bnb") == 10
 
 
 def press_ctrl_c():

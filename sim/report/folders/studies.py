@@ -49,7 +49,8 @@ def study(
             may also be a dict or a `Scenario`.
         samples: Replaces the file's. With `until_error` it is the most to draw.
         seed: Replaces the file's.
-        until_error: Stop when each mean's 95 % interval is within this share of it, such as 0.01.
+        until_error: Stop when each mean's 95 % interval is within this share of it, such as 0.01,
+            and each declared trip, surprise and value has been drawn often enough.
         workers: Processes on this machine; one for each core by default.
         scheduler: The address of a Dask scheduler to run on instead.
         out: A folder for the samples, tables and report. Samples found there are not run again.

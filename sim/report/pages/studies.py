@@ -30,6 +30,7 @@ def page(result: StudyResult, pictures: Mapping[str, str]) -> Page:
     """The report, with `pictures` as SVG by name."""
     about, cautions = result.about, list(wording.cautions(result))
     money = f" Costs are in {about.currency}." * bool(about.currency)
+    money += " All figures but the plain mean are given a trip." * (result.trip_chance is not None)
     shown = [Picture(name, svg, _CAPTIONS[name]) for name, svg in pictures.items()]
     sections = [Section("cautions", "Read this first", points=cautions)] * bool(cautions)
     if len(result.failures) < result.samples:
@@ -76,14 +77,18 @@ def _figures(result: StudyResult) -> Iterator[tuple[str, str, str]]:
     summary = result.methods[method]
     if summary.mean is None:
         return
-    yield "Mean cost", rounded(summary.mean), currency
+    given = wording.given(result)
+    yield f"Mean cost{given}", rounded(summary.mean), currency
+    if result.trip_chance is not None:
+        yield "Chance of a trip", f"{result.trip_chance:.3g}", ""
+        yield "Plain mean cost", rounded(summary.plain_mean), currency
     for change in result.differences:
         if (change.method, change.baseline) == (method, "fixed") and change.share is not None:
             name = "More than" if change.share > 1e-9 else "Saved over"
             share = percent(round(abs(change.share), 9))
             yield f"{name} fixed priority", share, f"{rounded(abs(change.mean or 0))} {currency}"
-    yield "In the worst 5 %", rounded(summary.cvar95), currency
-    yield "Mean unserved energy", rounded(summary.unserved_mwh), "MWh"
+    yield f"In the worst 5 %{given}", rounded(summary.cvar95), currency
+    yield f"Mean unserved energy{given}", rounded(summary.unserved_mwh), "MWh"
 
 
 def _figure_sections(result: StudyResult, money: str) -> Iterator[Section]:
@@ -99,7 +104,7 @@ def _figure_sections(result: StudyResult, money: str) -> Iterator[Section]:
         lead += f" A negative one is a saving.{money}"
         table = Table(*wording.differences(result))
         yield Section("differences", "Differences between methods", lead, table=table)
-    lead = "Means, with their standard errors."
+    lead = f"Means{wording.given(result)}, with their standard errors."
     yield Section("service", "Energy and time", lead, table=Table(*wording.service(result)))
     yield _loads(result, money)
 

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from restoration import Progress
 from sim.report.terminal.console import console, note
-from sim.report.wording.formats import percent
+from sim.report.wording.formats import percent, printable
 from sim.results.money import money
 
 if TYPE_CHECKING:
@@ -89,6 +89,8 @@ def progress_bar() -> Iterator[Callable[["StudyProgress"], None]]:
             )
         line = f"{state.done:,} of {state.samples:,} samples"
         line += f", mean within {percent(state.error)}" if math.isfinite(state.error) else ""
+        line += ", waiting for {} ({} so far)".format(*state.seldom) if state.seldom else ""
+        line = printable(line)
         bar.update(task, total=state.samples, completed=state.done, description=line, refresh=True)
         if not screen.is_terminal and time.monotonic() > due:
             due = time.monotonic() + LOG_SECONDS

@@ -14,13 +14,13 @@ from sim.studies.result import StudyResult
 
 def show_study(result: StudyResult) -> None:
     """Print the figures and the answer."""
-    about = result.about
+    about, given = result.about, wording.given(result)
     money = f" in {about.currency}" * bool(about.currency)
     if len(result.failures) < result.samples:
-        table(f"{about.name}, seed {about.seed}: cost{money}", *wording.costs(result))
+        table(f"{about.name}, seed {about.seed}: cost{given}{money}", *wording.costs(result))
         if result.differences:
-            table("Differences on the same draws", *wording.differences(result))
-        table("Energy and time", *wording.service(result))
+            table(f"Differences on the same draws{given}", *wording.differences(result))
+        table(f"Energy and time{given}", *wording.service(result))
     say(" ".join(wording.answer(result)), "bold")
 
 

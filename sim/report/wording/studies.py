@@ -26,8 +26,17 @@ def leading(result: "StudyResult") -> str:
     return next(m for m in ("replan", "bnb", "fixed", "hindsight") if m in result.methods)
 
 
+def given(result: "StudyResult") -> str:
+    """What to add to the name of a figure, if only faults with a trip were drawn."""
+    return "" if result.trip_chance is None else " given a trip"
+
+
 def _span(ends: tuple[float, float] | None, like: float | None) -> str:
     return " to ".join(rounded(end, like) for end in ends) if ends else "n/a"
+
+
+def _sure(ends: tuple[float, float] | None, like: float | None) -> str:
+    return f" (95 % interval {_span(ends, like)})" if ends else ""
 
 
 def answer(result: "StudyResult") -> list[str]:
@@ -43,10 +52,10 @@ def answer(result: "StudyResult") -> list[str]:
         "fixed": "in fixed priority",
         "hindsight": "planned with hindsight",
     }[method]
-    sure = f" (95 % interval {_span(summary.ci95, summary.mean)})" if summary.ci95 else ""
     sentences = [
         f"Over {counted(good, 'sample')}, a restoration {how} costs {rounded(summary.mean)}{money} "
-        f"on average{sure}, and {rounded(summary.cvar95)} in the worst 5 %."
+        f"on average{given(result)}{_sure(summary.ci95, summary.mean)}, and "
+        f"{rounded(summary.cvar95)} in the worst 5 %."
     ]
     for change in result.differences:
         if (change.method, change.baseline) == (method, "fixed"):
@@ -60,6 +69,12 @@ def answer(result: "StudyResult") -> list[str]:
                 if abs(change.share or 0) > 1e-12
                 else "Fixed priority costs the same."
             )
+    if result.trip_chance is not None:
+        plain = summary.plain_mean
+        sentences.append(
+            f"The chance of a trip is {result.trip_chance:.3g}, so the plain mean is "
+            f"{rounded(plain)}{money}{_sure(summary.plain_ci95, plain)}."
+        )
     planned = result.methods.values()
     plans, unproved = sum(s.plans for s in planned), sum(s.unproved for s in planned)
     if unproved:
@@ -85,6 +100,8 @@ def cautions(result: "StudyResult") -> Iterator[str]:
             yield f"Sample {listing(indices)}: {cause}"
         if len(causes) > 5:
             yield "samples.csv gives the cause of every other failure."
+    if len(result.failures) < result.samples:
+        yield from _doubts(result)
     for row in result.out_of_range[:10]:
         yield (
             f"{row['input']} fell outside its range in {counted(row['samples'], 'sample')}, and "
@@ -103,8 +120,24 @@ def cautions(result: "StudyResult") -> Iterator[str]:
             yield f"{name}: load was still off at the horizon in {samples}."
 
 
+def _doubts(result: "StudyResult") -> Iterator[str]:
+    """Why the intervals may not hold."""
+    from sim.studies.census import ENOUGH_DRAWS  # Only a study loads a study's code.
+
+    if result.seldom_drawn:
+        rare = [f"{name} ({counted(n, 'time')})" for name, n in result.seldom_drawn.items()]
+        yield (
+            f"Drawn too seldom in {counted(result.samples, 'sample')}: {listing(rare, 3)}. A mean "
+            f"may lie outside its interval until each has been drawn {ENOUGH_DRAWS} times; raise "
+            "--samples."
+        )
+    elif result.skewed:
+        yield "A few samples carry much of the mean, so its interval may miss; raise --samples."
+
+
 def costs(result: "StudyResult") -> Grid:
     """Each method's cost."""
+    plain = [">Plain mean"] * (result.trip_chance is not None)
     rows = [
         (
             label(name),
@@ -113,10 +146,12 @@ def costs(result: "StudyResult") -> Grid:
             _span(s.ci95, s.mean),
             rounded(s.p95, s.mean),
             rounded(s.cvar95, s.mean),
+            *[rounded(s.plain_mean) for _ in plain],
         )
         for name, s in result.methods.items()
     ]
-    return ("Method", ">Mean", ">Std. error", ">95 % interval", ">95th pct.", ">CVaR 95"), rows
+    spread = ">Std. error", ">95 % interval", ">95th pct.", ">CVaR 95"
+    return ("Method", f">Mean{given(result)}", *spread, *plain), rows
 
 
 def service(result: "StudyResult") -> Grid:

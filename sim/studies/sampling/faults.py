@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from restoration import Load, Scenario
@@ -63,7 +64,7 @@ class FaultModel:
         self._events: list[tuple[tuple[str, ...], float]]
         self._events = [((unit.name,), chance) for unit, chance in units]
         self._events += [(g.units, g.probability) for g in faults.groups if g.probability]
-        self._tied = [set(g.units) for g in faults.groups if g.probability is None]
+        self._tied = _ties(faults)
         counted = [chance for _, chance in self._events]
         if faults.trip_count:
             self._chances = _given_exactly(faults.probabilities, faults.trip_count)
@@ -106,9 +107,42 @@ class FaultModel:
             if uniforms[place] < chance:
                 tripped.update(units)
                 count += 1
-        while more := [units for units in self._tied if units & tripped and units - tripped]:
-            tripped.update(*more)
-        return tripped
+        return _with_tied(tripped, self._tied)
+
+
+def can_trip(faults: Faults, units: Sequence[str]) -> set[str]:
+    """The units that some sample may trip."""
+    only_certain = faults.probabilities.count(1) == faults.trip_count
+    chances = zip(units, faults.probabilities, strict=True)
+    found = {unit for unit, chance in chances if chance == 1 or (chance and not only_certain)}
+    found.update(*[group.units for group in faults.groups if group.probability])
+    return _with_tied(found, _ties(faults))
+
+
+def trip_chance(faults: Faults) -> float | None:
+    """The chance that anything trips, if `at_least_one` leaves out the samples without a trip."""
+    chances = [*faults.probabilities, *[group.probability or 0.0 for group in faults.groups]]
+    if not faults.at_least_one or faults.trip_count or 1 in chances:
+        return None
+    return chance_of_at_least(1, chances)
+
+
+def chance_of_at_least(count: int, chances: Sequence[float]) -> float:
+    """The chance that so many of some independent events happen."""
+    reached = [1.0] + [0.0] * count
+    for chance in chances:
+        reached[1:] = [chance * less + (1 - chance) * same for less, same in pairwise(reached)]
+    return reached[count]
+
+
+def _ties(faults: Faults) -> list[set[str]]:
+    return [set(group.units) for group in faults.groups if group.probability is None]
+
+
+def _with_tied(tripped: set[str], ties: Sequence[set[str]]) -> set[str]:
+    while more := [units for units in ties if units & tripped and units - tripped]:
+        tripped.update(*more)
+    return tripped
 
 
 def _given_exactly(chances: Sequence[float], count: int) -> list[list[float]]:

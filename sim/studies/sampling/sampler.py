@@ -1,9 +1,8 @@
 """Draws one sample: what is so, and what the planners take to be so."""
 
-import hashlib
-import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import Any
 
 from restoration import RelightError, Scenario
@@ -11,6 +10,7 @@ from scenarios.limits import MOST_PIECES, too_many
 from scenarios.studies.model import Study, Surprise, Variation
 from scenarios.studies.surprises import SURPRISES
 from scenarios.studies.targets import Draft
+from sim.studies.sampling import stream
 from sim.studies.sampling.faults import FaultModel
 
 
@@ -58,14 +58,17 @@ class Sampler:
         """The names of what is drawn."""
         self.idle = {f"{s.kind}.{s.name}": _harmless(s) for s in study.surprises}
         """For a surprise or a trip, the input's value when it does not happen."""
-        self._width = 2 * len(study.variations)
+        self._width = self.fault_place = 2 * len(study.variations)
+        self.variation_places = range(0, self._width, 2)
+        """Where each one's uniform numbers begin."""
         if self._faults:
             trips = [f"tripped.{unit.name}" for unit in study.scenario.generators]
             self.inputs += [*trips, "lost_mw", "shed_mw"]
             self.idle |= dict.fromkeys(trips, 0.0)
             self._width += self._faults.width
         self.inputs += [f"{surprise.kind}.{surprise.name}" for surprise in study.surprises]
-        self._width += sum(3 * surprise.most_failures for surprise in study.surprises)
+        widths = [3 * surprise.most_failures for surprise in study.surprises]
+        *self.surprise_places, self._width = accumulate(widths, initial=self._width)
 
     def draw(self, index: int) -> Draw:
         """The numbers in the file's order, then the fault, then the surprises.
@@ -74,38 +77,26 @@ class Sampler:
             RelightError: A draw is out of range and its rule is to fail, or makes too many pieces.
         """
         study = self._study
-        uniforms = _stream(study.seed, index, self._width)
+        uniforms = stream.uniforms(study.seed, range(index, index + 1), self._width)[0].tolist()
         drawn = Draw(study.scenario, study.scenario)
         true = Draft(study.scenario)
         believed = Draft(study.scenario) if self._hides else None
-        for place, variation in enumerate(study.variations):
+        for variation, place in zip(study.variations, self.variation_places, strict=True):
             drafts = [true, believed] if believed and variation.known else [true]
-            _vary(drawn, variation, drafts, uniforms[2 * place], uniforms[2 * place + 1])
+            _vary(drawn, variation, drafts, uniforms[place], uniforms[place + 1])
         drawn.true = true.scenario()
         drawn.believed = believed.scenario() if believed else drawn.true
-        used = 2 * len(study.variations)
         if self._faults:
-            outage = self._faults.draw(drawn.true, uniforms[used:])
-            used += self._faults.width
+            outage = self._faults.draw(drawn.true, uniforms[self.fault_place :])
             drawn.inputs += [float(u.name in outage.tripped) for u in drawn.true.generators]
             drawn.inputs += [outage.lost_mw, outage.shed_mw]
             drawn.true = outage.strike(drawn.true)
             drawn.believed = outage.strike(drawn.believed) if believed else drawn.true
-        for surprise in study.surprises:
-            _befall(drawn, surprise, uniforms[used : used + 3 * surprise.most_failures])
-            used += 3 * surprise.most_failures
+        for surprise, place in zip(study.surprises, self.surprise_places, strict=True):
+            _befall(drawn, surprise, uniforms[place : place + 3 * surprise.most_failures])
         if self._resizes:
             _check_pieces(drawn.true)
         return drawn
-
-
-def _stream(seed: int, index: int, count: int) -> list[float]:
-    """Uniform numbers strictly within (0, 1): the SHAKE-128 of (seed, index), 52 bits at a time.
-
-    A standard fixes the bits, so no release of a library can change a stored study's draws.
-    """
-    bits = hashlib.shake_128(struct.pack("<QQ", seed, index)).digest(8 * count)
-    return [((word >> 12) + 0.5) * 2.0**-52 for word in struct.unpack(f"<{count}Q", bits)]
 
 
 def _check_pieces(scenario: Scenario) -> None:

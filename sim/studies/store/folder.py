@@ -8,7 +8,9 @@ import json
 import re
 import zipfile
 from collections.abc import Iterable
-from dataclasses import asdict, fields
+from contextlib import suppress
+from dataclasses import asdict, fields, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,17 @@ import numpy as np
 
 from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import replacing, write_json
+from scenarios.studies.model import METHODS
+from sim.studies.sampling.occurrences import Occurrence
 from sim.studies.store.batches import ARRAYS, Batch
 from sim.studies.store.layout import MANIFEST, PARTS
 from sim.studies.store.manifest import Manifest
 
 FORMAT = 1
+
+_MACHINE_FAULT = re.compile(rf"(?:^|[;,] )(?:{'|'.join(METHODS)}): [A-Za-z_]\w*:(?:[ ;]|$)", re.A)
+"""Earlier releases stored any exception as the cause, as in "bnb: EOFError: Ran out of input"."""
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
 
 class Folder:
@@ -38,7 +46,9 @@ class Folder:
             if (found := stored["format"]) != FORMAT:
                 cause = f"has format {found!r}, and this Relight reads {FORMAT}; upgrade Relight"
                 raise refusal(file, cause)
-            values: list[Any] = [stored[field.name] for field in fields(Manifest)]
+            values = {f.name: _frozen(stored[f.name]) for f in fields(Manifest) if f.name in stored}
+            values["occurrences"] = tuple(starmap(Occurrence, values.get("occurrences", ())))
+            return cls(path, Manifest(**values))
         except InputError:
             raise
         except OSError as error:
@@ -48,8 +58,6 @@ class Folder:
                 "is damaged, or is not a study's own; it was left as it is; choose another --out"
             )
             raise refusal(file, cause) from None
-        values = [tuple(value) if isinstance(value, list) else value for value in values]
-        return cls(path, Manifest(*values))
 
     @classmethod
     def claim(cls, path: Path, ours: Manifest, results: Iterable[str]) -> "Folder":
@@ -64,6 +72,11 @@ class Folder:
             how = ", ".join(f"{key} {json.dumps(getattr(stored, key))}" for key in other)
             how = how or "another scenario, other draws or other limits"
             raise refusal(path, f"holds a different study, with {how}; {ending}")
+        elif (ours.occurrences and not stored.occurrences) or (
+            ours.trip_chance != stored.trip_chance
+        ):  # An earlier release wrote it.
+            whole = replace(stored, trip_chance=ours.trip_chance, occurrences=ours.occurrences)
+            write_json(path / MANIFEST, {"format": FORMAT, **asdict(whole)})
         return cls(path, ours)
 
     def ranges(self) -> list[range]:
@@ -89,10 +102,25 @@ class Folder:
                 batch = Batch(samples.start, **{n: stored[n] for n in ARRAYS}, errors=errors)
             if notes["digest"] == self.manifest.digest and batch.stop == samples.stop:
                 return batch
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except _DAMAGE:
             pass
         cause = "is damaged, or is of another study; delete it, and its samples will be run again"
         raise refusal(file, cause)
 
+    def is_spoilt(self, samples: range) -> bool:
+        """Whether one of the `ranges` has a sample that failed by a fault of the machine."""
+        with (
+            suppress(*_DAMAGE),
+            self._file(samples).open("rb") as stream,
+            np.load(stream) as stored,
+        ):
+            causes = json.loads(stored["notes"].tobytes())["errors"].values()
+            return any(map(_MACHINE_FAULT.search, causes))
+        return False
+
     def _file(self, samples: range) -> Path:
         return self.path / PARTS / f"{samples[0]:09}-{samples[-1]:09}.npz"
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -12,14 +12,21 @@ SAVE_SECONDS = 1.0
 
 
 class Ledger:
-    """Samples come from the folder or from workers, in any order. Each is passed on once."""
+    """Samples come from the folder or from workers, in any order. Each is passed on once.
 
-    def __init__(self, folder: Folder | None, samples: int) -> None:
+    Those of a spoilt part count as missing. If nothing is to be run, it is read `as_it_is` where
+    no sound part has taken its place.
+    """
+
+    def __init__(self, folder: Folder | None, samples: int, as_it_is: bool = False) -> None:
         self.done = 0
         """How many of the samples are finished."""
         self._folder = folder
         self._samples = samples
-        self._stored = deque(folder.ranges() if folder else ())
+        parts = [part for part in folder.ranges() if part.start < samples] if folder else []
+        spoilt = {part: None for part in parts if folder and folder.is_spoilt(part)}
+        self._stored = deque(part for part in parts if part not in spoilt)
+        self._spoilt = list(spoilt) if as_it_is else []
         self._gaps: deque[range] = deque()
         self._waiting: dict[int, Batch] = {}
         self._unsaved: list[Batch] = []
@@ -81,6 +88,9 @@ class Ledger:
                 if part.stop <= self._next:
                     continue
                 batch = self._folder.read(part).cut(self._next, self._samples)
+            elif self._folder and (held := [part for part in self._spoilt if self._next in part]):
+                stop = self._stored[0].start if self._stored else self._samples
+                batch = self._folder.read(held[0]).cut(self._next, stop)
             else:
                 return
             self._next = batch.stop

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from scenarios.studies.model import Study
 from sim.results.provenance import digest, version
+from sim.studies.sampling.faults import trip_chance
+from sim.studies.sampling.occurrences import Occurrence, occurrences
 from sim.studies.sampling.sampler import Sampler
 
 
@@ -26,6 +28,9 @@ class Manifest:
     digest: str
     """Equal for two studies whose samples are the same, however many each asks for."""
     version: str
+    trip_chance: float | None = None
+    """The chance of any trip, if only faults with one are drawn."""
+    occurrences: tuple[Occurrence, ...] = ()
 
     @classmethod
     def of(cls, study: Study, assumptions: Iterable[str]) -> "Manifest":
@@ -47,4 +52,6 @@ class Manifest:
             assumptions=tuple(assumptions),
             digest=digest(replace(study, name="", samples=0, scenario=replace(scenario, name=""))),
             version=version(),
+            trip_chance=trip_chance(study.faults) if study.faults else None,
+            occurrences=tuple(occurrences(study)),
         )
