@@ -16,16 +16,21 @@ import sim
 from sim.studies import estimates
 from tests.sim.closed_forms import CASES, by_formula
 
+ERRORS = {
+    "a late restart in 1 %": (0.2, 0.03, 0.01),
+    "only two trips are dear, in 0.25 %": (0.5, 0.15),
+}
+"""Where they are not 20 % and 3 %."""
+
 
 def means(seeds=200):
     """The study's own draws and rule for stopping. Each sample's cost comes from a formula."""
-    errors = 0.2, 0.03
-    columns = [f"{what}, {error:.0%}" for error in errors for what in ("covered", "median samples")]
+    columns = ["--until-error", "covered", "median samples"]
     heading(f"The mean after --until-error, {seeds} seeds", "case", *columns)
     for name, case in CASES.items():
-        row(name, *[cell for error in errors for cell in _coverage(case, error, seeds)])
-    name, case = next(iter(CASES.items()))
-    row(f"{name}, at 1%", *_coverage(case, 0.01, seeds), "", "")
+        errors = ERRORS.get(name, (0.2, 0.03))
+        found = [(f"{error:.0%}", *_coverage(case, error, seeds)) for error in errors]
+        row(name, *map("; ".join, zip(*found, strict=True)))
 
 
 def _coverage(case, error, seeds):

@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from sim.studies.estimates import ENOUGH_DRAWS
 from sim.studies.sampling.stream import uniforms
 from sim.studies.store.batches import Batch
 from sim.studies.store.manifest import Manifest
 
-ENOUGH_DRAWS = 30
-"""From about this count on, Student's interval holds for a cost that one rare event carries."""
 LEAST_EXPOSURE = 0.1
 """A surprise is not waited for at a load that is shed less than this share as often as another
 of its entry. The last loads of a shedding order may be off once in millions of samples."""

@@ -9,6 +9,10 @@ from scipy.special import stdtrit
 
 from restoration.numeric import Floats
 
+ENOUGH_DRAWS = 30
+"""From about this count on, Student's interval holds for a cost that one rare event carries."""
+SAMPLES_PER_SKEWNESS = 25
+"""Cochran's rule: Student's interval needs this many samples times the squared skewness."""
 TAIL = 0.05
 LEAST_FOR_P95 = 400
 LEAST_FOR_CVAR95 = 1000

@@ -5,14 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from sim.studies.census import Census
-from sim.studies.estimates import Moments, reach
+from sim.studies.estimates import SAMPLES_PER_SKEWNESS, Moments, reach
 from sim.studies.store.batches import Batch, joined
 from sim.studies.store.manifest import Manifest
 
 CHECK_EVERY = 100
 """Precision is looked at only at multiples of this, so that a study always stops at one place."""
-SAMPLES_PER_SKEWNESS = 25
-"""Cochran's rule: Student's interval needs this many samples times the squared skewness."""
 
 
 class Tally:

@@ -10,7 +10,7 @@ from scipy import stats
 
 import sim
 from sim.studies import estimates
-from sim.studies.census import ENOUGH_DRAWS
+from sim.studies.estimates import ENOUGH_DRAWS
 from tests.sim.closed_forms import CASES, DOWN, FULL, WAIT, by_formula, late, study, unit
 from tests.sim.studying import QUICK, STORED
 
@@ -59,9 +59,12 @@ def listed(values, **more):
         (study(DOWN, surprises=late(1, 5)), []),
         (
             study(DOWN, surprises=late(1, listed([5, 5, 9, 70], high=9))),
-            ["a late_restart of A of size 5", "a late_restart of A of size 9"],
+            ["a late_restart of A with a size of 5", "a late_restart of A with a size of 9"],
         ),
-        (study(DOWN, vary=[{"target": WAIT, **listed([*range(40), 900])}]), [f"{WAIT} = 900"]),
+        (
+            study(DOWN, vary=[{"target": WAIT, **listed([*range(40), 900])}]),
+            [f"a value of {WAIT} of 900"],
+        ),
         (
             study(THREE, 3, faults={"trip_probability": {"A": 0.1}}, surprises=late(0.1, 5)),
             ["a trip of A", "a late_restart of A"],
@@ -86,6 +89,20 @@ def listed(values, **more):
 def test_all_that_can_be_drawn_is_waited_for_and_nothing_else(keys, awaited):
     assert set(sim.study(keys, samples=10, workers=1).seldom_drawn) == set(awaited)
     assert not sim.study(keys, samples=5000, until_error=0.5, workers=1).seldom_drawn
+
+
+def test_the_top_of_a_long_tail_is_waited_for_unless_it_is_cut_off():
+    long = {"target": WAIT, "distribution": "lognormal", "mean": 30, "sd": 60}
+    (name,) = sim.study(study(DOWN, vary=[long]), samples=200, workers=1).seldom_drawn
+    assert name.startswith(f"a value of {WAIT} above")
+    assert not sim.study(study(DOWN, vary=[long | {"high": 90}]), samples=5, workers=1).seldom_drawn
+
+
+def test_until_error_goes_on_while_a_few_samples_carry_the_mean():
+    ramp = {"target": "generators.A.ramp_mw_per_min", "distribution": "uniform", "low": 0.02}
+    ended = sim.study(study(DOWN, vary=[ramp | {"high": 2}]), until_error=0.5, workers=1)
+    assert not ended.about.occurrences and not ended.skewed
+    assert ended.samples >= 25 * stats.skew(ended.values("fixed")) ** 2 > 300
 
 
 def test_skewness_is_scipys_however_the_rows_come():

@@ -122,7 +122,7 @@ def cautions(result: "StudyResult") -> Iterator[str]:
 
 def _doubts(result: "StudyResult") -> Iterator[str]:
     """Why the intervals may not hold."""
-    from sim.studies.census import ENOUGH_DRAWS  # Only a study loads a study's code.
+    from sim.studies.estimates import ENOUGH_DRAWS  # Only a study loads a study's code.
 
     if result.seldom_drawn:
         rare = [f"{name} ({counted(n, 'time')})" for name, n in result.seldom_drawn.items()]

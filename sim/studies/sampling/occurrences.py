@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from scenarios.schema.values import LARGEST
 from scenarios.studies.distributions import Quantity, Values
 from scenarios.studies.model import Faults, Study, Surprise
 from scenarios.studies.surprises import SURPRISES
+from sim.studies.estimates import ENOUGH_DRAWS, SAMPLES_PER_SKEWNESS, Moments
 from sim.studies.sampling.faults import can_trip, chance_of_at_least, trip_chance
 from sim.studies.sampling.sampler import Sampler
 
@@ -16,9 +21,13 @@ LEAST_PAIR_CHANCE = 1e-3
 SHORT_LIST = 12
 LEAST_VARIANCE_SHARE = 0.05
 """In a longer list of values, one is waited for if it makes up this share of the variance."""
+LEAST_SKEWNESS = 3.0
+TAIL_STEPS = 2000
 
 Lot = tuple[int, float, float]
 """A place among a sample's uniform numbers, and the range that the number there must fall in."""
+Span = tuple[str, float, float]
+"""Some draws of a distribution in words, and the range of uniform numbers that gives them."""
 
 
 class Occurrence(NamedTuple):
@@ -37,14 +46,13 @@ class Occurrence(NamedTuple):
 
 
 def occurrences(study: Study) -> Iterator[Occurrence]:
-    """Each trip, surprise and listed value that can be drawn, but need not be."""
+    """Each trip, surprise and rare value that can be drawn, but need not be."""
     sampler = Sampler(study)
     columns = {name: place for place, name in enumerate(sampler.inputs)}
     for variation, place in zip(study.variations, sampler.variation_places, strict=True):
-        for value, lot in _listed(variation.quantity, place):
-            yield Occurrence(
-                f"{variation.target} {'×' if variation.relative else '='} {value}", [lot]
-            )
+        name = f"a {'factor on' if variation.relative else 'value of'} {variation.target}"
+        for size, low, high in _rare_draws(variation.quantity):
+            yield Occurrence(f"{name} {size}", [(place, low, high)])
     units = [unit.name for unit in study.scenario.generators]
     tripping = can_trip(study.faults, units) if study.faults else set()
     if study.faults:
@@ -104,15 +112,33 @@ def _of_surprise(surprise: Surprise, place: int, certain: bool) -> Iterator[tupl
         yield f"a {name}", [strikes]
     if 0.5 < chance < 1:
         yield f"no {name}", [(place, chance, 1.0)]
-    for value, lot in _listed(surprise.size, place + 1):
-        yield f"a {name} of size {value}", [strikes, lot]
+    for size, low, high in _rare_draws(surprise.size):
+        yield f"a {name} with a size {size}", [strikes, (place + 1, low, high)]
 
 
-def _listed(quantity: Quantity, place: int) -> Iterator[tuple[str, Lot]]:
-    """The values of a list that are worth waiting for, each with the lot that draws it."""
-    listed = quantity.distribution
-    if not isinstance(listed, Values):
-        return
+@lru_cache(maxsize=64)
+def _rare_draws(quantity: Quantity) -> tuple[Span, ...]:
+    shape = quantity.distribution
+    return tuple(_listed(quantity, shape) if isinstance(shape, Values) else _long_tail(quantity))
+
+
+def _long_tail(quantity: Quantity) -> Iterator[Span]:
+    """A skewed distribution's top, so thin that drawing it often enough meets Cochran's rule.
+
+    The samples' own skewness is too low just when that top is missing from them.
+    """
+    quantile = quantity.distribution.quantile
+    grid = [quantile((step + 0.5) / TAIL_STEPS) for step in range(TAIL_STEPS)]
+    values = np.clip(grid, max(quantity.low, -LARGEST), min(quantity.high, LARGEST))
+    moments = Moments((), powers=3)
+    moments.add(values)
+    if (skewness := moments.skewness()) > LEAST_SKEWNESS:
+        top = ENOUGH_DRAWS / (SAMPLES_PER_SKEWNESS * skewness**2)
+        yield f"above {quantile(1 - top):.3g}", 1 - top, 1.0
+
+
+def _listed(quantity: Quantity, listed: Values) -> Iterator[Span]:
+    """The values of a list that are worth waiting for."""
     spans: dict[float, tuple[float, float]] = {}
     for value, (low, high) in zip(listed.values, pairwise((0.0, *listed.shares)), strict=True):
         dropped = quantity.out_of_range == "redraw" and not quantity.low <= value <= quantity.high
@@ -124,4 +150,4 @@ def _listed(quantity: Quantity, place: int) -> Iterator[tuple[str, Lot]]:
     mean = math.fsum(v * p for v, p in chances.items()) / math.fsum(chances.values())
     spreads = {value: chance * (value - mean) ** 2 for value, chance in chances.items()}
     least = 0 if len(spans) <= SHORT_LIST else LEAST_VARIANCE_SHARE * math.fsum(spreads.values())
-    yield from ((f"{v:.12g}", (place, *span)) for v, span in spans.items() if spreads[v] >= least)
+    yield from ((f"of {v:.12g}", *span) for v, span in spans.items() if spreads[v] >= least)
