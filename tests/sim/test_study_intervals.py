@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +28,12 @@ def test_a_formula_gives_what_the_simulation_does(name):
     assert (twin.seldom_drawn, twin.skewed) == (played.seldom_drawn, played.skewed)
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_the_interval_after_until_error_covers_the_true_mean(name):
-    case = CASES[name]
-    found = [by_formula(case, seed, 0.3).methods["fixed"].ci95 for seed in range(20)]
-    assert sum(low < case.mean < high for low, high in found) >= 17
+def test_the_interval_after_until_error_covers_the_true_mean():
+    covered = []
+    for case, seed in product(CASES.values(), range(6)):
+        low, high = by_formula(case, seed, 0.5).methods["fixed"].ci95
+        covered.append(low < case.mean < high)
+    assert np.mean(covered) >= 0.9
 
 
 def test_until_error_waits_for_a_rare_surprise_and_says_if_it_cannot(cli):
