@@ -1,5 +1,6 @@
 """Interruption cost curves: the whole loss per MW as a function of the minutes spent off."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,22 +42,39 @@ class Curve:
         return cls(tuple(segments), points)
 
     @cached_property
+    def stretches(self) -> list[tuple[float, float, float, float]]:
+        """Each segment as (`from_min`, F there, its slope there, c), which F is computed from.
+
+        A steep line has a huge `a` and `b`, whose sum has lost the value that it starts from.
+        """
+        tabled, found = dict(self.points), []
+        for begin, a, b, c in self.segments:
+            value = a + begin * (b + c * begin)
+            if abs(tabled.get(begin, math.inf) - value) <= 1e-14 * abs(a):
+                value = tabled[begin]
+            found.append((begin, value, b + 2 * c * begin, c))
+        return found
+
+    @cached_property
     def _starts(self) -> list[float]:
         return [segment.from_min - MINUTE_TOLERANCE for segment in self.segments[1:]]
 
     @cached_property
     def _columns(self) -> tuple[Floats, Floats]:
-        return np.array(self._starts), np.array(self.segments, dtype=float).T[1:].copy()
+        return np.array(self._starts), np.array(self.stretches, dtype=float).T.copy()
 
     def __call__(self, duration: float) -> float:
-        _, a, b, c = self.segments[bisect_right(self._starts, duration)]
-        return a + duration * (b + c * duration)
+        begin, value, slope, c = self.stretches[bisect_right(self._starts, duration)]
+        past = duration - begin
+        return value + past * (slope + c * past) if abs(past) > MINUTE_TOLERANCE else value
 
     def at(self, durations: Floats) -> Floats:
         """F for an array of durations."""
-        starts, coefficients = self._columns
-        a, b, c = coefficients.take(starts.searchsorted(durations, "right"), axis=1)
-        values: Floats = a + durations * (b + c * durations)
+        starts, columns = self._columns
+        begin, value, slope, c = columns.take(starts.searchsorted(durations, "right"), axis=1)
+        past = durations - begin
+        past *= abs(past) > MINUTE_TOLERANCE
+        values: Floats = value + past * (slope + c * past)
         return values
 
     def turning_points(self) -> list[tuple[float, float]]:
@@ -65,25 +83,52 @@ class Curve:
         F is monotone between two neighbours, so its extremes are among them.
         """
         found = []
-        ends = [segment.from_min for segment in self.segments[1:]] + [np.inf]
-        for (begin, a, b, c), end in zip(self.segments, ends, strict=True):
-            vertex = [-b / (2 * c)] if c and begin < -b / (2 * c) < end else []
-            found += [(d, a + d * (b + c * d)) for d in (begin, *vertex, end) if d < np.inf]
+        ends = [segment.from_min for segment in self.segments[1:]] + [math.inf]
+        for (begin, value, slope, c), end in zip(self.stretches, ends, strict=True):
+            vertex = [begin - slope / (2 * c)] if c and 0 < -slope / (2 * c) < end - begin else []
+            for d in (begin, *vertex, end):
+                if d < math.inf:
+                    found.append((d, value + (d - begin) * (slope + c * (d - begin))))
         return found
+
+    @cached_property
+    def _turns(self) -> tuple[Floats, Floats]:
+        durations, values = np.array([*self.turning_points(), (math.inf, math.inf)]).T.copy()
+        return durations, values
+
+    @cached_property
+    def rises(self) -> bool:
+        """Whether F never falls, beyond rounding."""
+        highest = -math.inf
+        for _, value in self.turning_points():
+            if value < highest - 1e-14 * abs(highest):
+                return False
+            highest = max(highest, value)
+        _, _, slope, c = self.stretches[-1]
+        return c > 0 or (c == 0 and slope >= 0)
+
+    @cached_property
+    def can_pay(self) -> bool:
+        """Whether F is ever below 0."""
+        _, _, slope, c = self.stretches[-1]
+        return c < 0 or (c == 0 and slope < 0) or min(v for _, v in self.turning_points()) < -1e-9
 
     def least_between(self, edges: Floats) -> Floats:
         """The least F on each closed interval between ascending, finite `edges`."""
-        values = self.at(edges)
-        least = np.minimum(values[:-1], values[1:])
-        for duration, value in self.turning_points():
-            first = int(edges.searchsorted(duration - 2 * MINUTE_TOLERANCE, "right"))
-            last = int(edges.searchsorted(duration + 2 * MINUTE_TOLERANCE, "right"))
-            touched = slice(max(first - 1, 0), last)
-            least[touched] = np.minimum(least[touched], value)
-        return least
+        if self.rises:
+            return self.at(edges[:-1])
+        values, (durations, turns) = self.at(edges), self._turns
+        first = durations.searchsorted(edges[:-1] - 2 * MINUTE_TOLERANCE)
+        end = durations.searchsorted(edges[1:] + 2 * MINUTE_TOLERANCE, "right")
+        inner = np.minimum.reduceat(turns[: end[-1] + 1], np.column_stack([first, end]).ravel())
+        least: Floats = np.minimum(values[:-1], values[1:])
+        return np.minimum(least, inner[::2], out=least, where=first < end)
 
     def largest_fall(self, begin: float, end: float) -> float:
         """The most that F can drop by waiting, between two finite durations."""
-        inner = [value for d, value in self.turning_points() if begin < d <= end + 1e-8]
-        values = np.array([self(begin), *inner, self(end)])
+        if self.rises:
+            return 0.0
+        durations, turns = self._turns
+        first, last = durations.searchsorted([begin, end + 2 * MINUTE_TOLERANCE], "right")
+        values = np.concatenate([[self(begin)], turns[first:last], [self(end)]])
         return float((np.maximum.accumulate(values) - values).max())

@@ -66,6 +66,10 @@ class ColdLoad:
         built = -math.expm1(-minutes_off / self.build_min) if self.build_min else 1.0
         return (self.peak - 1) * built
 
+    def unbuilt(self, minutes_off: float) -> float:
+        """What `excess` still lacks of its full height, without the rounding of a difference."""
+        return (self.peak - 1) * math.exp(-minutes_off / self.build_min) if self.build_min else 0.0
+
 
 @dataclass(frozen=True)
 class Load:
@@ -161,7 +165,7 @@ class Scenario:
         if count and abs(load.mw - count * block) <= mw_tolerance(load.mw):
             return [block] * count
         count = int(load.mw / block)
-        return [block] * count + [round(load.mw - count * block, 12)]
+        return [block] * count + [_without_dust(load.mw - count * block, load.mw)]
 
     def loss(self, load: Load, mw: float, minute: float) -> float:
         """What `mw` of `load` has cost when it comes back at `minute`."""
@@ -170,3 +174,8 @@ class Scenario:
         for name, share in load.cost:
             per_mw += share * self.costs[name](duration)
         return mw * per_mw
+
+
+def _without_dust(rest_mw: float, whole_mw: float) -> float:
+    """What is left of a load as it would be typed: 0.1 and not 0.09999999999999987."""
+    return round(rest_mw, 12 + max(0, -math.floor(math.log10(whole_mw))))

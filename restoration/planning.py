@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
@@ -10,13 +12,17 @@ from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
 from restoration.plans import Plan, Progress, Rule, Situation, Step, Wait
 from restoration.solvers.choice import searches_for
 from restoration.solvers.fixed import fixed_order
-from restoration.solvers.search import Limits, Watch, relative_gap, run
+from restoration.solvers.search import NEGLIGIBLE, Limits, reporter, run, watching
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
+from restoration.watch import Watch
 
 METHODS = ("bnb", "little", "lp", "fixed")
 """The methods that `plan` takes."""
+
+CLOCKS_AGREE = 1e-7
+"""A bound that is above its own order's cost by more than this share is not believed."""
 
 
 def plan(
@@ -65,14 +71,37 @@ def plan(
         )
     if rule is not None and method != "bnb":
         raise PlanningError(f"only bnb obeys a rule of your own, and {method} does not")
-    limits = Limits(gap, time_limit, node_limit, memory_mb)
-    watch = Watch(progress)
-    problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
+    limits = Limits(gap, time_limit, node_limit, memory_mb, _negligible(scenario))
+    watch = Watch(time_limit)
+    with nullcontext() if method == "fixed" else watching(watch):
+        problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
+        solve = partial(_solve, problem, method, limits, watch, progress)
+        return _within_network(problem, method, solve, rule, ignore_network)
+
+
+def _negligible(scenario: Scenario) -> float:
+    """Tiny loads, or a currency in billions, make small costs matter."""
+    prices = (abs(x) for curve in scenario.costs.values() for s in curve.segments for x in s[1:])
+    dearest = 0.0
+    for price in prices:
+        if (dearest := max(dearest, price)) >= 1:
+            break
+    return NEGLIGIBLE * min(1.0, dearest) * min(1.0, sum([load.mw for load in scenario.loads]))
+
+
+def _within_network(
+    problem: Problem,
+    method: str,
+    solve: Callable[[Rule | None], Plan],
+    rule: Rule | None,
+    ignore_network: bool,
+) -> Plan:
+    scenario = problem.scenario
     supply = problem.supply if scenario.horizon_min is None else None  # A horizon charges the rest.
-    if causes := [cause for _, cause in obstacles(problem.scenario, problem.rules, supply)]:
-        raise NoPlanError("\n".join(causes))
+    if found_early := obstacles(scenario, problem.rules, supply, problem.largest):
+        raise NoPlanError("\n".join(cause for _, cause in found_early))
     if scenario.network is None or ignore_network:
-        found = _solve(problem, method, limits, watch, rule)
+        found = solve(rule)
         return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
     if method in ("little", "lp"):
         raise PlanningError(
@@ -82,24 +111,43 @@ def plan(
     from restoration.network.rule import NetworkRule
 
     flows = NetworkRule(scenario, rule)
-    found = _solve(problem, method, limits, watch, flows)
+    found = solve(flows)
     verdict = flows.verdict(problem, fixed_order(problem)) if method == "fixed" else PASSES
     return NetworkPlan(**vars(found), network=verdict, power_flows=flows.power_flows)
 
 
-def _solve(problem: Problem, method: str, limits: Limits, watch: Watch, rule: Rule | None) -> Plan:
+def _solve(
+    problem: Problem,
+    method: str,
+    limits: Limits,
+    watch: Watch,
+    progress: Callable[[Progress], None] | None,
+    rule: Rule | None,
+) -> Plan:
     if method == "fixed":
         steps = schedule(problem, fixed_order(problem))
         cost = _finite_cost(steps, "in the fixed order")
         return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method)
     searches = searches_for(problem, method, limits, rule)
+    watch.tell = progress and reporter(searches, limits, watch, progress)
     stopped_by = run(searches, limits, watch)
     steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
     found = "there is no order that works; in one of them" if stopped_by == "done" else None
     cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
-    bound = min(cost, math.fsum([search.bound for search in searches]))
-    reached = relative_gap(cost, bound)
-    status, stopped_by = ("optimal", "done") if reached <= limits.gap else ("feasible", stopped_by)
+    bound = math.fsum([search.bound for search in searches])
+    if bound - cost > limits.negligible + CLOCKS_AGREE * sum([abs(step.cost) for step in steps]):
+        for search in searches:
+            search.start()
+        bound = math.fsum([search.floor for search in searches])
+    bound = min(bound, cost)
+    reached = limits.gap_of(cost, bound)
+    status = "optimal" if reached <= limits.gap else "feasible"
+    if watch.interrupted:  # Whoever plans in a loop must learn of it, even from a proved plan.
+        stopped_by = "interrupt"
+    elif status == "optimal":
+        stopped_by = "done"
+    elif stopped_by == "done":
+        stopped_by = "precision limit"
     return Plan(status, cost, bound, reached, watch.nodes, watch.seconds, steps, method, stopped_by)
 
 

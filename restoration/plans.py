@@ -67,7 +67,7 @@ class Plan:
     steps: tuple[Step, ...] = field(repr=False)
     method: str = "bnb"
     stopped_by: str = "done"
-    """"done", "time limit", "node limit", "memory limit" or "interrupt"."""
+    """"done", "time limit", "node limit", "memory limit", "precision limit" or "interrupt"."""
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""

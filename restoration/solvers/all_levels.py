@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from restoration.model import Load
+from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import by_rank, fixed_order
-from restoration.solvers.search import Limits, Search, Work
+from restoration.solvers.search import Limits, Search, Work, rescaling
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
+from restoration.watch import SHORT_LOOP, out_of_time
 
 
 def kinds_of(problem: Problem) -> list[list[int]]:
@@ -25,7 +27,7 @@ class AllLevels(Search):
         self.kinds = kinds_of(problem)
         self.work = self._work()
 
-    def start(self) -> None:
+    def _start(self) -> None:
         """The better of the fixed order and the steepest curve first; each piece at its best."""
         problem = self.problem
         first = min(problem.now, problem.horizon)
@@ -36,15 +38,21 @@ class AllLevels(Search):
             return load.priority, loss(load, 1, first) - loss(load, 1, last)
 
         for key in (by_rank, steepest):
+            if self.order and len(problem.pieces) > SHORT_LOOP and out_of_time():
+                break
             order = fixed_order(problem, key)
             self.offer(order, total_cost(schedule(problem, order)))
         pieces = [problem.pieces[kind[0]] for kind in self.kinds]
         least = problem.least_costs(pieces, np.array([first, problem.latest]))[:, 0]
-        self.prove(math.fsum(least * [len(kind) for kind in self.kinds]))
+        self.floor = math.fsum(least * [len(kind) for kind in self.kinds])
 
     def _work(self) -> Work:
         self.start()
         yield 0
+        if are_few(self.problem, self.kinds):
+            yield from Enumeration(self, self.problem, self.kinds).run()
+            return
         from restoration.solvers.timed.search import TimedSearch
 
-        yield from TimedSearch(self, self.problem, self.kinds, self.problem.closed_mw).run()
+        given = self, self.problem, self.kinds, self.problem.closed_mw
+        yield from rescaling(self, lambda: TimedSearch(*given).run())

@@ -1,6 +1,8 @@
 """Picks the search that suits a scenario, so that users never have to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from restoration.solvers.lazy_constraints import LazyConstraints
 from restoration.solvers.levels import slots, subsets
 from restoration.solvers.levels.level import Level, levels
 from restoration.solvers.levels.little import little
-from restoration.solvers.search import Limits, Search, Work
+from restoration.solvers.search import Limits, Search, Work, rescaling
 from restoration.timing.problem import Problem
 from restoration.timing.rules import rules_of
 
@@ -36,8 +38,10 @@ def searches_for(
         return [AllLevels(problem, limits)]
     solver = {"bnb": _branch_and_bound, "little": little, "lp": slots.linear_program}[method]
     searches = list(levels(problem, limits))
+    if len(searches) > 1 and any(curve.can_pay for curve in problem.scenario.costs.values()):
+        limits = replace(limits, gap=0.0)  # Costs may cancel, so only the whole can meet the gap.
     for level in searches:
-        level.work = solver(level)
+        level.limits, level.work = limits, rescaling(level, partial(solver, level))
     return searches
 
 

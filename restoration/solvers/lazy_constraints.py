@@ -14,9 +14,11 @@ from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 
 from restoration.errors import NoPlanError
+from restoration.numeric import COST_ROUNDING
 from restoration.plans import Closing, Rule
 from restoration.solvers.all_levels import kinds_of
-from restoration.solvers.search import ROUNDING, Limits, Search, Work, advance
+from restoration.solvers.enumeration import Enumeration, are_few
+from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.timing.clock import Clock, schedule, total_cost
 from restoration.timing.problem import Problem, deal
 
@@ -109,8 +111,15 @@ class LazyConstraints(Search):
         if not self.order:
             yield from self._mend()
         yield from self._polish()
-        if self.bound < math.inf:
+        if self.bound < math.inf and are_few(self._problem, self._kinds):
+            yield from Enumeration(self, self._problem, self._kinds, self._refusal).run()
+        elif self.bound < math.inf:
             yield from self._passes()
+
+    def _start(self) -> None:
+        for search in self._free:
+            search.start()
+        self.floor = math.fsum([search.floor for search in self._free])
 
     def _free_order(self) -> list[int]:
         return [index for search in self._free for index in search.result("done")]
@@ -122,17 +131,22 @@ class LazyConstraints(Search):
 
     def _try(self, order: list[int], passed: int = 0) -> Generator[int, None, bool]:
         """Put an order to the rule from the place `passed` on, and offer it if it passes."""
-        self._tried, clock = order, Clock(self._problem)
+        return (yield from self._refusal(order, passed)) is None
+
+    def _refusal(self, order: list[int], passed: int = 0) -> Generator[int, None, int | None]:
+        """As `_try`, but it returns the place at which the order fails."""
+        self._tried, clock, steps = order, Clock(self._problem), []
         for place, index in enumerate(order):
             yield 0
             if place >= passed and not self._allows(clock, index, ask=True):
-                return False
-            if clock.close(self._problem.pieces[index]).cost == math.inf:
-                return False
+                return place
+            steps.append(clock.close(self._problem.pieces[index]))
+            if steps[-1].cost == math.inf:
+                return place
             if place >= len(self._furthest):
                 self._furthest = order[: place + 1]
-        self.offer(order, total_cost(schedule(self._problem, order)))
-        return True
+        self.offer(order, total_cost(steps))
+        return None
 
     def _allows(self, clock: Clock, index: int, ask: bool) -> bool:
         """The rule's answer for a piece; if that is not known and we do not `ask`, yes."""
@@ -212,7 +226,7 @@ class LazyConstraints(Search):
 
     def _saves(self, order: list[int]) -> bool:
         """Whether an order is cheaper than the best by enough to be worth a question."""
-        trifle = max(0.01 * self.limits.gap, ROUNDING) * abs(self.cost)
+        trifle = max(0.01 * self.limits.gap, COST_ROUNDING) * abs(self.cost)
         return total_cost(schedule(self._problem, order)) < self.cost - trifle
 
     def _may_overtake(self, index: int, other: int) -> bool:
@@ -244,7 +258,9 @@ class LazyConstraints(Search):
         from restoration.solvers.timed.search import GROWTH, TimedSearch
 
         timed = TimedSearch(self, self._problem, self._kinds, self._problem.closed_mw)
-        if not timed.widest:
+        self.start()
+        self.out_of_memory = not timed.widest
+        if self.out_of_memory:
             return
         bounds = yield from timed.price(self._tried)
         asking = False
@@ -271,7 +287,8 @@ class LazyConstraints(Search):
                     break
                 if (yield from self._try(timed.completed(attempt.sequence))):
                     break
-            if not attempt.crowded or width == timed.widest:
+            self.out_of_memory = attempt.crowded and width == timed.widest
+            if not attempt.crowded or self.out_of_memory:
                 return
             width = min(GROWTH * width, timed.widest)
 

@@ -2,27 +2,27 @@
 
 A search is a generator. Before each short stretch of work it yields the number of nodes that the
 stretch will take, and it keeps its best order and its bound up to date. So it can be dropped at
-any yield, and what it does never depends on the clock.
+any moment, and what it does never depends on the clock.
 """
 
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 
 from restoration.errors import PlanningError
+from restoration.numeric import COST_ROUNDING
 from restoration.plans import Progress
+from restoration.watch import Stopped, Watch, running, strictly
 
 Work = Iterator[int]
 
-ROUNDING = 1e-11
-"""Costs closer than this share of their size are the same cost."""
 NEGLIGIBLE = 1e-9
-REPORT_SECONDS = 0.1
+"""A difference of cost that is nothing, for loads of a MW or more at a price of 1 or more."""
+RESCALE_AT = 1e-3
+"""A search starts afresh when what is at stake has fallen to this share."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Limits:
     seconds: float | None
     nodes: int | None
     memory_mb: float
+    negligible: float = NEGLIGIBLE
 
     def __post_init__(self) -> None:
         if not 0 <= self.gap < math.inf:
@@ -43,14 +44,13 @@ class Limits:
         if not 0 < self.memory_mb < math.inf:
             raise PlanningError(f"the memory budget must be above 0 MB, not {self.memory_mb}")
 
-
-def relative_gap(cost: float, bound: float) -> float:
-    """How much cheaper than `cost` an order might be, as a share of the cost."""
-    if cost == math.inf:
-        return math.inf
-    if cost - bound <= NEGLIGIBLE + 4 * ROUNDING * abs(cost):
-        return 0.0
-    return (cost - bound) / (abs(cost) or abs(bound))
+    def gap_of(self, cost: float, bound: float) -> float:
+        """How much cheaper than `cost` an order might be, as a share of the cost."""
+        if cost == math.inf:
+            return math.inf
+        if cost - bound <= self.negligible + 4 * COST_ROUNDING * abs(cost):
+            return 0.0
+        return (cost - bound) / (abs(cost) or abs(bound))
 
 
 class Search:
@@ -61,31 +61,49 @@ class Search:
         self.order: list[int] = []
         self.cost = math.inf
         self.bound = -math.inf
+        self.floor = -math.inf
+        """The cost with each piece at its best, once that is known."""
         self.work: Work = iter(())
+        self.out_of_memory = False
+        """Set by work that ends for that reason. Any other that ends unproved lacks digits."""
 
     @property
     def cutoff(self) -> float:
         """An order matters only if it costs less than this."""
         if self.cost == math.inf:
             return math.inf
-        return self.cost - max(0.999 * self.limits.gap, ROUNDING) * abs(self.cost)
+        return self.cost - max(0.999 * self.limits.gap, COST_ROUNDING) * abs(self.cost)
 
     @property
     def closed(self) -> bool:
         """Whether the order is proved to within the gap."""
-        return self.bound == math.inf or relative_gap(self.cost, self.bound) <= self.limits.gap
+        limits = self.limits
+        return self.bound == math.inf or limits.gap_of(self.cost, self.bound) <= limits.gap
+
+    @property
+    def stake(self) -> float:
+        """The most that a better order could save. None has a piece that far above its best."""
+        return max(self.cost - self.floor, 0.0) if self.cost < math.inf else math.inf
 
     def offer(self, order: list[int], cost: float) -> None:
         """Keep an order if it is the best so far."""
         if cost < self.cost or not self.order:
             self.order, self.cost = order, cost
+            self.bound = min(self.bound, cost)
 
     def prove(self, bound: float) -> None:
         """Record that no order costs less than `bound`, or than the best order if that is less."""
         self.bound = min(max(self.bound, bound), self.cost)
 
     def start(self) -> None:
-        """Find some order and some bound, quickly. Called if the work has not found them."""
+        """Find some order and some bound, quickly, whatever the time."""
+        if not self.order or self.floor == -math.inf:
+            with strictly(False):
+                self._start()
+            self.prove(self.floor)
+
+    def _start(self) -> None:
+        """Offer an order, and set the floor."""
 
     def result(self, stopped_by: str) -> list[int]:
         """The order to report."""
@@ -94,105 +112,89 @@ class Search:
         return self.order
 
 
+def rescaling(search: Search, attempt: Callable[[], Work]) -> Work:
+    """Work that takes its units and its prices from the stake, begun again when that has shrunk.
+
+    While the best order pays a penalty of 1e15, ordinary costs are lost in the rounding. Each
+    attempt allows for its own rounding in what it proves, so a later one only proves more.
+    """
+    while True:
+        before = first = search.cost
+        for asked in attempt():
+            first = search.cost if first == math.inf else first
+            yield asked
+            if search.stake < RESCALE_AT * (first - search.floor) < math.inf:
+                break
+        else:
+            shrunk = search.cost < before and search.stake <= 0.5 * (before - search.floor)
+            if search.closed or search.out_of_memory or not shrunk:
+                return
+
+
 def advance(searches: Sequence[Search]) -> Work:
     """Several searches as one, each taking a turn until it has closed or ended."""
     waiting = list(searches)
     while waiting:
-        for search in tuple(waiting):
+        turn, waiting = waiting, []
+        for search in turn:
             asked = None if search.closed else next(search.work, None)
-            if asked is None:
-                waiting.remove(search)
-            else:
+            if asked is not None:
+                waiting.append(search)
                 yield asked
-
-
-class Watch:
-    """Counts seconds and nodes, and reports progress."""
-
-    def __init__(self, progress: Callable[[Progress], None] | None) -> None:
-        self.nodes = 0
-        self.interrupted = False
-        self.searches: Sequence[Search] = ()
-        self.time_limit = math.inf
-        self._progress = progress
-        self._began = time.perf_counter()
-        self._reported = 0.0
-
-    @property
-    def seconds(self) -> float:
-        """Time spent searching."""
-        return time.perf_counter() - self._began
-
-    def leave_out(self, seconds: float) -> None:
-        """Do not count time that went into compiling or loading."""
-        self._began += seconds
-
-    def report(self, compiling: bool = False) -> None:
-        """Pass on the state of the search, at most ten times a second."""
-        if self._progress and (compiling or self.seconds >= self._reported + REPORT_SECONDS):
-            self._reported = 0.0 if compiling else self.seconds
-            best = sum(search.cost for search in self.searches)
-            bound = sum(search.bound for search in self.searches)
-            gap = relative_gap(best, bound)
-            self._progress(Progress(best, bound, gap, self.nodes, self.seconds, compiling))
-
-
-running: ContextVar[Watch | None] = ContextVar("running", default=None)
-"""The watch of the search in progress, which the compiler reports to."""
-
-
-@contextmanager
-def off_the_clock() -> Iterator[None]:
-    """For loading a library, which is no part of the search."""
-    began = time.perf_counter()
-    yield
-    if watch := running.get():
-        watch.leave_out(time.perf_counter() - began)
-
-
-def out_of_time() -> bool:
-    """For work that cannot yield: whether the search will be dropped at its next yield anyway."""
-    watch = running.get()
-    if watch is None:
-        return False
-    watch.report()
-    return watch.interrupted or watch.seconds >= watch.time_limit
 
 
 def run(searches: Sequence[Search], limits: Limits, watch: Watch) -> str:
     """Advance the searches in turn until they end or a limit is met; say which it was."""
-    watch.searches = searches
-    watch.time_limit = math.inf if limits.seconds is None else limits.seconds
     nodes = math.inf if limits.nodes is None else limits.nodes
-    stopped_by = "done"
-    with _watching(watch):
-        waiting = [(search, 0) for search in searches]
-        while waiting:
-            turn, waiting = waiting, []
-            for search, asked in turn:
-                if watch.interrupted:
-                    return "interrupt"
-                if watch.seconds >= watch.time_limit:
-                    return "time limit"
-                if watch.nodes + asked > nodes:
-                    stopped_by = "node limit"
-                    continue
+    stopped_by, over = "done", [0.0, 0.0]
+    waiting = [(search, 0) for search in searches]
+    while waiting:
+        turn, waiting = waiting, []
+        for search, asked in turn:
+            if reason := watch.reason_to_stop():
+                return reason
+            following = None
+            if watch.nodes + asked > nodes:
+                stopped_by = "node limit"
+            else:
                 watch.nodes += asked
-                following = next(search.work, None)
-                if not search.closed:
-                    if following is not None:
-                        waiting.append((search, following))
-                    elif stopped_by == "done":
-                        stopped_by = "memory limit"
-                watch.report()
-            best = sum(search.cost for search in searches)
-            if relative_gap(best, sum(search.bound for search in searches)) <= limits.gap:
-                return "done"
+                try:
+                    watch.strict = True
+                    following = next(search.work, None)
+                except Stopped:
+                    return watch.reason_to_stop() or "interrupt"
+                finally:
+                    watch.strict = False
+            if following is not None and not search.closed:
+                waiting.append((search, following))
+            else:
+                over = [over[0] + search.cost, over[1] + search.bound]
+            watch.report()
+        best = sum([search.cost for search, _ in waiting], over[0])
+        bound = sum([search.bound for search, _ in waiting], over[1])
+        if bound == math.inf or limits.gap_of(best, bound) <= limits.gap:
+            return "done"
+    if stopped_by == "done" and searches:
+        return "memory limit" if any(s.out_of_memory for s in searches) else "precision limit"
     return stopped_by
 
 
+def reporter(
+    searches: Sequence[Search], limits: Limits, watch: Watch, progress: Callable[[Progress], None]
+) -> Callable[[bool], None]:
+    """For `Watch.tell`."""
+
+    def tell(compiling: bool) -> None:
+        best = sum(search.cost for search in searches)
+        bound = sum(search.bound for search in searches)
+        gap = limits.gap_of(best, bound)
+        progress(Progress(best, bound, gap, watch.nodes, watch.seconds, compiling))
+
+    return tell
+
+
 @contextmanager
-def _watching(watch: Watch) -> Iterator[None]:
+def watching(watch: Watch) -> Iterator[None]:
     """Turn the first Ctrl-C into a flag, since an exception cannot cross a compiled kernel."""
 
     def interrupt(*_: object) -> None:

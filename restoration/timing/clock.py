@@ -1,16 +1,14 @@
 """The timing rule: each piece closes at the first minute at which every rule holds."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from restoration.model import Load
-from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
+from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE, level_room, mw_tolerance
 from restoration.plans import Closing, Step, Wait
 from restoration.timing.problem import Problem
-from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
-
-SETTLED_MW = 1e-12
-"""The search for a closing time stops when the deficit is this share of the demand."""
+from restoration.timing.rules.base import NO_EXTRA, Delay, Piece, StepRule, Transient
+from restoration.watch import paced
 
 
 class Clock:
@@ -20,10 +18,10 @@ class Clock:
         self._problem = problem
         self._scenario = problem.scenario
         self._supply = problem.supply
-        self._rules = rules = [type(rule)(problem.scenario) for rule in problem.rules]
+        self.rules = rules = [type(rule)(problem.scenario) for rule in problem.rules]
         self._delays = [rule for rule in rules if isinstance(rule, Delay)]
         self._step_rules = [rule for rule in rules if isinstance(rule, StepRule)]
-        self._transients = [rule for rule in rules if isinstance(rule, Transient)]
+        self._transient = next((rule for rule in rules if isinstance(rule, Transient)), None)
         self._level, self._now = 0.0, problem.now
         self._closed: dict[str, float] = {}
         self._cut_off = False
@@ -56,8 +54,7 @@ class Clock:
             minute, wait = not_before, Wait.SCHEDULE
         horizon = self._problem.horizon
         if minute <= horizon + MINUTE_TOLERANCE:
-            surges = self._transients and any(rule.concerns(load) for rule in self._transients)
-            if surges or self._step_rules:
+            if self._step_rules or (self._transient and self._transient.concerns(load)):
                 minute, wait = self._first_with_power(piece, minute, wait)
             elif (powered := self._supply.minute_of(self._level + mw)) > minute:
                 minute, wait = powered, Wait.GENERATION
@@ -69,8 +66,8 @@ class Clock:
         """What a rule is asked about closing `piece` next, at `minute`."""
         load, mw, _ = piece
         demand = dict(self._closed)
-        for rule in self._transients:
-            rule.add_draws(demand, minute)
+        if self._transient:
+            self._transient.add_draws(demand, minute)
         demand[load.name] = demand.get(load.name, 0.0) + load.demand_mw(mw, minute)
         return Closing(load.name, mw, minute, dict(self._closed), demand)
 
@@ -84,50 +81,50 @@ class Clock:
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
         self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
-        for rule in self._rules:
+        for rule in self.rules:
             rule.record(load, mw, minute, past)
 
     def _first_with_power(self, piece: Piece, minute: float, wait: Wait) -> tuple[float, Wait]:
         """The first minute from `minute` at which both the step rules and supply allow it.
 
         Waiting can make the piece's own demand grow, so the margin can fall as well as rise.
+        The minutes that work do not depend on `minute`, so being ready sooner is never worse.
         Between two changes, supply less the extra demand is concave, so steps along its tangent
         never pass the first minute that works.
         """
-        load, mw, _ = piece
-        slack, chasing = mw_tolerance(self._level + mw), False
-        while minute < math.inf:
+        mw = piece.mw
+        needed, last = self._level + mw, self._problem.horizon + MINUTE_TOLERANCE
+        slack = mw_tolerance(needed)
+        while minute <= last and minute < math.inf:
             supply, rate, rated, change = self._supply.stretch(minute)
-            own = load.demand_mw(mw, minute)
-            if refusal := self._refusal(own, rated):
-                minute, wait, chasing = change, refusal, False
+            extra = self._transient.extra(piece, minute) if self._transient else NO_EXTRA
+            peak, unbuilt, held, fading, relief, steepens = extra
+            if refusal := self._refusal(mw + peak - unbuilt, rated):
+                minute, wait = change, refusal
                 continue
-            spare = supply - self._level - own
-            deficit, rise, limit = -spare, rate, change
-            for rule in self._transients:
-                extra, relief, steepens = rule.extra(minute)
-                deficit, rise, limit = deficit + extra, rise + relief, min(limit, steepens)
-            if deficit <= (SETTLED_MW * (self._level + own) if chasing else slack):
+            room = supply - needed - peak - held
+            room = (room if rate else level_room(room, slack)) + unbuilt
+            if fading <= room:
+                break
+            step = math.inf
+            if rate or room > 0:
+                step = (fading - room) / (rate + relief)
+                if self._transient and unbuilt:
+                    step = self._transient.safe_step(piece, unbuilt, fading - room, rate + relief)
+            target, limit = minute + step, min(change, steepens)
+            if target <= minute + MINUTE_RESOLUTION and target < limit:
                 break
             if wait not in (Wait.GENERATION, Wait.SURGE):
+                spare = supply - needed - peak + unbuilt
                 wait = Wait.SURGE if spare >= -slack else Wait.GENERATION
-            if rate == 0 and spare <= slack:  # A surge decays for ever, but never to nothing.
-                minute, chasing = change, False
-                continue
-            target = math.inf
-            if rise:
-                steps = [rule.safe_step(piece, minute, deficit, rise) for rule in self._transients]
-                target = minute + max(steps, default=deficit / rise)
-            if target == minute:
-                break
-            minute, chasing = min(target, limit), target < limit
+            minute = min(target, limit)
         return minute, wait
 
 
-def schedule(problem: Problem, order: Iterable[int]) -> tuple[Step, ...]:
+def schedule(problem: Problem, order: Sequence[int]) -> tuple[Step, ...]:
     """The steps of an order."""
     clock = Clock(problem)
-    return tuple([clock.close(problem.pieces[index]) for index in order])
+    return tuple([clock.close(problem.pieces[index]) for index in paced(order)])
 
 
 def total_cost(steps: Iterable[Step]) -> float:

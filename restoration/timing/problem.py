@@ -1,13 +1,13 @@
 """A scenario as the planners see it: the pieces that remain, and where things stand."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from restoration.curves import Curve
-from restoration.errors import PlanningError
+from restoration.errors import PlanningError, suggestion
 from restoration.model import Load, Scenario
 from restoration.numeric import Floats, mw_tolerance
 from restoration.plans import Situation, Step
@@ -15,6 +15,7 @@ from restoration.timing.rules import follows, rules_of
 from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
 from restoration.timing.rules.crews import Crews, ready_minutes
 from restoration.timing.supply import Supply
+from restoration.watch import paced
 
 
 class Problem:
@@ -26,10 +27,12 @@ class Problem:
         self.horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
         self.closed: tuple[Step, ...] = situation.closed if situation else ()
         self.closed_mw = math.fsum(step.mw for step in self.closed)
-        self.now = max(scenario.start_min, situation.minute if situation else 0.0)
         left = {load.name: scenario.piece_sizes(load) for load in scenario.loads}
         for step in self.closed:
             _strike(left.get(step.load, []), step)
+        self.largest = {name: sizes[0] for name, sizes in left.items() if sizes}
+        """The largest piece of each load that is not wholly back."""
+        self.now = max(scenario.start_min, _present(situation, left) if situation else 0.0)
         self.rules, self._situation = rules_of(scenario), situation
         self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
@@ -40,10 +43,10 @@ class Problem:
         if situation:
             self.timed |= any(piece.ready_min > self.now for piece in self.pieces)
 
-    def cut(self, load: Load, sizes: Iterable[float]) -> list[Piece]:
+    def cut(self, load: Load, sizes: Sequence[float]) -> list[Piece]:
         """The load's next pieces."""
         ready = ready_minutes(self.scenario, load, self.now, self._situation)
-        return [Piece(load, mw, ready[k > 0]) for k, mw in enumerate(sizes)]
+        return [Piece(load, mw, ready[mw != sizes[0]]) for mw in sizes]
 
     @cached_property
     def latest(self) -> float:
@@ -82,9 +85,9 @@ class Problem:
             for name, share in load.cost:
                 users.setdefault((name, load.tripped_at_min), []).append((row, mw * share))
         table = np.zeros((len(pieces), width))
-        for (name, tripped_at), rows in users.items():
+        for (name, tripped_at), rows in paced(users.items()):
             values = evaluate(self.scenario.costs[name], minutes - tripped_at)
-            for row, weight in rows:
+            for row, weight in paced(rows):
                 table[row] += weight * values
         return table
 
@@ -103,8 +106,20 @@ def deal(kinds: Sequence[Sequence[int]], sequence: Iterable[int]) -> list[int]:
 
 
 def _strike(sizes: list[float], step: Step) -> None:
-    for place, mw in enumerate(sizes):
-        if abs(mw - step.mw) <= mw_tolerance(mw) and step.minute is not None:
+    """Blocks come first, and a smaller piece last."""
+    for place in (-2, -1)[-len(sizes) :] if sizes and step.minute is not None else ():
+        if abs(sizes[place] - step.mw) <= mw_tolerance(sizes[place]):
             del sizes[place]
             return
     raise PlanningError(f"{step.mw:g} MW of {step.load!r} is not a piece that can have closed")
+
+
+def _present(situation: Situation, loads: Collection[str]) -> float:
+    """The minute from which a situation is planned: no piece closes before those that have."""
+    if unknown := [name for name in situation.ready if name not in loads]:
+        hint = suggestion(unknown[0], loads)
+        raise PlanningError(f"the situation has work on {unknown[0]!r}, which is no load{hint}")
+    minutes = [situation.minute, *[step.minute or 0.0 for step in situation.closed]]
+    if not all(map(math.isfinite, [*minutes, *situation.ready.values()])):
+        raise PlanningError("the minutes of a situation must be finite numbers")
+    return max(minutes)

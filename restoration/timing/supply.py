@@ -2,11 +2,16 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 
 import numpy as np
 
 from restoration.model import Generator, Scenario
-from restoration.numeric import MW_FLOOR, MW_SHARE, Floats
+from restoration.numeric import Floats, mw_tolerance
+from restoration.sums import Ramps
+
+FEW_LEVELS = 64
+"""Below this many, a loop is quicker than arrays."""
 
 
 def ramp_begins(unit: Generator, start_min: float) -> float:
@@ -40,51 +45,67 @@ class Supply:
 
     def __init__(self, scenario: Scenario) -> None:
         start = scenario.start_min
-        ramps = []
-        knots = {start}
-        for unit in scenario.generators:
-            begin = ramp_begins(unit, start)
-            corners = ramp_corners(unit)
-            times = [begin + minute for minute, _ in corners]
-            ramps.append((unit.rated_mw, times, corners))
-            knots.update(times)
-        self.minutes = sorted(knots)
-        self.mw = [0.0] * len(knots)
-        self.rated_mw = [0.0] * len(knots)
+        bends = []
+        for number, unit in enumerate(scenario.generators):
+            minute = begin = ramp_begins(unit, start)
+            mw, rated = 0.0, unit.rated_mw
+            for ramping, added in ramp_corners(unit)[1:]:
+                end = max(begin + ramping, math.nextafter(minute, math.inf))
+                bends.append((minute, number, mw, (added - mw) / (end - minute), rated))
+                minute, mw, rated = end, added, 0.0
+            bends.append((minute, number, mw, 0.0, rated))
+        bends.sort()
+        self.minutes, self.mw, self.rates = [start], [0.0], [0.0]
+        self.rated_mw = [0.0]
         """The summed rating of the units that are synchronised, from each knot on."""
-        for rated, times, corners in ramps:
-            corner, last = 0, len(times) - 1
-            for knot in range(bisect_left(self.minutes, times[0]), len(knots)):
-                minute = self.minutes[knot]
-                while corner < last and times[corner + 1] <= minute:
-                    corner += 1
-                added = corners[corner][1]
-                if corner < last:
-                    part = (minute - times[corner]) / (times[corner + 1] - times[corner])
-                    added += part * (corners[corner + 1][1] - added)
-                self.mw[knot] += added
-                self.rated_mw[knot] += rated
+        ramps = Ramps()
+        for minute, number, mw, rate, rated in bends:
+            ramps.bend(number, minute, mw, rate)
+            if minute > self.minutes[-1]:
+                self.minutes.append(minute)
+                self.mw.append(ramps.mw if ramps.mw > self.mw[-1] else self.mw[-1])
+                self.rates.append(ramps.rate)
+                self.rated_mw.append(self.rated_mw[-1] + rated)
+            else:
+                self.rates[-1] = ramps.rate
+                self.rated_mw[-1] += rated
+
+    @cached_property
+    def knots(self) -> Floats:
+        """Rows of the minutes, supply, its rate, and the synchronised rating."""
+        return np.array([self.minutes, self.mw, self.rates, self.rated_mw], dtype=float)
 
     def stretch(self, minute: float) -> tuple[float, float, float, float]:
         """At `minute`: supply, its rate, the synchronised rating, and when these next change."""
         knot = bisect_right(self.minutes, minute) - 1
-        if knot == len(self.minutes) - 1:
-            return self.mw[knot], 0.0, self.rated_mw[knot], math.inf
-        begin, end = self.minutes[knot], self.minutes[knot + 1]
-        rate = (self.mw[knot + 1] - self.mw[knot]) / (end - begin)
-        return self.mw[knot] + rate * (minute - begin), rate, self.rated_mw[knot], end
+        rate = self.rates[knot]
+        end = self.minutes[knot + 1] if knot + 1 < len(self.minutes) else math.inf
+        return self.mw[knot] + rate * (minute - self.minutes[knot]), rate, self.rated_mw[knot], end
 
     def minute_of(self, mw: float) -> float:
         """The first minute at which supply covers `mw`; infinite if it never does."""
-        knot = bisect_left(self.mw, mw - (MW_FLOOR + MW_SHARE * mw))
+        knot = bisect_left(self.mw, mw - mw_tolerance(mw))
         if knot == len(self.mw):
             return math.inf
+        while self.mw[knot] < mw and self.rates[knot]:  # Only a level supply has a tolerance.
+            knot += 1
         high = self.mw[knot]
         if knot == 0 or mw >= high:
             return self.minutes[knot]
-        span = self.minutes[knot] - self.minutes[knot - 1]
-        return self.minutes[knot] - span * (high - mw) / (high - self.mw[knot - 1])
+        low, begin = self.mw[knot - 1], self.minutes[knot - 1]
+        return begin + (self.minutes[knot] - begin) * (mw - low) / (high - low)
 
     def minutes_of(self, levels: Floats) -> Floats:
         """`minute_of` for an array."""
-        return np.array(list(map(self.minute_of, levels.tolist())))
+        if len(levels) < FEW_LEVELS or len(self.minutes) == 1:
+            return np.array(list(map(self.minute_of, levels.tolist())))
+        minutes, mw, rates, _ = self.knots
+        level = rates == 0
+        tolerated = mw[level].searchsorted(levels - mw_tolerance(levels))
+        above = np.clip(mw.searchsorted(levels), 1, len(mw) - 1)
+        low, begin = mw[above - 1], minutes[above - 1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reached = begin + (minutes[above] - begin) * (levels - low) / (mw[above] - low)
+        reached[levels > mw[-1]] = math.inf
+        first: Floats = np.fmin(reached, np.append(minutes[level], math.inf)[tolerated])
+        return first

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from restoration import Scenario, Step, Wait
-from restoration.numeric import Floats
+from restoration.numeric import Floats, mw_tolerance
 from sim.engine.events import Event, Kind
 from sim.engine.rules import RULES, rules_of
 from sim.engine.rules.base import Asked
@@ -52,7 +52,7 @@ class Inquiry:
             return
         own = load.demand_mw(step.mw, minute)
         needed, supply = self._ahead[place] + self._surges[place] + own, self._supply[place]
-        if needed > supply + 1e-9:
+        if needed > supply + mw_tolerance(needed):
             yield "supply", f"it needs {needed:,.2f} MW in all and the units give {supply:,.2f} MW"
 
         def logged(kind: Kind) -> float | None:

@@ -7,6 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from restoration import Plan, Scenario, Step, Wait
+from restoration.numeric import MINUTE_TOLERANCE
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
@@ -36,7 +37,7 @@ def judge(
         if entry.minute is None:
             if plan and closed is not None and not entry.fault:
                 early.append(last)
-        elif closed is None or closed > entry.minute + tolerance + 1e-9:
+        elif closed is None or closed > entry.minute + tolerance + MINUTE_TOLERANCE:
             late.append((entry, last))
         elif closed < entry.minute - tolerance:
             early.append(last)

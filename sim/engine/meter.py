@@ -1,16 +1,17 @@
-"""Adds up the loss as time passes, from the curves' slopes and jumps. It never evaluates F."""
+"""Adds up the loss as time passes, from where each segment of a curve starts, and its slope."""
 
 import math
-from operator import itemgetter
+from heapq import heapify, heappop, heappush
 
 import simpy
 
-from restoration import Load, Scenario, Segment
-from restoration.numeric import MINUTE_TOLERANCE
+from restoration import Curve, Load, Scenario
+from restoration.numeric import COST_ROUNDING, MINUTE_TOLERANCE
 from sim.engine.bus import Process
 from sim.engine.events import Kind, Log
 
-_NO_COST = Segment(0.0)
+_LOST_DIGITS = 1e-6
+"""A total that falls to this share of what it was has lost its digits, and is added up anew."""
 
 
 class _Dial:
@@ -27,22 +28,23 @@ class _Dial:
         self.rate += self.growth * passed
         self.minute = minute
 
-    def shift(self, jump: float, turn: float, bend: float) -> None:
-        self.reading += jump
-        self.rate += turn
-        self.growth += bend
-
 
 class _Account(_Dial):
     """The loss per MW of all load that went off at one minute and follows one curve."""
 
-    __slots__ = ("curve", "off_mw", "segment")
+    __slots__ = ("began", "curve", "name", "off_mw", "reached", "tripped_at", "whole_mw")
 
-    def __init__(self, curve: str) -> None:
+    def __init__(self, name: str, curve: Curve, tripped_at: float) -> None:
         super().__init__()
-        self.curve = curve
-        self.off_mw = 0.0
-        self.segment = _NO_COST
+        self.name, self.curve, self.tripped_at = name, curve, tripped_at
+        self.off_mw = self.whole_mw = self.began = 0.0
+        self.reached = 0
+        """How many segments have begun; the last did at `began`."""
+
+    def read(self, minute: float) -> float:
+        if minute - self.began > MINUTE_TOLERANCE:
+            self.advance(minute)
+        return self.reading
 
 
 class Meter:
@@ -53,22 +55,23 @@ class Meter:
         self._horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
         self._total = _Dial()
         self._shares: dict[str, list[tuple[_Account, float]]] = {}
+        self._charged = 0.0
         accounts: dict[tuple[str, float], _Account] = {}
-        due: list[tuple[float, Load | tuple[_Account, Segment]]] = []
         for load in scenario.loads:
-            due.append((load.tripped_at_min, load))
             shares = self._shares[load.name] = []
             for curve, share in load.cost:
-                account = accounts.get((curve, load.tripped_at_min))
+                key = curve, load.tripped_at_min
+                account = accounts.get(key)
                 if account is None:
-                    account = accounts[curve, load.tripped_at_min] = _Account(curve)
-                account.off_mw += share * load.mw
+                    account = accounts[key] = _Account(curve, scenario.costs[curve], key[1])
+                account.off_mw = account.whole_mw = account.off_mw + share * load.mw
                 shares.append((account, share))
-        for (curve, tripped_at), account in accounts.items():
-            for segment in scenario.costs[curve].segments:
-                due.append((tripped_at + segment.from_min, (account, segment)))
-        due.sort(key=itemgetter(0))
-        self._due = due[::-1]
+        self._accounts = list(accounts.values())
+        self._due: list[tuple[float, int, Load | _Account]] = [
+            *[(load.tripped_at_min, n, load) for n, load in enumerate(scenario.loads)],
+            *[(a.tripped_at, n, a) for n, a in enumerate(self._accounts, len(scenario.loads))],
+        ]
+        heapify(self._due)
 
     @property
     def loss(self) -> float:
@@ -78,48 +81,69 @@ class Meter:
 
     def run(self) -> Process:
         """Wake at each trip and at each boundary of a curve."""
-        while self._due and self._due[-1][0] <= self._horizon:
-            yield self._env.timeout(max(0.0, self._due[-1][0] - self._env.now))
-            if self._due and self._due[-1][0] - self._env.now <= 4 * math.ulp(self._env.now):
-                self._apply(*self._due.pop())
+        env, due = self._env, self._due
+        while due and due[0][0] <= self._horizon:
+            yield env.timeout(max(0.0, due[0][0] - env.now))
+            if due and due[0][0] - env.now <= 4 * math.ulp(env.now):
+                self._apply(*heappop(due))
             self._catch_up()
 
     def charge(self, kind: Kind, load: Load, mw: float, detail: str) -> None:
         """Stop the loss of `mw` of a load, and log what it came to."""
         total, cost = self._total, 0.0
-        now = self._catch_up()
+        now, rate = self._catch_up(), total.rate
         for account, share in self._shares[load.name]:
-            account.advance(now)
             part = share * mw
-            cost += part * account.reading
+            cost += part * account.read(now)
             account.off_mw -= part
+            if account.off_mw <= 0.1 * COST_ROUNDING * account.whole_mw:
+                account.off_mw = 0.0
             total.rate -= part * account.rate
             total.growth -= part * account.growth
+        self._charged += cost
+        if abs(total.rate) < _LOST_DIGITS * abs(rate):
+            self._recount(now)
         self._log.record(kind, load.name, mw, total.rate, cost, total.reading, detail)
 
     def _catch_up(self) -> float:
         now, due = self._env.now, self._due
         if now > self._horizon:
             now = self._horizon
-        while due and due[-1][0] <= now + MINUTE_TOLERANCE:
-            self._apply(*due.pop())
+        while due and due[0][0] <= now + MINUTE_TOLERANCE:
+            self._apply(*heappop(due))
         self._total.advance(now)
         return now
 
-    def _apply(self, minute: float, change: Load | tuple[_Account, Segment]) -> None:
-        if isinstance(change, Load):
-            self._log.record(Kind.OUTAGE, change.name, change.mw)
+    def _apply(self, minute: float, number: int, account: Load | _Account) -> None:
+        if isinstance(account, Load):
+            self._log.record(Kind.OUTAGE, account.name, account.mw)
             return
-        account, new = change
-        total, old, duration = self._total, account.segment, new.from_min
+        total, mw, stretches = self._total, account.off_mw, account.curve.stretches
+        if not mw:
+            return
         total.advance(minute)
         account.advance(minute)
-        bend = 2 * (new.c - old.c)
-        turn = new.b - old.b + bend * duration
-        jump = new.a - old.a + duration * (new.b - old.b + (new.c - old.c) * duration)
-        account.segment = new
-        mw = account.off_mw
-        account.shift(jump, turn, bend)
-        total.shift(mw * jump, mw * turn, mw * bend)
-        if mw > 1e-12:
-            self._log.record(Kind.METER, account.curve, 0.0, total.rate, mw * jump, total.reading)
+        _, value, slope, c = stretches[account.reached]
+        jump, reading, rate = mw * (value - account.reading), total.reading, total.rate
+        total.reading += jump
+        total.rate += mw * (slope - account.rate)
+        total.growth += mw * (2 * c - account.growth)
+        account.began, account.reading, account.rate, account.growth = minute, value, slope, 2 * c
+        account.reached += 1
+        if account.reached < len(stretches):
+            begins = account.tripped_at + stretches[account.reached][0]
+            heappush(self._due, (begins, number, account))
+        lost = _LOST_DIGITS
+        if abs(total.reading) < lost * abs(reading) or abs(total.rate) < lost * abs(rate):
+            self._recount(minute)
+        self._log.record(Kind.METER, account.name, 0.0, total.rate, jump, total.reading)
+
+    def _recount(self, minute: float) -> None:
+        """A penalty has come and gone."""
+        total = self._total
+        self._accounts = [account for account in self._accounts if account.off_mw]
+        total.reading, total.rate, total.growth = self._charged, 0.0, 0.0
+        for account in self._accounts:
+            total.reading += account.off_mw * account.read(minute)
+            total.rate += account.off_mw * account.rate
+            total.growth += account.off_mw * account.growth

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from restoration.numeric import Floats
+from restoration.sums import Decays, Ramps
 from sim.engine.events import Event, Kind
 
 _READINGS = (Kind.METER, Kind.PICKUP, Kind.UNSERVED)
@@ -49,16 +50,14 @@ def sample_minutes(events: Sequence[Event], samples: int = 200) -> Floats:
 
 def supply_at(events: Sequence[Event], minutes: Floats) -> Floats:
     """The MW that the units have added."""
-    ramps: dict[str, list[tuple[float, float, float]]] = {}
+    ramps, rows = Ramps(), [(-1.0, 0.0, 0.0)]
     for event in events:
         if event.kind == Kind.RAMP:
-            rows = ramps.setdefault(event.name, [(-1.0, 0.0, 0.0)])
-            rows.append((event.minute, event.mw, event.rate))
-    total = np.zeros(len(minutes))
-    for rows in ramps.values():
-        times, mw, rate = np.array(rows).T
-        last = times.searchsorted(minutes, "right") - 1
-        total += mw[last] + rate[last] * (minutes - times[last])
+            ramps.bend(event.name, event.minute, event.mw, event.rate)
+            rows.append((event.minute, ramps.mw, ramps.rate))
+    times, mw, rate = np.array(rows).T
+    last = times.searchsorted(minutes, "right") - 1
+    total: Floats = mw[last] + rate[last] * (minutes - times[last])
     return total
 
 
@@ -73,7 +72,13 @@ def total_at(events: Sequence[Event], kind: Kind, minutes: Floats) -> Floats:
 def demand_at(events: Sequence[Event], minutes: Floats) -> Floats:
     """What the pieces that are back really draw, with their surges."""
     total = total_at(events, Kind.PICKUP, minutes) + total_at(events, Kind.SURGE, minutes)
-    for event in events:
-        if event.kind == Kind.DECAY:
-            total += event.mw * np.expm1(-event.rate * np.maximum(minutes - event.minute, 0))
+    due = sorted((event for event in events if event.kind == Kind.DECAY), reverse=True)
+    fading, begun_mw = Decays(), 0.0
+    for place in minutes.argsort().tolist() if due else ():
+        minute = float(minutes[place])
+        while due and due[-1].minute <= minute:
+            event = due.pop()
+            fading.add(event.mw, event.minute, 1 / event.rate)
+            begun_mw += event.mw
+        total[place] += fading.at(minute)[0] - begun_mw
     return total

@@ -11,12 +11,21 @@ import pytest
 from tests.released.programs import PROGRAMS, RECORDED, outcome
 
 
+def is_tighter(then, now):
+    """A search may come to prove more than it did."""
+    bounds = then.get("bound"), now.get("bound"), now.get("gap")
+    return None not in bounds and now["bound"] >= then["bound"] and 0 <= now["gap"] <= then["gap"]
+
+
 def differences(then, now, path=""):
     """Where `now` lacks or changes something of `then`. A table may have gained keys."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             at = f"{path}[{key!r}]"
-            yield from differences(value, now[key], at) if key in now else [f"{at} is gone"]
+            if key not in now:
+                yield f"{at} is gone"
+            elif not (key in ("bound", "gap") and is_tighter(then, now)):
+                yield from differences(value, now[key], at)
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for place, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{path}[{place}]")

@@ -14,6 +14,7 @@ import restoration
 import scenarios
 import sim
 from restoration import Situation
+from restoration.solvers import enumeration
 from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.search import Limits
 from restoration.solvers.timed import search as timed
@@ -61,6 +62,7 @@ def test_prices_never_cut_off_the_optimum(with_crews, seed, count):
     least = restoration.plan(scenario, gap=0).cost
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timed, "SMALL_SETS", 0)
+        patch.setattr(enumeration, "MOST_PIECES", 0)
         patch.setattr(timed, "SCOUTING_WIDTH", 0)
         patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
         patch.setattr(timed.LocalSearch, "use_prices", lambda *_: None)

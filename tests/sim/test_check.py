@@ -1,8 +1,11 @@
+import math
+
 import pytest
 
 import scenarios
 import sim
 from restoration import Row
+from restoration.numeric import mw_tolerance
 from tests.cases import linear
 
 
@@ -72,8 +75,9 @@ def test_rows_that_name_no_piece_are_bad_input():
     assert "did you mean 'mill'" in str(caught.value)
 
 
-def test_a_surge_on_exactly_enough_generation_leaves_the_last_load_off_at_any_horizon():
+def test_a_surge_on_exactly_enough_generation_ends_when_it_is_within_the_tolerance():
     cold = {"cold_load": {"peak": 2, "hold_min": 0, "decay_min": 15}}
     loads = [("a", 10, 1, cold), ("b", 10, 1, {"after": ["a"]})]
     result = sim.run(scenarios.load(linear(loads, rated=20, horizon_min=480)))
-    assert (result.consistent, [step.minute for step in result.steps]) == (True, [20, None])
+    ends = pytest.approx(20 + 15 * math.log(10 / mw_tolerance(20.0)), abs=1e-9)
+    assert (result.consistent, [step.minute for step in result.steps]) == (True, [20, ends])

@@ -6,9 +6,10 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.levels.level import Level
+from restoration.watch import paced
 
-RESOLUTION = 2.0**-44
-"""The unit of cost as a share of a plan's cost. Sums of such units are exact in a float."""
+RESOLUTION = 2.0**-48
+"""The unit of cost as a share of what is at stake. Sums of such units are exact in a float."""
 
 
 class GridCosts:
@@ -24,13 +25,24 @@ class GridCosts:
         for row, size in zip(table, self.sizes, strict=True):
             row[:size] = row[size]
         least = table.min(axis=1)
-        noise = 1e-13 * float(max(table.max(), -least.min()))
+        self._offset = level.floor = float(least @ self.counts)
         table -= least[:, None]
-        self._offset = float(least @ self.counts)
-        self.unit = _common_unit(table, noise) or RESOLUTION * (level.cost - self._offset) or 1.0
+        stake = level.stake + 1e-13 * float(abs(least) @ self.counts)
+        np.minimum(table, math.ceil(2 * stake) if stake > 1 else 2 * stake, out=table)
+        noise = 1e-13 * float(table.max() + abs(least).max())
+        self.unit, error = _common_unit(table, noise) or (
+            RESOLUTION * stake,
+            RESOLUTION * stake / 2,
+        )
+        self._rounding = error * len(level.members)
+        """The most by which an order's cost in units can be above its real one."""
+        self.unit = self.unit or 1.0
         table /= self.unit
         self.table: Floats = np.rint(table, out=table)
-        """The cost of each kind (rows) when it ends at each step (columns)."""
+        """The cost of each kind (rows) when it ends at each step (columns). It is capped at twice
+        the stake, so that no penalty drowns the other costs."""
+        self.solved = False
+        """Whether no order is better by a unit."""
         self.best = level.sequence()
         self.best_cost = self.cost_of(self.best)
 
@@ -48,7 +60,7 @@ class GridCosts:
     @property
     def ceiling(self) -> float:
         """Paths longer than this are of no interest. It leaves room for rounding in the prices."""
-        wanted = math.ceil((self.level.cutoff - self._offset) / self.unit)
+        wanted = math.ceil((self.level.cutoff + self._rounding - self._offset) / self.unit)
         return min(wanted, self.best_cost) - 1 + self._slack
 
     @property
@@ -58,8 +70,8 @@ class GridCosts:
     def prove(self, length: float) -> None:
         """Record that no order is shorter than `length`, apart from those above the ceiling."""
         units = min(np.ceil(length - self._slack), math.floor(self.ceiling - self._slack + 0.5) + 1)
-        exact = units >= self.best_cost
-        self.level.prove(self.level.cost if exact else self._offset + self.unit * float(units))
+        self.level.prove(self._offset + self.unit * float(units) - self._rounding)
+        self.solved = units >= self.best_cost
 
     def ranks(self) -> Ints:
         """Which kind goes first in a tie: the one whose cost starts to change sooner."""
@@ -72,11 +84,16 @@ class GridCosts:
         return ranks
 
 
-def _common_unit(table: Floats, noise: float) -> float:
-    """A unit of which every cost is a multiple, so that a better order is a whole unit better."""
+def _common_unit(table: Floats, noise: float) -> tuple[float, float] | None:
+    """A unit of which every cost is a multiple, so that a better order is a whole unit better.
+
+    It comes with the most that a cost is off by.
+    """
     for unit in (1, 0.1, 0.01):
-        if noise < 1e-6 * unit and all(
-            np.abs(row - unit * np.rint(row / unit)).max() <= noise for row in table
-        ):
-            return unit
-    return 0.0
+        error = 0.0 if noise < 1e-6 * unit else math.inf
+        for row in paced(table):
+            if error <= noise:
+                error = max(error, float(np.abs(row - unit * np.rint(row / unit)).max()))
+        if error <= noise:
+            return unit, error
+    return None

@@ -6,7 +6,7 @@ This is the dynasearch of Congram, Potts and van de Velde (2002), with insertion
 import numpy as np
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.compiled import kernel
+from restoration.solvers.compiled import kernel, leaf
 
 _SWAP, _LATER, _EARLIER = 1, 2, 3
 
@@ -64,7 +64,7 @@ def descend(sequence: Ints, sizes: Ints, table: Floats, reach: int, passes: int)
             j = i
 
 
-@kernel
+@leaf
 def _apply(sequence: Ints, i: int, j: int, move: int) -> None:
     first, last = sequence[i], sequence[j]
     if move == _LATER:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration.numeric import Flags, Floats, Ints
-from restoration.solvers.compiled import kernel
+from restoration.solvers.compiled import helper, kernel
 from restoration.solvers.grid.states import Indices, States
 
 
@@ -71,7 +71,7 @@ def connect(
     return Network(kind, step, cost, first, tail[:arcs]), True
 
 
-@kernel
+@helper
 def lengths_to(network: Network, prices: Floats) -> Floats:
     """The shortest path to each node, that node included. `prices` ends with a 0 for kind -1."""
     kind, _, cost, first, tail = network
@@ -86,7 +86,7 @@ def lengths_to(network: Network, prices: Floats) -> Floats:
     return length
 
 
-@kernel
+@helper
 def lengths_from(network: Network, prices: Floats) -> Floats:
     """The shortest path from each node to the sink, that node left out."""
     kind, _, cost, first, tail = network

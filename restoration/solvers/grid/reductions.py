@@ -3,7 +3,7 @@
 import numpy as np
 
 from restoration.numeric import Flags, Floats, Ints
-from restoration.solvers.compiled import kernel
+from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.grid.network import Network
 
 
@@ -76,7 +76,7 @@ def undominated_arcs(
     return has_before & has_after
 
 
-@kernel
+@leaf
 def _beaten(a: int, b: int, c: int, t: int, sizes: Ints, table: Floats, ranks: Ints) -> bool:
     """Whether a, b, c ending at `t` loses to an order that no swap of neighbours gives."""
     begin = t - sizes[a] - sizes[b] - sizes[c]

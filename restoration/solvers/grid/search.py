@@ -13,12 +13,14 @@ from restoration.solvers.grid.prices import smoothed, tangent
 from restoration.solvers.grid.splitting import split
 from restoration.solvers.levels.level import Level
 from restoration.solvers.search import Work
+from restoration.watch import expect_heavy_kernels
 
 BYTES_PER_ARC = 40
 CHEAP_ARCS = 3_000_000
 """With more arcs than this to expect, better prices on the states are worth their time."""
 SMOOTHED_FROM_CELLS = 1_500_000
 """From here on, good first prices take less time than the shortest paths that they save."""
+HEAVY_CELLS = 2_000_000
 MOST_TALLIES = 16
 REPAIR_EVERY = 20
 
@@ -58,8 +60,18 @@ class GridSearch:
 
     def run(self) -> Work:
         """Search until the gap is closed or the network outgrows the memory budget."""
+        if self._costs.table.size >= HEAVY_CELLS:
+            expect_heavy_kernels()
+        for asked in self._stages():
+            yield asked
+            if self._costs.solved:
+                return
+        self._costs.level.out_of_memory = not self._costs.solved
+
+    def _stages(self) -> Work:
         costs = self._costs
         orders.polish(costs, costs.best.copy())
+        yield 0
         yield from self._price_states()
         self._ranks = costs.ranks()
         yield 0

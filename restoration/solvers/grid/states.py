@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.compiled import kernel
+from restoration.solvers.compiled import helper, kernel
 
 Indices = NDArray[np.int32]
 
@@ -35,7 +35,7 @@ def all_states(sizes: Ints, table: Floats) -> States:
     return States(first, kind[:count], cost[:count])
 
 
-@kernel
+@helper
 def _forward(states: States, sizes: Ints, counts: Ints, prices: Floats) -> tuple[Floats, Ints]:
     """For each step the two shortest paths to it that end in different kinds, and those kinds."""
     first, kind, cost = states

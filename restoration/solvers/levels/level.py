@@ -13,6 +13,8 @@ from restoration.solvers.fixed import by_rank
 from restoration.solvers.search import Limits, Search
 from restoration.timing.problem import Problem, deal
 
+EPSILON = 2.0**-52
+
 
 class Level(Search):
     """The pieces of a level, merged into kinds that cost the same at every time."""
@@ -36,6 +38,22 @@ class Level(Search):
         minutes = self.problem.charged_minutes(self.base_mw + closed_mw)
         return self.problem.costs(self.pieces, minutes)
 
+    def capped(self, costs: Floats) -> Floats:
+        """A table of `costs`, changed in place so that no penalty drowns the others in rounding.
+
+        An order with a piece that far above its best is dearer than the best order in any case.
+        """
+        if self.cost < np.inf:
+            least = costs.min(axis=1)
+            self.floor = max(self.floor, float(least @ self.counts))
+            self.prove(self.floor)
+            np.minimum(costs, (least + 2 * self.stake)[:, None], out=costs)
+        return costs
+
+    def rounding(self, costs: Floats) -> float:
+        """What rounding can add to a bound that is worked out from prices on a table of costs."""
+        return 4 * EPSILON * len(self.members) * float(max(costs.max(), -costs.min()))
+
     def offer_kinds(self, sequence: Sequence[int] | Ints, cost: float | None = None) -> None:
         """Offer an order that is given as a sequence of kinds."""
         kinds = np.asarray(sequence)
@@ -52,7 +70,7 @@ class Level(Search):
         kind_of = {index: k for k, kind in enumerate(self.kinds) for index in kind}
         return np.array([kind_of[index] for index in self.order])
 
-    def start(self) -> None:
+    def _start(self) -> None:
         """The better of the fixed order and the steepest curve first; each piece at its best."""
         kind_of = {index: k for k, kind in enumerate(self.kinds) for index in kind}
         self.offer_kinds([kind_of[index] for index in self.members])
@@ -61,7 +79,7 @@ class Level(Search):
         steepest = np.argsort((first - last) / self.sizes, kind="stable")
         self.offer_kinds(np.repeat(steepest, self.counts[steepest]))
         span = self.problem.charged_minutes(self.base_mw + ends)
-        self.prove(float(self.problem.least_costs(self.pieces, span)[:, 0] @ self.counts))
+        self.floor = float(self.problem.least_costs(self.pieces, span)[:, 0] @ self.counts)
 
 
 def levels(problem: Problem, limits: Limits) -> Iterator[Level]:

@@ -1,5 +1,7 @@
 """The source paper's search: the branch and bound of Little et al. (1963) on blocks and slots."""
 
+from functools import partial
+from operator import call
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +10,10 @@ from restoration.numeric import Floats, Ints
 from restoration.solvers.levels.level import Level
 from restoration.solvers.levels.slots import slot_costs
 from restoration.solvers.search import Work
+from restoration.watch import aside
 
 BYTES_PER_CELL = 48
+HEAVY_BLOCKS = 1000
 
 
 class _Node(NamedTuple):
@@ -32,27 +36,30 @@ def little(level: Level) -> Work:
     """Depth first, branching on the zero cell with the largest penalty."""
     size = len(level.members)
     if size * size * BYTES_PER_CELL > level.limits.memory_mb * 1e6:
+        level.out_of_memory = True
         return
     costs = slot_costs(level)
+    rounding = level.rounding(costs)
     kind_of = np.repeat(np.arange(len(level.kinds)), level.counts)
     every, nothing = np.arange(size), np.zeros(size)
     stack = [_Node(-np.inf, 0.0, every, every, nothing, nothing, (), np.zeros(size, dtype=int))]
-    dropped = np.inf
+    dropped, do = np.inf, aside if size > HEAVY_BLOCKS else call
     while stack:
-        level.prove(min(dropped, *[node.bound for node in stack]))
+        level.prove(min(dropped, *[node.bound for node in stack]) - rounding)
         if stack[-1].bound >= level.cutoff:
             dropped = min(dropped, stack.pop().bound)
             continue
         yield 1
-        node, matrix = _reduce(stack.pop(), costs, kind_of)
+        node, matrix = do(partial(_reduce, stack.pop(), costs, kind_of))
         if node.bound >= level.cutoff:
             dropped = min(dropped, node.bound)
         elif len(node.slots) == 1:
             node.taken[node.slots[0]] = kind_of[node.blocks[0]]
-            level.offer_kinds(node.taken, float(costs[node.taken, every].sum()))
+            if costs[node.taken, every].sum() < level.cost:
+                level.offer_kinds(node.taken)
         else:
-            stack += _branch(node, matrix, kind_of)
-    level.prove(dropped)
+            stack += do(partial(_branch, node, matrix, kind_of))
+    level.prove(dropped - rounding)
 
 
 def _reduce(node: _Node, costs: Floats, kind_of: Ints) -> tuple[_Node, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.timed.draft import COST
-from restoration.solvers.timed.layers import Index, Layer, admit, branch
+from restoration.solvers.timed.layers import BOUND, CHILD, Index, Layer, admit, branch
 from restoration.solvers.timed.price_tables import Bounds
 from restoration.solvers.timed.rules import Rules
 
@@ -22,8 +22,8 @@ Gate = Callable[[list[int], int], Generator[int, None, bool]]
 
 def bytes_per_place(rules: Rules, start: Floats) -> int:
     """The memory that one more place in every layer takes."""
-    label = 8 * len(start) + 4 * len(rules.kinds) + 40
-    return 3 * label + 8 * int(rules.kinds["count"].sum()) + 100 * CHILDREN_PER_PLACE
+    label = 8 * len(start) + 4 * len(rules.kinds) + 56
+    return 3 * label + 8 * int(rules.kinds["count"].sum()) + 160 * CHILDREN_PER_PLACE
 
 
 class Pass:
@@ -48,83 +48,84 @@ class Pass:
     def run(self, start: Floats) -> Generator[int, None, None]:
         """Go through the layers."""
         counts = self._rules.kinds["count"]
-        layer = Layer(start[None].copy(), counts[None].astype(np.int32), np.array([-np.inf]))
+        root = np.array([self._bounds.root])
+        layer = Layer(start[None].copy(), counts[None].astype(np.int32), root, root)
+        self._scratch = np.empty((4, self._kinds + len(start)))
         for place in range(int(counts.sum())):
-            children, values = yield from self._branch(layer, place)
+            children = yield from self._branch(layer, place)
             if self._gate is not None:
-                children, values = yield from self._ask(children, values, self._gate)
-            layer = yield from self._admit(layer, children, values)
+                children = yield from self._ask(children, self._gate)
+            layer = yield from self._admit(layer, children)
             if not len(layer.bound):
                 return
         best = int(layer.states[:, COST].argmin())
         if layer.states[best, COST] < self.cost:
             self.sequence, self.cost = self._path(best), float(layer.states[best, COST])
 
-    def _branch(self, layer: Layer, place: int) -> Generator[int, None, tuple[Ints, Floats]]:
+    def _branch(self, layer: Layer, place: int) -> Generator[int, None, Floats]:
         """The best children of the layer, in order of their bounds."""
         rules, kinds, gated = self._rules, self._kinds, self._gate is not None
         room = math.inf if gated else CHILDREN_PER_PLACE * self._width
-        fan = kinds if rules.timed or gated or self._width >= kinds else min(kinds, 3 + self._width)
+        wanted = STRETCH // kinds if rules.timed else 0
+        fan = kinds if gated else min(kinds, max(wanted, 3 + self._width))
         limit, found, total = min(self._cutoff, self.cost), [], 0
         stride = max(1, min(STRETCH // (kinds * (fan + 20)), self._width // 4))
         for low in range(0, len(layer.bound), stride):
             high = min(low + stride, len(layer.bound))
             yield high - low
-            children, values, dropped, ending, cost = branch(
-                rules, self._bounds, layer, low, high, place, limit, fan
+            children = np.empty(((high - low) * fan, 4))
+            count, dropped, ending, cost = branch(
+                rules, self._bounds, layer, low, high, place, limit, fan, children, self._scratch
             )
             self._drop(dropped)
             if cost < self.cost:
                 self.sequence, self.cost = [*self._path(ending // kinds), ending % kinds], cost
-            found.append((children, values))
-            total += len(children)
+            found.append(children[:count].copy())
+            total += count
             if total > 2 * room:
                 found, total = [self._best_of(found, room)], int(room)
-                limit = min(limit, float(found[0][1][-1]))
+                limit = min(limit, float(found[0][-1, BOUND]))
         return self._best_of(found, room)
 
-    def _best_of(self, found: list[tuple[Ints, Floats]], room: float) -> tuple[Ints, Floats]:
-        children, values = (np.concatenate(part) for part in zip(*found, strict=True))
-        order = values.argsort(kind="stable")
+    def _best_of(self, found: list[Floats], room: float) -> Floats:
+        children = np.concatenate(found)
+        order = children[:, BOUND].argsort(kind="stable")
         if len(order) > room:
-            self._drop(float(values[order[int(room)]]))
+            self._drop(float(children[order[int(room)], BOUND]))
             order = order[: int(room)]
-        return children[order], values[order]
+        return children.take(order, axis=0)
 
-    def _ask(
-        self, children: Ints, values: Floats, gate: Gate
-    ) -> Generator[int, None, tuple[Ints, Floats]]:
+    def _ask(self, children: Floats, gate: Gate) -> Generator[int, None, Floats]:
         """The best children that the gate lets through; it is asked about no others."""
         passed: list[int] = []
-        for turn, child in enumerate(children.tolist()):
+        for turn, child in enumerate(children[:, CHILD].astype(int).tolist()):
             if len(passed) == self._width:
-                self._drop(float(values[turn]))
+                self._drop(float(children[turn, BOUND]))
                 break
             if (yield from gate(self._path(child // self._kinds), child % self._kinds)):
                 passed.append(turn)
-        return children[passed], values[passed]
+        return children[passed]
 
-    def _admit(self, layer: Layer, children: Ints, values: Floats) -> Generator[int, None, Layer]:
+    def _admit(self, layer: Layer, children: Floats) -> Generator[int, None, Layer]:
         size = min(self._width, len(children))
         states, left = np.empty((size, layer.states.shape[1])), np.empty((size, self._kinds), "i4")
-        new = Layer(states, left, np.empty(size))
+        new, added = Layer(states, left, np.empty(size), np.empty(size)), np.empty(size, np.int64)
         index = Index(
             np.full(2 * size + 1, -1), np.empty(size, "i8"), np.zeros(size, bool), self._keys
         )
-        added, count, done = [children[:0]], 0, 0
+        count, done, free = 0, 0, self._gate is None
         while done < len(children) and count < size:
             yield 0
-            part = slice(done, done + STRETCH // (self._kinds + 200))
-            looked_at, more = admit(
-                self._rules, layer, children[part], values[part], new, count, index, not self._gate
+            part = children[done : done + 1 + STRETCH // (self._kinds + 200)]
+            looked_at, count = admit(
+                self._rules, layer, part, new, count, index, free, added, self._scratch[0]
             )
-            added.append(more)
-            count, done = count + len(more), done + looked_at
+            done += looked_at
         if done < len(children):
-            self._drop(float(values[done]))
+            self._drop(float(children[done, BOUND]))
         alive = np.flatnonzero(index.alive)
-        self._history.append(np.concatenate(added)[alive])
-        return Layer(new.states[alive], new.left[alive], new.bound[alive])
+        self._history.append(added[alive])
+        return Layer._make([column[alive] for column in new])
 
     def _drop(self, bound: float) -> None:
         self.bound = min(self.bound, bound)

@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from restoration.numeric import Floats
+from restoration.numeric import Floats, mw_tolerance
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.clock import ready_minute
 from restoration.solvers.timed.draft import COST, LEVEL
 from restoration.solvers.timed.price_tables import Axis, Bounds, Counts, Term
 from restoration.solvers.timed.resources import Resources
 from restoration.solvers.timed.rules import Rows, Rules, refunded
+from restoration.watch import keep_time
+
+DOUBT = 1e-9
+"""As a share of all that the pieces might be charged."""
 
 
 def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
@@ -19,12 +23,15 @@ def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
         price.tighten(tables)
     edges = np.append(axis.minutes[:-1], resources.latest if rules.timed else axis.minutes[-2])
     priced = resources.problem.least_costs(resources.pieces, edges)
-    if tables.any():
-        for k, row in enumerate(priced):
-            row += _least_charges(resources, k, tables, axis)
+    charged = 0.0
+    for k, row in enumerate(priced if tables.any() else ()):
+        keep_time()
+        row += (charges := _least_charges(resources, k, tables, axis))
+        charged += rules.kinds[k].count * float(abs(charges).max())
+    keep_time()
     priced[resources.barred(axis.minutes[1:], axis.levels[1:])] = np.inf
     steps = resources.base_mw + resources.total_mw * np.arange(cells + 1) / cells
-    first_cell = np.maximum(axis.levels[:-1].searchsorted(steps - 1e-6 - 1e-9 * steps) - 1, 0)
+    first_cell = np.maximum(axis.levels[:-1].searchsorted(steps - 2 * mw_tolerance(steps)) - 1, 0)
     return Bounds(
         priced,
         np.minimum.accumulate(priced.T[::-1])[::-1].copy(),
@@ -37,7 +44,16 @@ def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
         float(resources.begin),
         float(resources.span),
         float(max(axis.minutes[1] - axis.minutes[0], 1e-12)),
+        charged * (DOUBT + 2 * mw_tolerance(steps[-1]) / resources.total_mw),
+        -np.inf,
     )
+
+
+def with_root(rules: Rules, bounds: Bounds, start: Floats) -> Bounds:
+    """The bounds with that on all orders. One call is not worth compiling."""
+    left = rules.kinds["count"].astype(np.int32)
+    root = bound_of(rules, bounds, start, left, np.empty(len(left) + len(start)))
+    return bounds._replace(root=float(root))
 
 
 def _least_charges(resources: Resources, k: int, tables: Floats, axis: Axis) -> Floats:
@@ -84,11 +100,11 @@ def bound_of(rules: Rules, bounds: Bounds, state: Floats, left: Counts, ready: F
 
     Whatever part of a resource the remaining pieces can no longer use is not taken off.
     """
-    total, first = state[COST], np.inf
+    total, first = state[COST] - bounds.doubt, np.inf
     for k in range(len(left)):
         ready[k] = np.inf
         if left[k]:
-            ready[k] = minute = ready_minute(rules, state, k)
+            ready[k] = minute = ready_minute(rules, state, k, False)
             cell = cell_of(rules, bounds, minute, state[LEVEL] + rules.kinds[k].mw)
             total += left[k] * bounds.from_here[cell, k]
             first = min(first, minute)

@@ -2,25 +2,33 @@
 
 import numpy as np
 
-from restoration.numeric import MINUTE_TOLERANCE, MW_FLOOR, MW_SHARE, Floats
+from restoration.numeric import (
+    MINUTE_RESOLUTION,
+    MINUTE_TOLERANCE,
+    Floats,
+    level_room,
+    mw_tolerance,
+)
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import COST, EARLIEST, LEVEL, NOW
 from restoration.solvers.timed.rules import Rules, cold_load, crews, step_limit
-from restoration.timing.clock import SETTLED_MW
+
+leaf(mw_tolerance)
+leaf(level_room)
 
 
 @leaf
-def ready_minute(rules: Rules, state: Floats, k: int) -> float:
-    """When the rules allow kind `k` to close, power aside."""
-    return float(max(crews.ready(rules.crews, rules.kinds[k], state), state[EARLIEST]))
+def ready_minute(rules: Rules, state: Floats, k: int, next_up: bool) -> float:
+    """When the rules allow kind `k` to close, power aside: next, or else at any later place."""
+    return float(max(crews.ready(rules.crews, rules.kinds[k], state, next_up), state[EARLIEST]))
 
 
 @leaf
 def closing_minute(rules: Rules, state: Floats, k: int) -> float:
     """When kind `k` closes if it goes next; infinite if it is unserved."""
     kind, knots = rules.kinds[k], rules.knots
-    minute, needed = ready_minute(rules, state, k), state[LEVEL] + kind.mw
-    slack = MW_FLOOR + MW_SHARE * needed
+    minute, needed = ready_minute(rules, state, k, True), state[LEVEL] + kind.mw
+    slack, peak = mw_tolerance(needed), kind.mw * kind.excess
     knot, high = 0, len(knots)
     while high - knot > 1:
         middle = (knot + high) // 2
@@ -28,42 +36,49 @@ def closing_minute(rules: Rules, state: Floats, k: int) -> float:
             knot = middle
         else:
             high = middle
-    minute, chasing = max(minute, knots[knot, 0]), False
+    minute = max(minute, knots[knot, 0])
     while minute <= rules.horizon + MINUTE_TOLERANCE and minute < np.inf:
         while knot + 1 < len(knots) and knots[knot + 1, 0] <= minute:
             knot += 1
         change = knots[knot + 1, 0] if knot + 1 < len(knots) else np.inf
-        rate, extra = knots[knot, 2], cold_load.extra_mw(kind, minute)
-        if step_limit.refuses(rules.step_limit, kind.mw + extra, knots[knot, 3]):
-            minute, chasing = change, False
+        rate, unbuilt = knots[knot, 2], cold_load.unbuilt_mw(kind, minute)
+        if step_limit.refuses(rules.step_limit, kind.mw + peak - unbuilt, knots[knot, 3]):
+            minute = change
             continue
-        spare = knots[knot, 1] + rate * (minute - knots[knot, 0]) - needed - extra
-        deficit, rise, limit = cold_load.burden(
-            rules.cold_load, state, minute, -spare, rate, change
-        )
-        if deficit <= (SETTLED_MW * (needed + extra) if chasing else slack):
+        held, fading, relief, steepens = cold_load.burden(rules.cold_load, state, minute)
+        room = knots[knot, 1] + rate * (minute - knots[knot, 0]) - needed - peak - held
+        room = (room if rate else level_room(room, slack)) + unbuilt
+        if fading <= room:
             return min(minute, rules.horizon)
-        if rate == 0 and spare <= slack:
-            minute, chasing = change, False
-            continue
-        step = cold_load.safe_step(kind, extra, deficit, rise)
-        if minute + step == minute:
+        target, limit = np.inf, min(change, steepens)
+        if rate or room > 0:
+            target = minute + cold_load.safe_step(kind, unbuilt, fading - room, rate + relief)
+        if target <= minute + MINUTE_RESOLUTION and target < limit:
             return min(minute, rules.horizon)
-        chasing = minute + step < limit
-        minute = min(minute + step, limit)
+        minute = min(target, limit)
     return np.inf
 
 
 @leaf
 def cost_at(rules: Rules, k: int, minute: float) -> float:
     """What kind `k` costs if it closes at `minute`."""
-    kind = rules.kinds[k]
+    kind, segments, cost = rules.kinds[k], rules.segments, 0.0
     if minute == np.inf:
         return float(kind.at_horizon if rules.horizon < np.inf else np.inf)
-    duration, at, segments = minute - kind.tripped, kind.first_segment, rules.segments
-    while at + 1 < kind.end_segment and segments[at + 1, 0] <= duration:
-        at += 1
-    return float(segments[at, 1] + duration * (segments[at, 2] + duration * segments[at, 3]))
+    duration = minute - kind.tripped
+    for part in range(kind.first_part, kind.end_part):
+        at, end = int(rules.parts[part, 0]), int(rules.parts[part, 1])
+        while end - at > 1:
+            middle = (at + end) // 2
+            if segments[middle, 0] - MINUTE_TOLERANCE <= duration:
+                at = middle
+            else:
+                end = middle
+        past = duration - segments[at, 0]
+        past = past if past > MINUTE_TOLERANCE else 0.0
+        value = segments[at, 1] + past * (segments[at, 2] + past * segments[at, 3])
+        cost += rules.parts[part, 2] * value
+    return float(cost)
 
 
 @leaf

@@ -13,9 +13,6 @@ NOW, EARLIEST, LEVEL, COST = range(4)
 """A state is a vector: these fields, then each rule's part. NOW is infinite once load is unserved,
 and no piece can close before EARLIEST."""
 
-SAME = 1e-11
-"""Times and MW this close differ only by the order in which floats were added."""
-
 Kinds = NDArray[Any]
 """A record for each kind of piece."""
 

@@ -139,6 +139,10 @@ class Bounds(NamedTuple):
     begin: float
     span: float
     cell_min: float
+    doubt: float
+    """Taken off every bound, for the rounding of large prices and the timing rule's tolerances."""
+    root: float
+    """The bound on all orders."""
 
 
 @leaf

@@ -7,9 +7,9 @@ from scipy import optimize, sparse
 from threadpoolctl import ThreadpoolController
 
 from restoration.numeric import Floats
-from restoration.solvers.search import out_of_time
 from restoration.solvers.timed.price_tables import POWER, Axis, Block
 from restoration.solvers.timed.resources import Resources
+from restoration.watch import keep_time, paced
 
 _LIBRARIES = ThreadpoolController()
 """BLAS is held to one thread: more are slower here, and their number would change the rounding."""
@@ -23,10 +23,10 @@ class Pricing:
         self._resources, self._unit = resources, piece_cost
         rules, knots = resources.rules, resources.knots
         self._counts = rules.kinds["count"].astype(float)
-        axes = [resources.kinks(k) for k in range(len(resources.pieces))]
+        axes = [resources.likely_points(k) for k in paced(range(len(resources.pieces)))]
         costs = [
             resources.problem.costs([piece], np.minimum(axis.minutes, resources.latest))[0]
-            for piece, axis in zip(resources.pieces, axes, strict=True)
+            for piece, axis in zip(resources.pieces, paced(axes), strict=True)
         ]
         self._costs = np.concatenate(costs) / piece_cost
         """Every kind's points, one kind after another."""
@@ -49,24 +49,18 @@ class Pricing:
 
     def improve(self, softness: float, steps: int) -> None:
         """Some quasi-Newton steps; `softness` is in units of `piece_cost`."""
-
-        def stop(_: Any) -> None:
-            if out_of_time():
-                raise StopIteration
-
         first = self._free[self._used].ravel()
         lowest = np.zeros(len(first))
         if not self._resources.rules.timed:  # The MW are then filled exactly: any price will do.
             lowest[: self._resources.knots] = -np.inf
         with _LIBRARIES.limit(limits=1, user_api="blas"):
-            found = optimize.minimize(  # type: ignore[call-overload]
+            found = optimize.minimize(
                 self._negative_bound,
                 first,
                 args=(softness,),
                 jac=True,
                 method="L-BFGS-B",
                 bounds=optimize.Bounds(lowest, np.inf),
-                callback=stop,
                 options={"maxfun": steps, "maxiter": steps, "ftol": 1e-12, "gtol": 1e-9},
             )
         self._free[self._used] = np.maximum(found.x, lowest).reshape(len(self._used), -1)
@@ -78,6 +72,7 @@ class Pricing:
         return tables
 
     def _negative_bound(self, flat: Floats, softness: float) -> tuple[float, Floats]:
+        keep_time()
         free = np.zeros(self._free.shape)
         free[self._used] = flat.reshape(len(self._used), -1)
         tables = self._tables(free)
@@ -101,7 +96,7 @@ def _charge_matrix(resources: Resources, axes: list[Axis]) -> Any:
     """From the tables to what each kind pays at each point."""
     knots = resources.knots
     columns, weights, widths = [], [], []
-    for k, axis in enumerate(axes):
+    for k, axis in enumerate(paced(axes)):
         groups = [(np.ones(len(axis.minutes)), resources.terms(k, axis))]
         groups += resources.growing_terms(k, axis)
         terms = [term for _, group in groups for term in group]

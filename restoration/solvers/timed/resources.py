@@ -10,16 +10,20 @@ import math
 
 import numpy as np
 
-from restoration.numeric import Flags, Floats
+from restoration.numeric import Flags, Floats, mw_tolerance
 from restoration.solvers.timed.draft import LEVEL
 from restoration.solvers.timed.price_tables import POWER, Axis, Price, Scale, Term
 from restoration.solvers.timed.rules import NAMED, Rules
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
+from restoration.timing.rules.crews import at_its_soonest
+from restoration.watch import paced
 
 SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
 """Prices are sought at each of these in turn; see `Pricing.improve`."""
+BESIDE_MIN = 1e-6
+"""Clearly to one side of a minute, whatever the rounding."""
 
 
 class Resources(Scale):
@@ -47,11 +51,14 @@ class Resources(Scale):
         self.rows = POWER + 1
         for price in sorted(self.prices, key=lambda price: not price.on_demand):
             price.row, self.rows = self.rows, self.rows + price.rows
-        self._supply = np.array(problem.supply.minutes), np.array(problem.supply.mw)
+        self._supply = problem.supply.knots[0], problem.supply.knots[1]
         clock = Clock(problem)
         self.earliest: Floats = problem.supply.minutes_of(self.least_mw)
         if rules.timed:
-            self.earliest = np.maximum(self.earliest, [clock.earliest(p)[0] for p in pieces])
+            soonest = [at_its_soonest(piece, problem.now) for piece in pieces]
+            self.earliest = np.maximum(
+                self.earliest, [clock.earliest(p)[0] for p in paced(soonest)]
+            )
 
     def axis(self, cells: int) -> Axis:
         """Even steps of MW where supply alone sets the times, and of minutes otherwise."""
@@ -67,14 +74,26 @@ class Resources(Scale):
         return Axis(np.append(minutes, math.inf), np.append(levels, top))
 
     def kinks(self, k: int) -> Axis:
-        """The points at which the priced cost of kind `k` bends, and so can be least."""
+        """All the points at which the charges of kind `k` bend, and so can be least."""
+        return self._points(k, self._supply[0] if self.rules.timed else np.empty(0))
+
+    def likely_points(self, k: int) -> Axis:
+        """Those at which its priced cost bends; a sample of them if supply or a curve has many."""
+        kind, rules = self.rules.kinds[k], self.rules
+        parts = rules.parts[kind["first_part"] : kind["end_part"], :2].astype(int).tolist()
+        bends = np.concatenate([self._sample(rules.segments[a:b, 0]) for a, b in parts])
+        bends += kind["tripped"]
+        supply = self._sample(self._supply[0])
+        return self._points(k, np.concatenate([bends - BESIDE_MIN, bends + BESIDE_MIN, supply]))
+
+    def _sample(self, values: Floats) -> Floats:
+        return values[:: 1 + len(values) // (2 * self.knots)]
+
+    def _points(self, k: int, minutes: Floats) -> Axis:
         kind, top = self.rules.kinds[k], self.base_mw + self.total_mw
         knots = np.linspace(self.base_mw, top, self.knots + 1)
-        ends = [self.least_mw[k], self.top_mw[k]]
-        filled = np.concatenate([knots, knots + kind["mw"], ends, self._supply[1]])
-        segments = self.rules.segments[kind["first_segment"] : kind["end_segment"]]
-        bends = kind["tripped"] + segments[:, 0]
-        minutes = np.concatenate([bends - 1e-6, bends + 1e-6, self._supply[0], [self.latest]])
+        filled = np.concatenate([knots, knots + kind["mw"], [self.least_mw[k], self.top_mw[k]]])
+        minutes = np.append(minutes, self.latest)
         if not self.rules.timed:
             levels = np.append(filled, np.interp(minutes, *self._supply))
             levels = np.unique(np.clip(levels, self.least_mw[k], top))
@@ -106,8 +125,8 @@ class Resources(Scale):
     def barred(self, minutes: Floats, levels: Floats) -> Flags:
         """Where each kind cannot have closed yet. Only a horizon opens the last point."""
         if self.rules.timed:
-            early: Flags = minutes < self.earliest[:, None] - 1e-6
+            early: Flags = minutes < self.earliest[:, None] - BESIDE_MIN
         else:
-            early = levels < self.least_mw[:, None] - 1e-9 * self.total_mw
+            early = levels < (self.least_mw - mw_tolerance(self.least_mw))[:, None]
         early[:, -1] = self.rules.timed and self.problem.horizon == math.inf
         return early

@@ -9,23 +9,33 @@ from restoration.numeric import Floats, Ints
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.search import Search, Work
 from restoration.solvers.timed import beam
-from restoration.solvers.timed.bounds import bound_of, certify
-from restoration.solvers.timed.draft import NOW
+from restoration.solvers.timed.bounds import certify, with_root
+from restoration.solvers.timed.draft import COST, LEVEL
 from restoration.solvers.timed.encoding import encode
 from restoration.solvers.timed.local import annealing
 from restoration.solvers.timed.local.search import LocalSearch
 from restoration.solvers.timed.price_tables import Bounds
 from restoration.solvers.timed.resources import SOFTNESSES, Resources
+from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem, deal
+from restoration.watch import expect_heavy_kernels
 
 SMALL_SETS = 1 << 10
 """With so few sets of pieces, one wide pass is over before prices could be found."""
+MODEST_PIECES = 30
+MODEST_WIDTH = 16_384
+"""So few pieces get passes up to this width before any local search, which is then seldom needed,
+and takes longer to compile than all the rest."""
+HEAVY_SIZE = 1500
+"""From this many pieces and knots of supply on, a single move or node can take long."""
 GROWTH = 4
 SCOUTING_WIDTH = 256
 """Up to here, where supply alone sets the times, a pass looks for an order of its own."""
 REFINING_WIDTH = 1024
 """A search that gets this far is worth finer prices."""
 FINE_SOFTNESSES = (*SOFTNESSES, 0.0003, 0.0001)
+PENALTY = 1000
+"""Costs that spread over this many times the stake hold penalties, which set no scale."""
 BYTES_PER_KNOT = 1500
 """For each kind, while prices are sought."""
 
@@ -43,23 +53,25 @@ class TimedSearch:
         self._memory = search.limits.memory_mb * 1e6
         self._kind_of = {index: k for k, kind in enumerate(kinds) for index in kind}
         self.small = math.prod(len(kind) + 1 for kind in kinds) <= SMALL_SETS
+        self._modest = self._count <= MODEST_PIECES
+        if self._count + len(self.rules.knots) >= HEAVY_SIZE:
+            expect_heavy_kernels()
         self.widest = int(0.6 * self._memory / beam.bytes_per_place(self.rules, self.start))
         """0 if even the least that the search needs is beyond the memory budget."""
         if 20 * BYTES_PER_KNOT * len(kinds) + 16 * self._count * len(self.start) > self._memory:
             self.widest = 0
 
     def prepare(self) -> Generator[int, None, tuple[Bounds, LocalSearch]]:
-        """Find a good order and the first prices."""
+        """Find a good order by local search, and prices for it."""
         search, count = self._search, self._count
         resources = self._resources(search.order, 1)
         stake = self._at_stake(resources)
         local = LocalSearch(self.rules, self.start, resources.earliest, stake, self._offer)
-        if not self.small:
-            yield from local.begin(self.sequence(search.order))
+        yield from local.begin(self.sequence(search.order))
         bounds = yield from self.price(search.order, local=local)
-        if self.rules.timed and not self.small:
+        if self.rules.timed:
             yield from local.improve(self.sequence(search.order), 1)
-        elif not self.small:
+        else:
             yield from local.reorder(self._by_price(bounds), min(100 * count, 200_000))
         return bounds, local
 
@@ -75,24 +87,40 @@ class TimedSearch:
 
     def run(self) -> Work:
         """Search until the gap is closed or a pass outgrows the memory budget."""
-        if not self.widest:
-            return
-        search, count = self._search, self._count
-        bounds, local = yield from self.prepare()
-        width = min(4096 if self.small else 1, self.widest)
-        while True:
-            scouting = width <= SCOUTING_WIDTH and count < 300 and not self.rules.timed
-            attempt = beam.Pass(self.rules, bounds, width, math.inf if scouting else search.cutoff)
-            yield from attempt.run(self.start)
-            self.record(attempt)
-            if not attempt.crowded or width == self.widest:
+        search, count, width = self._search, self._count, 1
+        if self.widest and (self.small or self._modest):
+            width = min(4096 if self.small else GROWTH, self.widest)
+            bounds = yield from self.price(search.order)
+            while width <= min(MODEST_WIDTH, self.widest):
+                if not (yield from self._crowded(bounds, width)):
+                    return
+                width *= GROWTH
+        if self.widest:
+            fine_from = max(width, 16 if count >= 300 else REFINING_WIDTH)
+            width = min(width, self.widest)
+            bounds, local = yield from self.prepare()
+        while self.widest:
+            if width == fine_from and count > 24:
+                bounds = yield from self.price(search.order, True, local)
+            if not (yield from self._crowded(bounds, width)):
                 return
+            if width == self.widest:
+                break
             if width >= (256 if self.rules.timed else 16):
                 effort = min(width / 200, (count / 30) ** 2) * max(1, count / 100)
                 yield from local.improve(self.sequence(search.order), effort)
             width = min(GROWTH * width, self.widest)
-            if width == (16 if count >= 300 else REFINING_WIDTH) and count > 24:
-                bounds = yield from self.price(search.order, True, local)
+        search.out_of_memory = True
+
+    def _crowded(self, bounds: Bounds, width: int) -> Generator[int, None, bool]:
+        """Make a pass, and say whether a wider one might find more."""
+        scouting = width <= SCOUTING_WIDTH and self._count < 300 and not self.rules.timed
+        attempt = beam.Pass(
+            self.rules, bounds, width, math.inf if scouting else self._search.cutoff
+        )
+        yield from attempt.run(self.start)
+        self.record(attempt)
+        return attempt.crowded
 
     def record(self, attempt: beam.Pass) -> None:
         """Take over a finished pass's order and bound."""
@@ -130,26 +158,35 @@ class TimedSearch:
         return self._certified(resources, tables, int(np.clip(most, 200, 20_000 if fine else 4000)))
 
     def _resources(self, order: Sequence[int], knots: int) -> Resources:
-        minutes = annealing.play(self.rules, self.start, self.sequence(order))[:, NOW]
-        last = float(minutes[minutes < np.inf].max())
-        if minutes[-1] == np.inf:
-            last = max(3 * last, self._problem.supply.minutes[-1])
+        problem, base_mw = self._problem, float(self.start[LEVEL])
+        if problem.timed:
+            minutes = [math.inf if s.minute is None else s.minute for s in schedule(problem, order)]
+        else:
+            mw = base_mw + float(self.rules.kinds["mw"] @ self.rules.kinds["count"])
+            minutes = [problem.supply.minute_of(mw)]
+        last = max([problem.now, *[minute for minute in minutes if minute < math.inf]])
+        if minutes[-1] == math.inf:
+            last = max(3 * last, problem.supply.minutes[-1])
         return Resources(self._problem, self._pieces, self.rules, self.start, 1.1 * last, knots)
 
     def _at_stake(self, resources: Resources) -> float:
         """What a typical piece stands to lose by a bad order."""
         minutes = np.linspace(resources.begin, resources.begin + resources.span, 5)
         spread = np.ptp(self._problem.costs(self._pieces, minutes), axis=1)
-        return float(spread @ self.rules.kinds["count"]) / (3 * self._count) or 1.0
+        in_all = float(spread @ self.rules.kinds["count"])
+        if in_all > PENALTY * self._search.stake:
+            in_all = float(np.median(np.minimum(spread, self._search.stake))) * self._count
+        return (in_all or min(self._search.stake, 1.0) or 1.0) / (3 * self._count)
 
     def _certified(self, resources: Resources, tables: Floats, cells: int) -> Bounds:
-        bounds = certify(resources, tables, cells)
-        left = self.rules.kinds["count"].astype(np.int32)
-        scratch = np.empty(len(left) + len(self.start))
-        self._search.prove(bound_of(self.rules, bounds, self.start, left, scratch))
+        bounds = with_root(self.rules, certify(resources, tables, cells), self.start)
+        self._search.prove(bounds.root)
         return bounds
 
     def _offer(self, sequence: Ints, cost: float) -> None:
+        """A local search skips work that it takes to be the same, so its best is timed again."""
+        if cost < min(self._search.cost, annealing.STRANDED):
+            cost = float(annealing.play(self.rules, self.start, sequence)[:, COST].sum())
         if cost < min(self._search.cost, annealing.STRANDED):
             self._search.offer(deal(self.kinds, sequence.tolist()), cost)
 

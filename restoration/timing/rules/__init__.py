@@ -1,7 +1,7 @@
 """The operating rules as the planner times them, one to a file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from restoration.model import Load, Scenario
 from restoration.timing.rules import cold_load, crews, precedence, settling, step_limit
@@ -33,9 +33,15 @@ def follows(loads: Sequence[Load]) -> dict[str, tuple[str, ...]]:
 
 
 def obstacles(
-    scenario: Scenario, rules: list[OperatingRule], supply: Supply | None
+    scenario: Scenario,
+    rules: list[OperatingRule],
+    supply: Supply | None,
+    largest: Mapping[str, float] | None = None,
 ) -> list[Obstacle]:
-    """Why, even before a search, no order can work. Without `supply`, power is not looked at."""
+    """Why, even before a search, no order can work. Without `supply`, power is not looked at.
+
+    `largest` is the largest piece of each load that is still off, if some are back.
+    """
     found = [obstacle for rule in rules for obstacle in rule.contradictions()]
     if supply is None:
         return found
@@ -47,4 +53,6 @@ def obstacles(
             "generation, or set horizon_min to leave load unserved"
         )
         found.append((("generators",), cause))
-    return found + [obstacle for rule in rules for obstacle in rule.shortfalls(supply)]
+    if largest is None:
+        largest = {load.name: scenario.piece_sizes(load)[0] for load in scenario.loads if rules}
+    return found + [obstacle for rule in rules for obstacle in rule.shortfalls(supply, largest)]

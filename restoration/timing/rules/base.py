@@ -1,14 +1,27 @@
-"""What the planner asks of an operating rule, and the three ways in which one can take time."""
+"""What the planner asks of an operating rule, and the three ways in which one can take time.
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+A clock follows one order. The hooks `for_many` serve the enumeration of a few pieces, which times
+thousands of partial orders at once. Its `closings` have a row for each of them, with the minute at
+which each piece has closed, or minus infinity.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from restoration.model import Load, Scenario
+from restoration.numeric import Floats, Ints
 from restoration.plans import Wait
 from restoration.timing.supply import Supply
 
 Obstacle = tuple[tuple[str | int, ...], str]
 """A path into the scenario, and what is wrong there with its remedy."""
+
+Extra = tuple[float, float, float, float, float, float]
+"""MW on top of the normal demand: the piece's own at its full height, and what that still lacks;
+the closed pieces' that stand, those that fade, how fast they do, and when that next steepens."""
+NO_EXTRA: Extra = 0.0, 0.0, 0.0, 0.0, 0.0, float("inf")
+Extras = Callable[[Ints, Ints, Floats], tuple[Floats, ...]]
+"""An `Extra` of arrays, for some partial orders, each with its next piece and a minute."""
 
 
 class Piece(NamedTuple):
@@ -38,8 +51,8 @@ class OperatingRule:
         """Why no order at all is allowed."""
         return ()
 
-    def shortfalls(self, supply: Supply) -> Iterable[Obstacle]:
-        """Why some piece can never close on this supply."""
+    def shortfalls(self, supply: Supply, largest: Mapping[str, float]) -> Iterable[Obstacle]:
+        """Why a piece can never close on this supply, given the `largest` left of each load."""
         return ()
 
     def longest_wait(self, load: Load) -> float:
@@ -61,32 +74,46 @@ class Delay(OperatingRule):
         """When the rule lets the piece close next, and what it waits for until then."""
         raise NotImplementedError
 
+    def for_many(self, pieces: Sequence[Piece]) -> Callable[[Floats], Floats]:
+        """From `closings` to when each piece (columns) is ready."""
+        raise NotImplementedError
+
 
 class StepRule(OperatingRule):
     """Limits one step by the units that are on line."""
 
     wait: Wait
 
-    def refuses(self, step_mw: float, rated_mw: float) -> bool:
-        """Whether the step must wait for another unit."""
+    def refuses(self, step_mw: Any, rated_mw: Any) -> Any:
+        """Whether the step must wait for another unit. It takes floats, or arrays."""
         raise NotImplementedError
 
 
 class Transient(OperatingRule):
-    """Adds demand for a while."""
+    """Adds demand for a while. The clocks take one such rule."""
 
     def concerns(self, load: Load) -> bool:
         """Whether a piece of the load would meet or make such demand."""
         raise NotImplementedError
 
-    def extra(self, minute: float) -> tuple[float, float, float]:
-        """The closed pieces' extra MW, how fast it falls, and when that fall next steepens."""
+    def extra(self, piece: Piece, minute: float) -> Extra:
+        """The demand if the piece closes next, at `minute`."""
+        raise NotImplementedError
+
+    def for_many(self, pieces: Sequence[Piece]) -> Callable[[Floats], Extras]:
+        """From `closings` to their `extra`."""
         raise NotImplementedError
 
     def add_draws(self, demand: dict[str, float], minute: float) -> None:
         """Add the extra MW to each load's `demand`."""
         raise NotImplementedError
 
-    def safe_step(self, piece: Piece, minute: float, deficit: float, rise: float) -> float:
+    def safe_step(self, piece: Piece, unbuilt: float, deficit: float, rise: float) -> float:
         """Minutes for which a deficit is sure to last, if spare supply grows at most at `rise`."""
+        return deficit / rise
+
+    def safe_steps(
+        self, pieces: Sequence[Piece], which: Ints, unbuilt: Floats, deficit: Floats, rise: Floats
+    ) -> Floats:
+        """`safe_step` for arrays."""
         return deficit / rise

@@ -1,7 +1,8 @@
 """The step limit: a closing adds at most `max_step_fraction` of the synchronised rating."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from restoration.model import Load
 from restoration.numeric import mw_tolerance
@@ -16,12 +17,15 @@ class StepLimit(StepRule):
     def longest_wait(self, load: Load) -> float:
         return 0.0
 
-    def refuses(self, step_mw: float, rated_mw: float) -> bool:
+    def refuses(self, step_mw: Any, rated_mw: Any) -> Any:
         return step_mw > self._limit(rated_mw) + mw_tolerance(step_mw)
 
-    def shortfalls(self, supply: Supply) -> Iterator[Obstacle]:
+    def shortfalls(self, supply: Supply, largest: Mapping[str, float]) -> Iterator[Obstacle]:
         for index, load in enumerate(self.scenario.loads):
-            needed, own, rated = _easiest_step(load, self.scenario.piece_sizes(load)[0], supply)
+            mw, minute = largest.get(load.name, 0.0), supply.minutes[-1]
+            if not self.refuses(load.demand_mw(mw, minute), supply.rated_mw[-1]):
+                continue
+            needed, own, rated = _easiest_step(load, mw, supply)
             if self.refuses(own, rated):
                 remedy = f", or raise max_step_fraction to {math.ceil(needed * 1e3) / 1e3:g}"
                 yield (

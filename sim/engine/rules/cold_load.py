@@ -1,9 +1,7 @@
 """Cold load pickup: each surge is a process that holds, and then leaves its demand to decay."""
 
-import math
-from functools import partial
-
 from restoration import ColdLoad, Scenario
+from restoration.sums import Decays, RunningSum
 from sim.engine.bus import Bus, Process
 from sim.engine.events import Kind
 from sim.engine.rules.base import Check
@@ -15,38 +13,28 @@ class ColdLoadPickup(Check):
 
     def __init__(self, scenario: Scenario, bus: Bus) -> None:
         super().__init__(scenario, bus)
-        self._holding: list[float] = []
-        self._decaying: dict[float, tuple[float, float]] = {}
-        """For each time constant, the extra MW and the minute at which it was that."""
-        surging = [load.name for load in scenario.loads if load.cold_load]
-        bus.add_demand(partial(_surge, self._holding, self._decaying), surging)
+        self._holding, self._decaying = RunningSum(), Decays()
+        bus.add_demand(self._extra)
 
     def closed(self, task: Task, now: float) -> None:
         load, mw, _ = task
-        if (cold := load.cold_load) and (extra_mw := load.demand_mw(mw, now) - mw) > 0:
-            self._holding.append(extra_mw)
+        if (cold := load.cold_load) and (extra_mw := mw * cold.excess(now - load.tripped_at_min)):
+            self._holding.add(extra_mw)
             self.bus.pending += 1
             self.bus.log.record(Kind.SURGE, load.name, extra_mw)
             self.bus.env.process(self._fade(load.name, extra_mw, cold))
 
     def _fade(self, name: str, extra_mw: float, cold: ColdLoad) -> Process:
         yield self.bus.env.timeout(cold.hold_min)
-        now = self.bus.env.now
-        self._holding.remove(extra_mw)
-        earlier, since = self._decaying.get(cold.decay_min, (0.0, now))
-        left = earlier * math.exp((since - now) / cold.decay_min)
-        self._decaying[cold.decay_min] = left + extra_mw, now
+        self._holding.add(-extra_mw)
+        self._decaying.add(extra_mw, self.bus.env.now, cold.decay_min)
         self.bus.pending -= 1
         self.bus.log.record(Kind.DECAY, name, extra_mw, 1 / cold.decay_min)
         self.bus.wake()
 
-
-def _surge(
-    holding: list[float], decaying: dict[float, tuple[float, float]], minute: float
-) -> tuple[float, float]:
-    total, relief = sum(holding, 0.0), 0.0
-    for decay_min, (extra, since) in decaying.items():
-        left = extra * math.exp((since - minute) / decay_min)
-        total += left
-        relief += left / decay_min
-    return total, relief
+    def _extra(self, task: Task, minute: float) -> tuple[float, float, float, float, float]:
+        load, mw, _ = task
+        peak = unbuilt = 0.0
+        if cold := load.cold_load:
+            peak, unbuilt = mw * (cold.peak - 1), mw * cold.unbuilt(minute - load.tripped_at_min)
+        return peak, unbuilt, self._holding.value, *self._decaying.at(minute)

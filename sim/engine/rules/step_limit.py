@@ -20,6 +20,6 @@ class StepLimit(Check):
     @staticmethod
     def broken(asked: Asked) -> str | None:
         limit = (asked.scenario.max_step_fraction or 0.0) * asked.rated_mw
-        if asked.step_mw > limit + 1e-9:
+        if asked.step_mw > limit + mw_tolerance(asked.step_mw):
             return f"it draws {asked.step_mw:,.2f} MW at once and the limit is {limit:,.2f} MW"
         return None

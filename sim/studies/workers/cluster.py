@@ -11,6 +11,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from restoration import RelightError
+from restoration.watch import in_a_thread
 from scenarios.extras import install_hint
 from scenarios.studies.model import Study
 from sim.studies.workers.engines import Done, WorkerLostError, timed
@@ -95,7 +96,7 @@ class Cluster:
         self._flying, self._threads = {}, {}
 
     def close(self) -> None:
-        wait([_aside(partial(self._client.close, timeout=CLOSE_SECONDS))], CLOSE_SECONDS)
+        wait([in_a_thread(partial(self._client.close, timeout=CLOSE_SECONDS))], CLOSE_SECONDS)
 
     def _ask(self, question: Callable[[], Any]) -> Any:
         try:
@@ -113,7 +114,7 @@ class Cluster:
         self._checks = {at: check for at, check in self._checks.items() if at in present}
         if new := [at for at in present if at not in self._threads and at not in self._checks]:
             run = partial(self._client.run, relight_fingerprint, on_error="return")
-            self._checks |= {at: _aside(partial(run, workers=[at])) for at in new}
+            self._checks |= {at: in_a_thread(partial(run, workers=[at])) for at in new}
             if not self._threads:
                 _wait_for_all([self._checks[at] for at in new], CONNECT_SECONDS)
         answers = {}
@@ -167,20 +168,6 @@ def _unfit(answer: object) -> str:
     return f"has no Relight, or one with other code ({cause})"
 
 
-def _aside(call: Callable[[], Any]) -> Future[Any]:
-    """Make a call in a thread that nothing waits for, not even the interpreter's exit."""
-    future: Future[Any] = Future()
-
-    def make() -> None:
-        try:
-            future.set_result(call())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=make, daemon=True).start()
-    return future
-
-
 def _wait_for_all(futures: Collection[Future[Any]], seconds: float) -> bool:
     """Whether they finished in time. Ctrl-C ends the wait."""
     for _ in range(math.ceil(seconds / 0.1)):  # Counted, so that a suspended laptop loses no time.
@@ -191,7 +178,7 @@ def _wait_for_all(futures: Collection[Future[Any]], seconds: float) -> bool:
 
 
 def _answer(call: Callable[[], Any], seconds: float) -> Any:
-    future = _aside(call)
+    future = in_a_thread(call)
     if not _wait_for_all([future], seconds):
         raise TimeoutError(f"timed out after {seconds:g} s")
     return future.result()

@@ -15,7 +15,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
-from restoration.solvers.search import on_ctrl_c, running
+from restoration.solvers.search import on_ctrl_c
+from restoration.watch import running
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from restoration.numeric import Floats, Ints
+from restoration.numeric import MINUTE_TOLERANCE, Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.timed.clock import close, closing_minute
 from restoration.solvers.timed.draft import COST
@@ -63,7 +63,7 @@ def anneal(
             change += state[COST] - states[end, COST]
             if end > high:
                 least, most = lag(rules, state, states[end])
-                if least > -1e-9 and (change > allowed or most < 1e-9):
+                if least > -MINUTE_TOLERANCE and (change > allowed or most < MINUTE_TOLERANCE):
                     break
         if change <= allowed:
             for place in range(low, end):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration.numeric import Floats, Ints
+from restoration.numeric import MINUTE_TOLERANCE, Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.timed.clock import close, closing_minute, ready_minute
 from restoration.solvers.timed.draft import COST, EARLIEST
@@ -40,8 +40,8 @@ class Played(NamedTuple):
 def unplayed(ranking: Ints, start: Floats) -> Played:
     """A ranking whose order is still to be worked out, and which any trial beats."""
     count = len(ranking)
-    states = np.tile(start, (count + 1, 1))
-    states[1:, COST] = np.inf
+    states = np.zeros((count + 1, len(start)))
+    states[0], states[1:, COST] = start, np.inf
     seen, key = np.full(count + 1, count), np.zeros(count + 1, np.int64)
     return Played(ranking.copy(), np.full(count, -1), states, seen, key)
 
@@ -68,7 +68,7 @@ def _choose(
             if taken[crew]:
                 continue
             taken[crew] = 1
-        ready = max(ready_minute(rules, state, k), earliest[k])
+        ready = max(ready_minute(rules, state, k, True), earliest[k])
         if at > place and (ready >= gap_ends or not may_go(rules, left, k, place)):
             continue
         closes = closing_minute(rules, state, k)
@@ -127,7 +127,7 @@ def anneal(
             state = trial.states[end]
             if end < n and rest[end] > high and key == now.key[end]:
                 dearer = state[COST] - now.states[end, COST] > allowed
-                if same or (dearer and lag(rules, state, now.states[end])[0] > -1e-9):
+                if same or (dearer and lag(rules, state, now.states[end])[0] > -MINUTE_TOLERANCE):
                     break
         if state[COST] - now.states[end, COST] <= allowed:
             for at in range(low, high + 1):

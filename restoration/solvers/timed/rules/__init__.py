@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration.numeric import Floats
+from restoration.numeric import MINUTE_RESOLUTION, Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, SAME, Kinds
+from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, Kinds
 from restoration.solvers.timed.price_tables import POWER, Bounds, Counts, look_up
 from restoration.solvers.timed.rules import cold_load, crews, precedence, settling, step_limit
 
@@ -27,8 +27,10 @@ class Rules(NamedTuple):
     """The problem as plain arrays. What each rule has encoded stands under the rule's name."""
 
     kinds: Kinds
+    parts: Floats
+    """Rows of (first segment, end, weight). A kind's cost is the sum of some of these curves."""
     segments: Floats
-    """Rows of (from duration, a, b, c) for whole pieces."""
+    """Rows of (from duration, value there, slope there, c)."""
     knots: Floats
     """Rows of (minute, supply, its rate, synchronised rating)."""
     horizon: float
@@ -72,7 +74,7 @@ def forget(rules: Rules, left: Counts, state: Floats, scratch: Floats) -> None:
 @leaf
 def no_later(rules: Rules, a: Floats, b: Floats) -> bool:
     """Whether every remaining piece can close after `a` no later than after `b`."""
-    if a[EARLIEST] > b[EARLIEST] + SAME:
+    if a[EARLIEST] > b[EARLIEST] + MINUTE_RESOLUTION:
         return False
     return crews.no_later(rules.crews, a, b) and cold_load.no_later(rules.cold_load, a, b)
 

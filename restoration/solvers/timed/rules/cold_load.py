@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from restoration.numeric import Floats
+from restoration.numeric import COST_ROUNDING, Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, SAME, Draft
+from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, Draft
 from restoration.solvers.timed.price_tables import Axis, Block, Bounds, Price, Scale, Term, price_at
 
 COLUMNS = {"excess": float, "hold": float, "build": float, "decay": int}
@@ -42,7 +42,10 @@ def encode(draft: Draft) -> Surges:
     for name, mw, minute, *_ in problem.closed:
         load, closed_at = problem.scenario.load_named[name], minute or 0.0
         if cold := load.cold_load:
-            extra, end = load.demand_mw(mw, closed_at) - mw, closed_at + cold.hold_min
+            extra, end = (
+                mw * cold.excess(closed_at - load.tripped_at_min),
+                closed_at + cold.hold_min,
+            )
             if end > problem.now:
                 holding += [end, extra, number[cold.decay_min]]
             else:
@@ -50,7 +53,7 @@ def encode(draft: Draft) -> Surges:
                 decaying[number[cold.decay_min]] += extra * left
     room, at = int(kinds["count"][kinds["excess"] > 0].sum()), len(draft.state)
     if draft.spacing:
-        room = min(room, int(kinds["hold"].max() / draft.spacing) + 2)
+        room = min(room, int(min(kinds["hold"].max() / draft.spacing, room)) + 2)
     draft.state += [len(holding) // 3, *decaying, *holding, *[0.0] * (3 * room)]
     return Surges(np.array(list(number), float), at, at + 1 + len(number))
 
@@ -62,49 +65,43 @@ def end_of(surges: Surges, state: Floats) -> int:
 
 
 @leaf
-def extra_mw(kind: Any, minute: float) -> float:
-    """The kind's own surge if it closes at `minute`."""
-    built = 1 - math.exp((kind.tripped - minute) / kind.build) if kind.build else 1.0
-    return float(kind.mw * kind.excess * built)
+def unbuilt_mw(kind: Any, minute: float) -> float:
+    """What the kind's own surge lacks of its full height if it closes at `minute`."""
+    if not kind.build:
+        return 0.0
+    return float(kind.mw * kind.excess * math.exp((kind.tripped - minute) / kind.build))
 
 
 @leaf
-def _surge(surges: Surges, state: Floats, decay: int, minute: float) -> tuple[float, float, float]:
-    """For one time constant: the surge at its height, the decaying one, and a hold's next end."""
-    held, next_end, fading = 0.0, np.inf, state[surges.at + 1 + decay]
-    if fading and minute > state[NOW]:
-        fading *= math.exp((state[NOW] - minute) / surges.decays[decay])
+def burden(surges: Surges, state: Floats, minute: float) -> tuple[float, float, float, float]:
+    """The closed pieces' surges that stand, those that fade, how fast, and a hold's next end."""
+    held, fading, relief, next_end = 0.0, 0.0, 0.0, np.inf
+    for decay in range(len(surges.decays)):
+        left = state[surges.at + 1 + decay]
+        if left:
+            left *= math.exp((state[NOW] - minute) / surges.decays[decay])
+            fading += left
+            relief += left / surges.decays[decay]
     for hold in range(int(state[surges.at])):
         at = surges.holds + 3 * hold
-        if state[at + 2] == decay:
-            if state[at] > minute:
-                held, next_end = held + state[at + 1], min(next_end, state[at])
-            else:
-                fading += state[at + 1] * math.exp((state[at] - minute) / surges.decays[decay])
-    return held, fading, next_end
+        if state[at] > minute:
+            held += state[at + 1]
+            next_end = state[at] if state[at] < next_end else next_end
+        else:
+            decay_min = surges.decays[int(state[at + 2])]
+            left = state[at + 1] * math.exp((state[at] - minute) / decay_min)
+            fading += left
+            relief += left / decay_min
+    return held, fading, relief, next_end
 
 
 @leaf
-def burden(
-    surges: Surges, state: Floats, minute: float, deficit: float, rise: float, limit: float
-) -> tuple[float, float, float]:
-    """Add the closed pieces' surges to a deficit, to how fast it falls, and to its next change."""
-    for decay in range(len(surges.decays)):
-        held, fading, hold_end = _surge(surges, state, decay, minute)
-        deficit += held + fading
-        rise += fading / surges.decays[decay]
-        limit = min(limit, hold_end)
-    return deficit, rise, limit
-
-
-@leaf
-def safe_step(kind: Any, extra: float, deficit: float, rise: float) -> float:
-    """Minutes for which a deficit is sure to last, as the kind's own surge grows from `extra`."""
-    step = deficit / rise
-    if not (kind.build and rise):
-        return step
-    growth = (kind.mw * kind.excess - extra) / kind.build
-    window = deficit / (rise - growth) if growth < 0.99 * rise else 100 * step
+def safe_step(kind: Any, unbuilt: float, deficit: float, rise: float) -> float:
+    """Minutes for which a deficit is sure to last, as the kind's own surge grows."""
+    if not unbuilt:
+        return deficit / rise
+    growth = unbuilt / kind.build
+    window = deficit / max(rise - growth, 0.01 * rise)
     least_growth = growth * math.exp(-window / kind.build)
     return float(min(window, deficit / (rise - least_growth)) if least_growth < rise else window)
 
@@ -115,13 +112,22 @@ def close(surges: Surges, kind: Any, state: Floats, minute: float, new: Floats) 
     end = surges.holds
     if minute < np.inf:
         for decay in range(len(surges.decays)):
-            new[surges.at + 1 + decay] = _surge(surges, state, decay, minute)[1]
-        for at in range(surges.holds, end_of(surges, state), 3):
+            left = state[surges.at + 1 + decay]
+            if left:
+                left *= math.exp((state[NOW] - minute) / surges.decays[decay])
+            new[surges.at + 1 + decay] = left
+        for hold in range(int(state[surges.at])):
+            at = surges.holds + 3 * hold
             if state[at] > minute:
                 new[end], new[end + 1], new[end + 2] = state[at], state[at + 1], state[at + 2]
                 end += 3
+            else:
+                decay = int(state[at + 2])
+                share = math.exp((state[at] - minute) / surges.decays[decay])
+                new[surges.at + 1 + decay] += state[at + 1] * share
         if kind.excess:
-            new[end], new[end + 1] = minute + kind.hold, extra_mw(kind, minute)
+            built = -math.expm1((kind.tripped - minute) / kind.build) if kind.build else 1.0
+            new[end], new[end + 1] = minute + kind.hold, kind.mw * kind.excess * built
             new[end + 2] = kind.decay
             end += 3
     new[surges.at] = (end - surges.holds) // 3
@@ -129,23 +135,36 @@ def close(surges: Surges, kind: Any, state: Floats, minute: float, new: Floats) 
 
 @leaf
 def no_later(surges: Surges, a: Floats, b: Floats) -> bool:
-    """Whether the surges after `a` never exceed those after `b`, once a piece can close."""
-    if not _no_larger(surges, a, b, b[EARLIEST]):
-        return False
-    for state in (a, b):  # Between the ends of holds, a difference of surges is monotone.
-        for at in range(surges.holds, end_of(surges, state), 3):
-            if state[at] > b[EARLIEST] and not _no_larger(surges, a, b, state[at]):
-                return False
+    """Whether the surges after `a` never exceed those after `b`, once a piece can close.
+
+    Between the ends of holds, the difference of the surges with one time constant is monotone.
+    """
+    first = int(a[surges.at])
+    for hold in range(-1, first + int(b[surges.at])):
+        minute = b[EARLIEST]
+        if hold >= 0:
+            at = surges.holds + 3 * hold
+            minute = a[at] if hold < first else b[at - 3 * first]
+        if hold < 0 or minute > b[EARLIEST]:
+            for decay in range(len(surges.decays)):
+                theirs = _surge(surges, b, decay, minute)
+                if _surge(surges, a, decay, minute) > theirs + COST_ROUNDING * theirs:
+                    return False
     return True
 
 
 @leaf
-def _no_larger(surges: Surges, a: Floats, b: Floats, minute: float) -> bool:
-    for decay in range(len(surges.decays)):
-        ours, theirs = _surge(surges, a, decay, minute), _surge(surges, b, decay, minute)
-        if ours[0] + ours[1] > theirs[0] + theirs[1] + SAME:
-            return False
-    return True
+def _surge(surges: Surges, state: Floats, decay: int, minute: float) -> float:
+    """The surges with one time constant."""
+    total = state[surges.at + 1 + decay]
+    if total and minute > state[NOW]:
+        total *= math.exp((state[NOW] - minute) / surges.decays[decay])
+    for hold in range(int(state[surges.at])):
+        at = surges.holds + 3 * hold
+        if state[at + 2] == decay:
+            past = state[at] - minute
+            total += state[at + 1] * (math.exp(past / surges.decays[decay]) if past < 0 else 1.0)
+    return float(total)
 
 
 @leaf
@@ -160,11 +179,12 @@ def refund(surges: Surges, bounds: Bounds, row: int, state: Floats, minute: floa
     spare -= (bounds.tables[row, below] - ahead) * bounds.supply[below]
     for decay in range(len(surges.decays)):
         fading = state[surges.at + 1 + decay]
-        fading *= np.exp((state[NOW] - minute) / surges.decays[decay])
+        fading *= math.exp((state[NOW] - minute) / surges.decays[decay])
         spare -= fading * price_at(bounds, row + FIRST_DECAY + decay, minute)
-    for at in range(surges.holds, end_of(surges, state), 3):
+    for hold in range(int(state[surges.at])):
+        at = surges.holds + 3 * hold
         decay, fades = int(state[at + 2]), max(state[at], minute)
-        extra = state[at + 1] * np.exp((state[at] - fades) / surges.decays[decay])
+        extra = state[at + 1] * math.exp((state[at] - fades) / surges.decays[decay])
         held = ahead - price_at(bounds, row, fades)
         spare -= extra * (held + price_at(bounds, row + FIRST_DECAY + decay, fades))
     return float(spare)

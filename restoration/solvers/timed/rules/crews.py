@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from restoration.numeric import Floats
+from restoration.numeric import MINUTE_RESOLUTION, Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import EARLIEST, SAME, Draft, Kinds
+from restoration.solvers.timed.draft import EARLIEST, Draft, Kinds
 from restoration.solvers.timed.price_tables import Bounds, Counts, Lanes, Scale, price_at
+from restoration.timing.rules.crews import at_its_soonest
 
-COLUMNS = {"crew": int, "switch": float, "work": float}
-"""`crew` is -1 for none, and `work` is how long an operation keeps its crew from now on."""
+COLUMNS = {"crew": int, "switch": float, "soonest": float, "work": float}
+"""`crew` is -1 for none, `soonest` is `ready` as a bound must take it, and `work` is how long an
+operation keeps its crew from now on."""
 NEVER = -1.0
 
 
@@ -28,6 +30,7 @@ def encode(draft: Draft) -> Crews:
     number = {name: place for place, name in enumerate(names)}
     kinds["crew"] = [-1 if load.crew is None else number[load.crew] for load in loads]
     kinds["switch"] = [load.switch_min for load in loads]
+    kinds["soonest"] = [at_its_soonest(p, draft.problem.now).ready_min for p in draft.pieces]
     begin = min(draft.problem.now, draft.problem.horizon)
     kinds["work"] = np.minimum(kinds["switch"], np.maximum(kinds["ready"] - begin, 0))
     draft.gaps.append(lambda a, b: kinds["switch"][b] * (0 <= kinds["crew"][b] == kinds["crew"][a]))
@@ -37,11 +40,11 @@ def encode(draft: Draft) -> Crews:
 
 
 @leaf
-def ready(crews: Crews, kind: Any, state: Floats) -> float:
-    """When the kind's breaker can close."""
+def ready(crews: Crews, kind: Any, state: Floats, next_up: bool) -> float:
+    """When the kind's breaker can close if it is `next_up`, or else at any later place."""
     if kind.crew >= 0 and state[crews.at + kind.crew] >= 0:
         return float(state[crews.at + kind.crew] + kind.switch)
-    return float(kind.ready)
+    return float(kind.ready if next_up else kind.soonest)
 
 
 @leaf
@@ -56,8 +59,8 @@ def close(crews: Crews, kind: Any, state: Floats, minute: float, new: Floats) ->
 @leaf
 def no_later(crews: Crews, a: Floats, b: Floats) -> bool:
     """Whether each crew is free as soon after `a` as after `b`."""
-    for at in range(crews.at, crews.at + crews.number):  # noqa: SIM110
-        if a[at] > b[at] + SAME:
+    for at in range(crews.at, crews.at + crews.number):
+        if a[at] > b[at] + MINUTE_RESOLUTION:
             return False
     return True
 
