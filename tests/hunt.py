@@ -1,0 +1,154 @@
+"""Holds the planners against brute force and the simulator, on seeded cases from the edges.
+
+`python -m tests.hunt FIRST LAST [MOST_PIECES]` runs a range of seeds, and prints what fails.
+"""
+
+import math
+import random
+import sys
+from collections import Counter
+from contextlib import contextmanager
+from functools import cache
+
+import pytest
+
+import restoration
+import sim
+from restoration import Row, sums
+from restoration.solvers import choice, enumeration
+from restoration.solvers.grid import orders
+from restoration.solvers.grid import search as grid
+from restoration.solvers.levels import slots, subsets
+from restoration.solvers.timed import encoding
+from restoration.solvers.timed import search as timed
+from restoration.solvers.timed.local import search as local
+from restoration.timing import supply
+from restoration.timing.clock import Clock, schedule
+from restoration.timing.problem import Problem
+from tests.edge_cases import allowed_order, edge_case, is_allowed, load_quietly
+
+LARGE = [(enumeration, "MOST_PIECES", 0), (subsets, "MOST_SETS", 0), (supply, "FEW_LEVELS", 0)]
+LARGE += [(slots, "ASSIGNMENT_PIECES", 0), (slots, "_first_runs", lambda _: 1)]
+NO_GRID = [(choice, "grid_step", lambda _: None), (slots, "fits", lambda _: False)]
+PRICED = [(timed, "SMALL_SETS", 0), (timed, "SOFTNESSES", (0.03,)), (timed, "GROWTH", 2)]
+HASTY = grid.Effort(1.0, 1, 1)
+PATHS = {
+    "narrow sweeps": [(enumeration, "FIRST_WIDTH", 1), (enumeration, "WIDTH", 3)],
+    "one wide pass": [*LARGE, (encoding, "MOST_MERGED", 1), (sums, "FEW_DECAYS", 0)],
+    "bare grid": [*LARGE, (orders, "polish", lambda *_: None), (grid, "ON_STATES", HASTY)],
+    "priced passes": [*LARGE, *NO_GRID, *PRICED, (timed, "SCOUTING_WIDTH", 0)],
+    "local search": [
+        *LARGE,
+        *NO_GRID,
+        *PRICED,
+        (timed, "MODEST_PIECES", 0),
+        (local, "RESTARTS", 1),
+    ],
+}
+"""Thresholds that send small cases down the paths of large ones."""
+
+
+def brute_force(problem, rule):
+    """The least cost of every allowed order, each timed from the start by the plain clock."""
+    pieces = problem.pieces
+
+    def best(head, left):
+        if not left:
+            return 0.0, 0.0
+        found = [(math.inf, 0.0)]
+        for index in {pieces[index]: index for index in left}.values():
+            if is_allowed(problem, index, left):
+                clock = Clock(problem)
+                for earlier in head:
+                    clock.close(pieces[earlier])
+                minute = clock.earliest(pieces[index])[0] if rule else math.inf
+                if minute == math.inf or rule(clock.question(pieces[index], minute)):
+                    own = clock.close(pieces[index]).cost
+                    rest = [other for other in left if other != index]
+                    cost, size = best([*head, index], rest) if own < math.inf else (0.0, 0.0)
+                    found.append((own + cost, abs(own) + size))
+        return min(found)
+
+    return best([], list(range(len(pieces))))
+
+
+@contextmanager
+def lowered(path):
+    with pytest.MonkeyPatch.context() as patch:
+        for change in PATHS.get(path, ()):
+            patch.setattr(*change)
+        yield
+
+
+def faults(seed, most_pieces=5, tally=None):
+    """What is wrong on one case. `tally` counts how its searches ended."""
+    rng, case = random.Random(~seed), edge_case(seed, most_pieces)
+    scenario = load_quietly(case.data)
+    problem = Problem(scenario, case.situation)
+    least, size = brute_force(problem, case.rule)
+    slack = 1e-9 * size + 1e-9 * min(1, max(load.mw for load in scenario.loads))
+    path = rng.choice(list(PATHS))
+    limited = {"gap": rng.choice([0, 1e-4, 0.05]), "node_limit": rng.choice([0, 1, 5, 60, None])}
+    tries = [("as it is", {"gap": 0}), (path, {"gap": 0}), (path, limited)]
+    if case.paper:
+        tries += [("as it is", {"gap": 0, "method": "little"})]
+        tries += [(rng.choice(["as it is", "bare grid"]), {"gap": 0, "method": "lp"})]
+
+    @cache
+    def simulated(steps):
+        return sim.run(scenario, plan)
+
+    for name, options in tries:
+        where, whole = f"{name}, {options}", options.get("node_limit") is None
+        try:
+            with lowered(name):
+                plan = restoration.plan(
+                    scenario, time_limit=None, situation=case.situation, rule=case.rule, **options
+                )
+        except restoration.NoPlanError as error:
+            if least < math.inf and (whole or "node limit" not in str(error)):
+                yield f"{where}: no order, where one costs {least}: {error}"
+            if tally is not None and whole:
+                tally["no order"] += 1
+            continue
+        if tally is not None and whole:
+            tally[plan.stopped_by] += 1
+        if plan.bound > least + slack:
+            yield f"{where}: the bound {plan.bound} is above the optimum {least}"
+        if plan.cost < least - slack:
+            yield f"{where}: the cost {plan.cost} is below the optimum {least}"
+        if plan.status == "optimal" and plan.cost > least + slack + options["gap"] * abs(plan.cost):
+            yield f"{where}: {plan.cost} is called optimal, and {least} is"
+        if whole and plan.stopped_by not in ("done", "precision limit"):
+            yield f"{where}: stopped by the {plan.stopped_by}"
+        if case.situation is None and not simulated(plan.steps).consistent:
+            yield f"{where}: {simulated(plan.steps).verdict}"
+    if case.situation is None:
+        yield from _clocks_differ(problem, allowed_order(problem, rng))
+
+
+def _clocks_differ(problem, order):
+    steps = schedule(problem, order)
+    played = sim.run(problem.scenario, [Row(step.load, step.mw) for step in steps]).steps
+    for planned, seen in zip(steps, played, strict=True):
+        if not math.isclose(planned.minute or -1, seen.minute or -1, abs_tol=1e-6):
+            yield f"a random order: {planned} was simulated as {seen}"
+            return
+
+
+def main(first, last, most_pieces=5):
+    tally, failed = Counter(), 0
+    for seed in range(first, last):
+        try:
+            found = list(faults(seed, most_pieces, tally))
+        except Exception as error:
+            found = [repr(error)]
+        failed += bool(found)
+        for fault in found[:1]:
+            print(f"seed {seed}: {fault}", flush=True)
+    print(f"{last - first:,} cases, {failed} failed; searches without a limit: {dict(tally)}")
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(bool(main(*map(int, sys.argv[1:]))))
