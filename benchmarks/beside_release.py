@@ -104,12 +104,17 @@ def ask(process, name):
     return pickle.load(process.stdout)
 
 
+def unpacked_release(folder, revision=RELEASE):
+    tree = Path(folder, "release")
+    tree.mkdir()
+    archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
+    return tree
+
+
 def main(revision=RELEASE, *wanted):
     with tempfile.TemporaryDirectory() as folder:
-        tree = Path(folder, "release")
-        tree.mkdir()
-        archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
+        tree = unpacked_release(folder, revision)
         with server(tree, folder) as theirs, server(ROOT, folder) as ours:
             names, _ = pickle.load(theirs.stdout), pickle.load(ours.stdout)
             print(f"| work | {revision}, s | ratio | same result |\n|---|---|---|---|")
