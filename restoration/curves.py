@@ -45,13 +45,14 @@ class Curve:
     def stretches(self) -> list[tuple[float, float, float, float]]:
         """Each segment as (`from_min`, F there, its slope there, c), which F is computed from.
 
-        A steep line has a huge `a` and `b`, whose sum has lost the value that it starts from.
+        A steep line has a huge `a` and `b`, whose sum has lost the value that it starts from: that
+        of its point, or 0.
         """
         tabled, found = dict(self.points), []
         for begin, a, b, c in self.segments:
             value = a + begin * (b + c * begin)
-            if abs(tabled.get(begin, math.inf) - value) <= 1e-14 * abs(a):
-                value = tabled[begin]
+            if abs((meant := tabled.get(begin, 0.0)) - value) <= 4 * math.ulp(a):
+                value = meant
             found.append((begin, value, b + 2 * c * begin, c))
         return found
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from restoration.numeric import Floats, Ints
+from restoration.numeric import COST_ROUNDING, Floats, Ints
 from restoration.solvers.levels.level import Level
 from restoration.watch import paced
 
@@ -28,15 +28,15 @@ class GridCosts:
         self._offset = level.floor = float(least @ self.counts)
         table -= least[:, None]
         stake = level.stake + 1e-13 * float(abs(least) @ self.counts)
-        np.minimum(table, math.ceil(2 * stake) if stake > 1 else 2 * stake, out=table)
-        noise = 1e-13 * float(table.max() + abs(least).max())
-        self.unit, error = _common_unit(table, noise) or (
-            RESOLUTION * stake,
-            RESOLUTION * stake / 2,
-        )
+        np.minimum(table, math.ceil(2 * stake), out=table)
+        unseen = level.limits.negligible + COST_ROUNDING * abs(level.cost)
+        if common := _common_unit(table, unseen / len(level.members)):
+            self.unit, error = common
+        else:
+            np.minimum(table, 2 * stake, out=table)
+            self.unit, error = RESOLUTION * stake or 1.0, RESOLUTION * stake / 2
         self._rounding = error * len(level.members)
         """The most by which an order's cost in units can be above its real one."""
-        self.unit = self.unit or 1.0
         table /= self.unit
         self.table: Floats = np.rint(table, out=table)
         """The cost of each kind (rows) when it ends at each step (columns). It is capped at twice
@@ -90,10 +90,10 @@ def _common_unit(table: Floats, noise: float) -> tuple[float, float] | None:
     It comes with the most that a cost is off by.
     """
     for unit in (1, 0.1, 0.01):
-        error = 0.0 if noise < 1e-6 * unit else math.inf
+        error, most = 0.0 if table.max() < unit / RESOLUTION else math.inf, min(noise, 1e-6 * unit)
         for row in paced(table):
-            if error <= noise:
+            if error <= most:
                 error = max(error, float(np.abs(row - unit * np.rint(row / unit)).max()))
-        if error <= noise:
+        if error <= most:
             return unit, error
     return None

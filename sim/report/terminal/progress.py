@@ -32,7 +32,7 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         nonlocal told, due
         if state.compiling and not told:
             told = True
-            note("Compiling the solver. It takes up to a minute, once; the result is cached.")
+            note("Compiling the solver. It takes some seconds, once; the result is cached.")
         if state.seconds < due or not math.isfinite(state.gap):
             return
         line = (
