@@ -1,5 +1,6 @@
 """`relight examples`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -44,7 +45,7 @@ def examples(
     if name not in bundled:
         raise refusal(name, f"no such example{suggestion(name, bundled)}")
     target = out or Path()
-    if target.is_dir() or not target.suffix:
+    if os.path.isdir(target) or not target.suffix:  # noqa: PTH112
         target /= f"{name}.xlsx" if name == TEMPLATE else bundled[name].name
     content, document = bundled[name].read_bytes(), read_document(bundled[name])
     if target.suffix.lower() != ".toml":

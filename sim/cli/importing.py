@@ -1,5 +1,6 @@
 """`relight import`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -37,13 +38,13 @@ def import_case(
     from sim.report.wording.networks import inherited
 
     target = out or Path()
-    if target.is_dir() or not target.suffix:
+    if os.path.isdir(target) or not target.suffix:  # noqa: PTH112
         target /= f"{Path(case).stem}.toml"
     inputs = [Path(case), *filter(None, (generators, loads))]
     reading.spare(inputs, target.parent, [target.name])
     if target.suffix.lower() not in (".toml", ".json"):
         raise refusal(target, "a scenario with a network is a .toml or .json file")
-    if target.exists() and not force:
+    if os.path.lexists(target) and not force:
         raise refusal(target, "exists already, and was left as it is; --force replaces it")
     with reading.notices():
         made = importing.import_case(

@@ -1,5 +1,6 @@
 """What every command does with its input: read it, pass on the notices, and keep it safe."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from scenarios import InputWarning
 from scenarios.errors import MOST_SHOWN, refusal
+from scenarios.files.atomic import refuse_locked
 from scenarios.loading import Loaded, read
 from sim.report.terminal.console import note
 
@@ -39,11 +41,15 @@ def scenario_of(source: str | None, loads: Path | None, generators: Path | None)
 
 
 def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str]) -> None:
-    """Refuse a folder in which one of the results called `names` would replace an input."""
-    targets = [folder / name for name in names]
-    for path in inputs:
-        if path.exists() and any(target.exists() and target.samefile(path) for target in targets):
+    """Refuse a folder in which one of the results called `names` would replace an input.
+
+    So too if it would replace a file that another program holds.
+    """
+    targets = list(filter(os.path.exists, (folder / name for name in names)))
+    for path in filter(os.path.exists, inputs):
+        if any(target.samefile(path) for target in targets):
             raise refusal(path, "is an input, and a result would replace it; choose another --out")
+    refuse_locked(targets)
 
 
 def result_folder(folder: Path, inputs: Iterable[Path]) -> Path:

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import os
 import re
 import shutil
 from collections.abc import Iterable, Sequence
@@ -11,15 +12,24 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 
 from scenarios.errors import refusal
-from scenarios.files.atomic import replacing
+from scenarios.files.atomic import remove, replacing
 from scenarios.files.formulas import guarded
 from sim.report.wording.formats import MAKER
 
+_DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?", re.I)
+"""The names that Windows keeps for devices, with any ending."""
+
 
 def default_folder(name: str) -> Path:
-    """`outputs/<name>`, with whatever a file name cannot safely hold replaced."""
+    """`outputs/<name>`, with whatever a file name cannot safely hold replaced.
+
+    It is the same on every system, so that results can be copied from one to another.
+    """
     safe = re.sub(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff<>:"/\\|?*]', "_", name)[:60].strip(". ")
-    return Path("outputs") / (safe or "scenario")
+    folder = Path("outputs") / (safe or "scenario")
+    if _DEVICE.fullmatch(safe) and not os.path.isdir(folder):  # noqa: PTH112
+        return folder.with_name(f"_{safe}")
+    return folder
 
 
 def plot_files(names: Iterable[str]) -> list[str]:
@@ -31,8 +41,9 @@ def make_folder(folder: Path) -> None:
     """Create a folder for results, or say why it cannot be had."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"cannot be used as a folder for results: {error.strerror}; choose another --out"
+    except (OSError, ValueError) as error:
+        why = error.strerror if isinstance(error, OSError) else "this system allows no such name"
+        cause = f"cannot be used as a folder for results: {why}; choose another --out"
         raise refusal(folder, cause) from None
 
 
@@ -47,11 +58,8 @@ def discard(paths: Iterable[Path], mark: str = MAKER) -> None:
                 start = file.read(2000)
         except OSError:
             continue
-        try:
-            if mark.encode() in start:
-                path.unlink()
-        except OSError as error:
-            raise refusal(path, f"is out of date and cannot be removed: {error.strerror}") from None
+        if mark.encode() in start:
+            remove(path)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from restoration import Step
 from scenarios.errors import refusal
-from scenarios.files.atomic import write_json
+from scenarios.files.atomic import together, write_json
 from sim.engine.events import Event
 from sim.report.folders.files import discard, make_folder, plot_files, write_csv
 from sim.report.pages import runs
@@ -39,6 +39,7 @@ def write_steps(path: Path, steps: tuple[Step, ...]) -> None:
     write_csv(path, Step._fields, steps)
 
 
+@together()
 def write_run(
     folder: Path,
     result: Result,
@@ -65,6 +66,7 @@ def write_run(
     write_page(folder, runs.page(result, label, beside, pictures, steps_file, seed))
 
 
+@together()
 def write_comparison(folder: Path, results: Mapping[str, Result], draw: bool) -> dict[str, Any]:
     """Write each result's plan, and one summary, set of plots and report. Returns the summary."""
     for label, result in results.items():
