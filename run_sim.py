@@ -2,7 +2,11 @@
 
 import sys
 
-from sim.cli import main
-
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["run", "nara-1"])
+    try:
+        from sim.cli import main
+
+        sys.argv[1:] = sys.argv[1:] or ["run", "nara-1"]
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -4,10 +4,10 @@ The names in `__all__` are the public interface; every other module is internal.
 imported on first use, so that the command line starts at once.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+TYPE_CHECKING = False  # Even `typing` would load before the command can answer Ctrl-C.
 if TYPE_CHECKING:
+    from typing import Any
+
     from sim import plots as plots
     from sim.comparing import compare as compare
     from sim.engine.events import Event as Event
@@ -42,7 +42,9 @@ if not TYPE_CHECKING:
     __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
     if name not in _HOMES:
         raise AttributeError(f"module 'sim' has no attribute {name!r}")
     home = import_module(f"sim.{_HOMES[name]}")

@@ -28,7 +28,6 @@ def plan(
     import restoration
     from restoration.network.plans import NetworkPlan
     from sim.cli import reading
-    from sim.report.folders import files, runs
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
 
@@ -38,6 +37,8 @@ def plan(
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         found = restoration.plan(scenario, ignore_network=ignore_network, **options)
     if out is not None:
+        from sim.report.folders import files, runs
+
         files.make_folder(out)
         runs.write_steps(out / "plan.csv", found.steps)
     if as_json:

@@ -1,5 +1,10 @@
 """Pictures of results. Each function draws on the `ax` given, or on a new one, and returns it."""
 
+# ruff: noqa: E402
+from scenarios.backend import import_matplotlib
+
+import_matplotlib()
+
 from sim.plots.losses import loss
 from sim.plots.network import network
 from sim.plots.power import supply
