@@ -16,6 +16,7 @@ import scenarios
 import sim
 from restoration.network.states import States
 from scenarios import InputError, InputWarning
+from scenarios.extras import install_hint
 from tests.cases import shared
 from tests.networks import CASE, Flows
 
@@ -244,7 +245,7 @@ for line in ("import valley.m --trip G2", "run valley.toml --no-plots", "import 
         [sys.executable, "-c", prelude + script], cwd=case.parent, capture_output=True, text=True
     )
     assert re.findall(r"status (\d)", ran.stdout) == ["0", "0", "2", "2"]
-    assert " ".join(ran.stderr.split()).count('pip install "relight[network]"') == 2
+    assert ran.stderr.count(install_hint("network")) == 2
 
 
 @pytest.mark.parametrize(

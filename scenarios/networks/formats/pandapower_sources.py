@@ -14,7 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from restoration.errors import suggestion
+from scenarios.backend import import_matplotlib
 from scenarios.errors import InputError, refusal
+from scenarios.extras import install_hint
 
 _SCALARS = ("version", "format_version", "name", "f_hz", "sn_mva", "sn_kva")
 _TYPES = ("bool", "float64", "float32", "int64", "int32", "uint32", "uint64")
@@ -28,10 +30,11 @@ def quiet_pandapower(source: object, task: str) -> Iterator[Any]:
     logging.disable(logging.CRITICAL)
     try:
         with warnings.catch_warnings(action="ignore"):
+            import_matplotlib()
             try:
                 import pandapower
             except ImportError:
-                cause = f'{task} needs pandapower; install it with: pip install "relight[network]"'
+                cause = f"{task} needs pandapower; install it with: {install_hint('network')}"
                 raise refusal(source, cause) from None
             try:
                 yield pandapower
