@@ -12,10 +12,11 @@ from restoration.timing.rules import obstacles, rules_of
 from restoration.timing.supply import Supply
 from scenarios.assembly import Assembly
 from scenarios.bundled import locate
-from scenarios.checks import money
+from scenarios.checks import characters, money
 from scenarios.checks.networks import network_obstacles
 from scenarios.checks.references import cross_check, oversize, twin_spellings
 from scenarios.errors import InputError, notify, refusal
+from scenarios.names import name_from
 from scenarios.schema.building import build
 from scenarios.schema.findings import Finding, findings
 from scenarios.schema.scenario import ScenarioTable
@@ -70,7 +71,7 @@ def read(
     given = {"loads": loads, "generators": generators}
     parts.read_tables({kind: file for kind, file in given.items() if file is not None})
     _refuse(parts, list(oversize(parts.document)), even_if_none=False)
-    scenario = _checked(parts, name)
+    scenario = _checked(parts, name_from(name))
     found = obstacles(scenario, rules_of(scenario), Supply(scenario) if feasible else None)
     _refuse(parts, [*network_obstacles(scenario, not feasible), *found])
     return Loaded(scenario, tuple(parts.files))
@@ -80,7 +81,9 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     document = parts.document
     if "samples" in document and "loads" not in document:
         _refuse(parts, [((), "is a study, not a scenario; run it with `relight study`")])
+    mended = characters.mend_labels(document)
     found, doubts = money.settle(document)
+    found += characters.broken_curve_names(document)
     found += cross_check(document, lambda path: parts.fault(path, "").place)
     try:
         table = ScenarioTable.model_validate(document)
@@ -89,7 +92,7 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     _refuse(parts, found)
     curves = dict(table)["costs"]
     doubts += [*money.rates(curves), *money.strays(document, curves)]
-    for path, cause in [*doubts, *twin_spellings(document)]:
+    for path, cause in [*mended, *doubts, *twin_spellings(document)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     return build(table, default_name)

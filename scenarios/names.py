@@ -6,6 +6,23 @@ from collections.abc import Iterable
 
 ACCENTS = re.compile(r"[\u0300-\u036f\u1161-\u11c2\u3099\u309a]+")
 _ACCENTED = re.compile(r"[^\W\d_]" + ACCENTS.pattern)
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+
+
+def half_character(text: object) -> str:
+    """Why text cannot be UTF-8, if so. A JSON escape or a file's name can bring such a thing in."""
+    half = _SURROGATE.search(text) if isinstance(text, str) and not text.isascii() else None
+    return f"has {half[0]!r}, half of a character, which a text file cannot hold" if half else ""
+
+
+def encodable(text: str) -> str:
+    """Text with the replacement character for each half of a character."""
+    return _SURROGATE.sub("\ufffd", text)
+
+
+def name_from(stem: str) -> str:
+    """The name of a scenario that has only its file's."""
+    return encodable(stem) if stem.strip() else "scenario"
 
 
 def composed(text: str) -> str:
@@ -30,14 +47,15 @@ class Names:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = set(names)
+        self._composed: dict[str, str | None] = {}
         self._loose: dict[str, str | None] = {}
         for name in self._exact:
-            key = folded(name)
-            self._loose[key] = None if key in self._loose else name
+            for index, key in ((self._composed, composed(name)), (self._loose, folded(name))):
+                index[key] = None if key in index else name
 
     def find(self, text: str) -> str | None:
         """The name that `text` stands for, if there is one."""
         for spelling in (text, text.strip()):
             if spelling in self._exact:
                 return spelling
-        return self._loose.get(folded(text))
+        return self._composed.get(text) or self._loose.get(folded(text))

@@ -12,7 +12,7 @@ from scenarios import writing
 from scenarios.errors import InputError, notify, refusal
 from scenarios.files.atomic import write_bytes
 from scenarios.loading import File, read
-from scenarios.names import Names
+from scenarios.names import Names, encodable, name_from
 from scenarios.networks import fault, feeders, healthy, overrides
 from scenarios.networks.caps import badness, restrain
 from scenarios.networks.case import Case
@@ -113,7 +113,7 @@ def import_case(
     if not all(choices.values()):
         cause = f"the units give {lost_mw:g} MW, so no load is shed; trip others, or use --shed"
         raise refusal(case.source, cause, "--trip")
-    title, is_fault = name or Path(case.source).stem, bool(shed or tripped)
+    title, is_fault = name_from(name or Path(case.source).stem), bool(shed or tripped)
     drafts = [
         _Draft(case, title, units, _alone(off), how, is_fault) for how, off in choices.items()
     ]
@@ -133,7 +133,7 @@ class _Draft:
         self.units = [Row(dict(unit.keys), dict(unit.remarks)) for unit in units]
         self._is_fault, self._network = is_fault, _without(case, off)
         about = _description(case, [u for u in units if u.keys.get("tripped")], off, is_fault)
-        self._top = {"format": FORMAT, "name": name, "description": about}
+        self._top = {"format": FORMAT, "name": name, "description": encodable(about)}
 
     def document(self) -> dict[str, Any]:
         rows = {"generators": [u.keys for u in self.units], "loads": [f.keys for f in self.off]}

@@ -140,7 +140,7 @@ class CurveTable(Table):
 class FileTable(Table):
     """A table in a file of its own. The file's name alone will do, as in `loads = "a.csv"`."""
 
-    file: Name = key("A CSV or XLSX file, relative to the scenario.")
+    file: values.FileName = key("A CSV or XLSX file, relative to the scenario.")
     sheet: Name | None = key("The sheet, where the workbook has several that fit.", None)
     encoding: Name | None = key("Such as `cp1250`; detected if absent.", None)
     decimal: Literal[".", ","] | None = key("The decimal mark; detected if absent.", None)

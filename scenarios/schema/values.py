@@ -6,6 +6,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from scenarios.names import half_character
+
 LARGEST = 1e15
 SMALLEST = 1e-9
 SHARE_TOLERANCE = 1e-6
@@ -23,6 +25,12 @@ def whole_number(value: object) -> object:
 def _not_blank(name: str) -> str:
     if not name.strip():
         raise ValueError("a name cannot be empty")
+    return name
+
+
+def _whole_characters(name: object) -> object:
+    if cause := half_character(name):
+        raise ValueError(f"{cause}; remove it")
     return name
 
 
@@ -70,7 +78,8 @@ def _rising_ramp(points: list[tuple[float, float]]) -> list[tuple[float, float]]
     return points
 
 
-Name = Annotated[str, BeforeValidator(_text_of_integer), AfterValidator(_not_blank)]
+FileName = Annotated[str, BeforeValidator(_text_of_integer), AfterValidator(_not_blank)]
+Name = Annotated[FileName, BeforeValidator(_whole_characters)]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]

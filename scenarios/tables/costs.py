@@ -104,8 +104,8 @@ def _points(table: Table, values: list[str], only: str | None) -> Iterator[tuple
             table.complain(line[0], str(table.columns[key]), "missing")
         for key in filled:
             own = key.partition(".")[2]
-            curve = name if name and len(values) <= 1 else own or name or only
-            if curve:
+            curve = name if name is not None and (len(values) <= 1 or not own) else own or only
+            if curve is not None:
                 yield curve, line, key
             elif is_blank(table.cell(line, "curve")):
                 table.complain(line[0], str(table.columns.get("curve", "")), "missing")

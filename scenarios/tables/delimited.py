@@ -23,6 +23,7 @@ def readings(text: str, file: str) -> list[Sheet]:
 
 
 def _lines(text: str, file: str, delimiter: str) -> Iterator[Line]:
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # The file's size has a limit.
     reader = csv.reader(
         (match[0].replace("\0", "") for match in _LINE.finditer(text)),
         delimiter=delimiter,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from restoration import Row
 from scenarios.errors import Fault, InputError
+from scenarios.files.cells import unescaped
 from scenarios.limits import MOST_PIECES
 from scenarios.schema.scenario import FileTable
 from scenarios.tables.files import open_table
@@ -48,5 +49,5 @@ def read_plan(path: str | os.PathLike[str]) -> tuple[tuple[Row, ...], list[Fault
         place = f"{table.sheet.file}: {table.sheet.place(line[0])}"
         name = table.read(line, "load", text_of)
         if len(table.faults) == earlier:
-            rows.append(Row(name or "", mw, minute, place))
+            rows.append(Row(unescaped(name or ""), mw, minute, place))
     return tuple(rows), list(table.faults)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from scenarios.files.formulas import unguarded
+from scenarios.files.cells import unguarded
 from scenarios.names import Names, composed, folded
 from scenarios.schema.findings import shown
 from scenarios.tables.sheets import Cell, Unusable

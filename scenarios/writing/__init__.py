@@ -9,7 +9,7 @@ from typing import Any
 from restoration import Scenario
 from scenarios.errors import refusal
 from scenarios.files.atomic import write_bytes
-from scenarios.names import ACCENTS
+from scenarios.names import ACCENTS, half_character
 from scenarios.writing.document import to_dict
 from scenarios.writing.toml import Remarks, toml_text
 
@@ -28,6 +28,8 @@ def save(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = 
 def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = None) -> bytes:
     """A document in the format that `path` ends in. Only TOML has room for `remarks`."""
     suffix = path.suffix.lower()
+    if cause := half_character(json.dumps(document, ensure_ascii=False)):
+        raise refusal(path, f"cannot be written: the scenario {cause}")
     if suffix == ".toml":
         return _bytes(toml_text(document, remarks or {}))
     if suffix == ".json":
@@ -38,7 +40,7 @@ def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = No
         raise refusal(path, "a workbook cannot hold a network; write TOML or JSON")
     from scenarios.writing.workbook import workbook_bytes
 
-    return workbook_bytes(document)
+    return workbook_bytes(document, path)
 
 
 def _bytes(text: str) -> bytes:

@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
@@ -10,8 +11,10 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 
 from scenarios.damage import damage_functions
+from scenarios.errors import refusal
 from scenarios.names import Names, gist
 from scenarios.schema import scenario as schema
+from scenarios.schema.findings import shown
 from scenarios.schema.keys import Key, Table, keys_of
 from scenarios.schema.network import NETWORK_KEYS
 from scenarios.tables.records import loads_layout
@@ -20,6 +23,8 @@ from scenarios.tables.sheets import letters
 from scenarios.tables.spelling import all_simple, as_json, spelt
 
 MOST_SHARE_COLUMNS = 12
+MOST_CHARACTERS = 32_767
+"""In one cell. openpyxl drops the rest without a word."""
 COST_KEYS = [
     Key("curve", "", "required", "The name that loads refer to, in each of the curve's rows."),
     *[key for key in keys_of(schema.CurveTable).values() if key.name != "segments"],
@@ -34,7 +39,7 @@ INTRODUCTION = (
 )
 
 
-def workbook_bytes(document: Mapping[str, Any]) -> bytes:
+def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
     """The sheets Scenario, Loads, Generators, Costs and Help."""
     book = Workbook()
     book.remove(book.active)
@@ -61,9 +66,19 @@ def workbook_bytes(document: Mapping[str, Any]) -> bytes:
     for name, curve in damage_functions().items():
         lines.append(["bundled curve", name, curve.money, None, f"{curve.source}. {curve.caveat}"])
     _sheet(book, "Help", ("sheet", "column", "unit", "default", "meaning"), lines)
+    _refuse_cut_cells(book, path)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _refuse_cut_cells(book: Any, path: Path) -> None:
+    for sheet in book:
+        for number, row in enumerate(sheet.values, start=1):
+            for index, value in enumerate(row):
+                if isinstance(value, str) and len(value) >= MOST_CHARACTERS:
+                    cause = f"{shown(value)} is too long for a cell; write TOML or JSON"
+                    raise refusal(path, cause, f"sheet {sheet.title!r}, {letters(index)}{number}")
 
 
 def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
@@ -85,6 +100,8 @@ def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                 row |= {"cost": None, **cost}
             else:
                 row["cost"] = _Spelt(_pairs(cost))
+        elif not cost:
+            row["cost"] = _Spelt(as_json(cost))
         yield row
 
 
@@ -112,7 +129,7 @@ def _cell(value: Any) -> str:
 def _points(costs: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     alike = Counter(map(gist, costs))
     for name, curve in costs.items():
-        cell = _Spelt(as_json(name)) if alike[gist(name)] > 1 else name
+        cell = _Spelt(as_json(name)) if alike[gist(name)] > 1 or not name else name
         lists = {key: value for key, value in curve.items() if isinstance(value, list)}
         about = {key: value for key, value in curve.items() if key not in lists}
         rows = lists.pop("segments", None) or [

@@ -7,13 +7,14 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 
 from scenarios.errors import refusal
 from scenarios.files.atomic import remove, replacing
-from scenarios.files.formulas import guarded
+from scenarios.files.cells import escaped, guarded
 from sim.report.wording.formats import MAKER
 
 _DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?", re.I)
@@ -71,13 +72,28 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
     lines = chain([header], rows)
     with replacing(path) as file, SpooledTemporaryFile(2**24, dir=str(path.parent)) as body:
         while block := list(islice(lines, 1000)):
-            buffer = io.StringIO()
-            csv.writer(buffer).writerows(
-                [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in block
-            )
-            text = buffer.getvalue()
+            text = _csv_text(block)
             if not text.isascii() and not file.tell():
                 file.write(codecs.BOM_UTF8)
-            body.write(text.encode("utf-8", "replace"))
+            body.write(text.encode())
         body.seek(0)
         shutil.copyfileobj(body, file)
+
+
+def _csv_text(rows: Sequence[Sequence[object]]) -> str:
+    """A row in which some text starts with a blank is quoted, since readers may skip that blank."""
+    buffer = io.StringIO()
+    plain, quoting = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        cells, writer = list(row), plain
+        for index, cell in enumerate(row):
+            if isinstance(cell, str):
+                cells[index] = _cell(cell)
+                writer = quoting if cell.startswith(" ") else writer
+        writer.writerow(cells)
+    return buffer.getvalue()
+
+
+@lru_cache(4096)
+def _cell(text: str) -> str:
+    return guarded(escaped(text))
