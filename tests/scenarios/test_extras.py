@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import scenarios
 from scenarios import extras
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -40,3 +41,11 @@ def test_nothing_tells_users_to_install_the_project_by_its_name():
     texts = {path: path.read_text("utf-8") for each in patterns for path in ROOT.glob(each)}
     by_name = re.compile(r"relight\[|install\W+relight")
     assert [path for path, text in texts.items() if by_name.search(text)] == []
+
+
+def test_a_pandapower_that_is_there_and_fails_to_load_says_why(tmp_path, monkeypatch):
+    (tmp_path / "pandapower.py").write_text("import a_package_that_it_forgot")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "pandapower", raising=False)
+    with pytest.raises(scenarios.InputError, match=r"fails to load .*a_package_that_it_forgot"):
+        scenarios.import_case("case9")

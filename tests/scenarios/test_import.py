@@ -267,8 +267,9 @@ def test_matpowers_cases_import_and_run(name, earlier, within_pu):
 
 
 def test_rts_gmlc_runs_without_its_two_largest_units():
+    file = shared("data/rts-gmlc/RTS_GMLC.m")
     with pytest.warns(InputWarning, match="fit the branches and loads, but belong to another"):
-        scenario = scenarios.import_case(shared("data/rts-gmlc/RTS_GMLC.m"), "largest:2").scenario
+        scenario = scenarios.import_case(file, "largest:2").scenario
     with shared("data/rts-gmlc/gen.csv").open() as file:
         ramps = {row["GEN UID"]: float(row["Ramp Rate MW/Min"]) for row in csv.DictReader(file)}
     producing = [unit for unit in scenario.generators if unit.rated_mw]

@@ -39,7 +39,7 @@ def opened(browser, folder):
         page = context.new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
+        page.on("pageerror", lambda error: complaints.append(error))
         page.goto(address)
         yield page
         page.set_viewport_size({"width": 360, "height": 740})

@@ -33,8 +33,10 @@ def quiet_pandapower(source: object, task: str) -> Iterator[Any]:
             import_matplotlib()
             try:
                 import pandapower
-            except ImportError:
-                cause = f"{task} needs pandapower; install it with: {install_hint('network')}"
+            except ImportError as error:
+                broken = "" if error.name == "pandapower" else f", which fails to load ({error})"
+                hint = install_hint("network")
+                cause = f"{task} needs pandapower{broken}; install it with: {hint}"
                 raise refusal(source, cause) from None
             try:
                 yield pandapower
