@@ -20,7 +20,7 @@ PARTS += "\"'\\,;|=-+@:.#%[]{}()é😀"
 PARTS += [', "', "\\u0000", '"\\u0000"', "_x0000_", "load", "mw", "Total", "file", "1", "sep=", "K"]
 texts = st.lists(st.sampled_from(PARTS), max_size=4).map("".join)
 names = st.lists(
-    texts.filter(str.strip),
+    texts.map(lambda text: text if text.strip() else f"{text}a"),
     min_size=4,
     max_size=4,
     unique_by=lambda name: unicodedata.normalize("NFC", name),

@@ -98,7 +98,9 @@ def from_text(text: str, path: Path) -> Any:
         for key, (table, types) in frames.items():
             if table["index"]:  # An empty table would lose the types of its index and columns.
                 net[key] = _frame(table, types if isinstance(types, dict) else {})
-        pandapower.convert_format(net, donot_open_newer=False)
+        # Only later releases have to be told to open a file that is newer than they are.
+        is_wary = "donot_open_newer" in inspect.signature(pandapower.convert_format).parameters
+        pandapower.convert_format(net, **({"donot_open_newer": False} if is_wary else {}))
         return net
 
 
