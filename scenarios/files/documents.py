@@ -56,7 +56,8 @@ def parse_document(content: bytes, path: Path) -> dict[str, Any]:
 
 def _hint(text: str, error: str) -> str:
     place = re.search(r"\(char (\d+)\)", error)
-    if place and re.search(r",\s*[]}]$", text[: int(place[1]) + 1][-500:]):
+    up_to_it = text[: int(place[1]) + 1][-500:] if place else ""
+    if "trailing comma" in error or re.search(r",\s*[]}]$", up_to_it):  # Python says so from 3.13.
         return "; remove the comma before the closing bracket"
     number = re.search(r"line (\d+)", error)
     line = text.split("\n", int(number[1]))[int(number[1]) - 1][:500] if number else ""
