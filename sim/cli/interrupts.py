@@ -4,12 +4,14 @@ A plain `KeyboardInterrupt` does not survive an import. An extension module turn
 `ImportError`, or prints it, or aborts; and a library that tries an optional import then goes on.
 """
 
+import io
 import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import ExtensionFileLoader
 from types import FrameType
+from typing import TextIO
 
 
 def run_interruptibly(command: Callable[[], None], is_whole_program: bool) -> None:
@@ -17,14 +19,14 @@ def run_interruptibly(command: Callable[[], None], is_whole_program: bool) -> No
 
     If it `is_whole_program`, Ctrl-C also stays quiet while Python shuts down.
     """
-    pressed = False
+    pressed, stderr = False, sys.stderr
     usual, hooks = signal.default_int_handler, (sys.excepthook, sys.unraisablehook)
 
     def interrupt(_: int, frame: FrameType | None) -> None:
         nonlocal pressed
         again, pressed, imports = pressed, True, _imports_under_way(frame)
         if imports:
-            _interrupt_after(imports[-1])
+            _interrupt_after(imports[-1], stderr)
         if again or not any(map(_starts_an_extension, imports)):
             raise KeyboardInterrupt
 
@@ -37,6 +39,7 @@ def run_interruptibly(command: Callable[[], None], is_whole_program: bool) -> No
             raise
     finally:
         _replace_default(interrupt, usual)
+        sys.stderr = stderr
         if not is_whole_program:
             sys.excepthook, sys.unraisablehook = hooks
     if pressed:
@@ -70,18 +73,23 @@ def _starts_an_extension(frame: FrameType) -> bool:
     return any(frame.f_code is step.__code__ for step in steps)
 
 
-def _interrupt_after(last: FrameType) -> None:
-    """Raise `KeyboardInterrupt` when a call ends, even if it was swallowed on the way there."""
+def _interrupt_after(last: FrameType, stderr: TextIO) -> None:
+    """Raise `KeyboardInterrupt` when an import ends, even if it was swallowed on the way there.
+
+    Until then nothing is shown, since a library would only blame its installation.
+    """
 
     def watch(frame: FrameType, event: str, _: object) -> None:
         if event == "return" and frame is last:
+            sys.stderr = stderr
             raise KeyboardInterrupt  # This also removes the watch.
 
+    sys.stderr = io.StringIO()
     sys.setprofile(watch)
 
 
 def _hush() -> None:
-    """Print no `KeyboardInterrupt` that lands in a finaliser or an exit handler, or in C code."""
+    """Print no `KeyboardInterrupt` from a finaliser or an exit handler, or after `main`."""
     uncaught, unraisable = sys.excepthook, sys.unraisablehook
     sys.excepthook = lambda kind, *rest: kind is KeyboardInterrupt or uncaught(kind, *rest)
     sys.unraisablehook = lambda report: report.exc_type is KeyboardInterrupt or unraisable(report)

@@ -74,7 +74,7 @@ on_import(in_an_extension, lambda: (press(), print("not raised here")))
 @pytest.mark.parametrize(
     "library",
     [
-        "try: press()\n    except BaseException: pass",
+        "try: press()\n    except BaseException: print('I am damaged', file=sys.stderr)",
         "try: press()\n    except BaseException: raise ImportError from None",
         "type('Finalised', (), {'__del__': lambda _: press()})()",
     ],
