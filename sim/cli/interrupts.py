@@ -13,6 +13,8 @@ from importlib.machinery import ExtensionFileLoader
 from types import FrameType
 from typing import TextIO
 
+from sim.cli import INTERRUPTED
+
 
 def run_interruptibly(command: Callable[[], None], is_whole_program: bool) -> None:
     """After a Ctrl-C, `command` ends in `KeyboardInterrupt`, whatever its libraries made of it.
@@ -31,10 +33,11 @@ def run_interruptibly(command: Callable[[], None], is_whole_program: bool) -> No
             raise KeyboardInterrupt
 
     try:
-        _hush()
+        _hush(lambda: pressed)
         _replace_default(usual, interrupt)
         command()
-    except BaseException:
+    except BaseException as ending:
+        pressed |= isinstance(ending, SystemExit) and ending.code == INTERRUPTED
         if not pressed:
             raise
     finally:
@@ -88,8 +91,13 @@ def _interrupt_after(last: FrameType, stderr: TextIO) -> None:
     sys.setprofile(watch)
 
 
-def _hush() -> None:
-    """Print no `KeyboardInterrupt` from a finaliser or an exit handler, or after `main`."""
+def _hush(was_pressed: Callable[[], bool]) -> None:
+    """Print no Ctrl-C that lands in a finaliser or at exit, nor the failures of what it broke off.
+
+    An archive that was half written, for one, finds its file closed when it is collected.
+    """
     uncaught, unraisable = sys.excepthook, sys.unraisablehook
     sys.excepthook = lambda kind, *rest: kind is KeyboardInterrupt or uncaught(kind, *rest)
-    sys.unraisablehook = lambda report: report.exc_type is KeyboardInterrupt or unraisable(report)
+    sys.unraisablehook = lambda report: (
+        report.exc_type is KeyboardInterrupt or was_pressed() or unraisable(report)
+    )

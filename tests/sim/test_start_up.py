@@ -85,6 +85,20 @@ def test_ctrl_c_holds_whatever_a_library_makes_of_it(tmp_path, library):
     assert ending(python(tmp_path, script, "plan", "nara-4")) == (130, b"", "")
 
 
+def test_what_ctrl_c_left_half_done_does_not_complain_at_exit(tmp_path):
+    script = f"""
+import io, restoration, zipfile
+
+def plan(*_, **__):
+    with io.BytesIO() as file:
+        archive = zipfile.ZipFile(file, "w")
+        raise KeyboardInterrupt  # As from a handler of the command's own.
+
+restoration.plan = plan
+{ENTRY_POINT}"""
+    assert ending(python(tmp_path, script, "plan", "nara-4")) == (130, b"", "")
+
+
 def test_ctrl_c_at_exit_leaves_the_answer_and_its_status(tmp_path):
     script = f"import atexit; atexit.register(press)\n{ENTRY_POINT}"
     status, out, err = ending(python(tmp_path, script, "plan", "--help"))
