@@ -15,6 +15,7 @@ from scenarios.bundled import examples, locate
 from scenarios.errors import Fault, InputError, notify, refusal
 from scenarios.files.documents import read_document
 from scenarios.loading import Source, read
+from scenarios.names import name_from
 from scenarios.schema.findings import describe, findings
 from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver
@@ -33,7 +34,7 @@ def read_study(source: Source, **overrides: Any) -> Study:
         document, file, folder, name = dict(source), "", Path(), "study"
     else:
         path, file = locate(source), os.fspath(source)
-        document, folder, name = read_document(path), path.parent, path.stem
+        document, folder, name = read_document(path), path.parent, name_from(path.stem)
     if "scenario" not in document and "generators" in document:
         cause = (
             "is a scenario, not a study; a study file names its scenario and says what to draw, "

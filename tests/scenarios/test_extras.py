@@ -37,7 +37,7 @@ def test_an_installed_copy_names_its_clone_for_as_long_as_that_exists(tmp_path, 
 
 
 def test_nothing_tells_users_to_install_the_project_by_its_name():
-    patterns = ("*.md", "docs/*.md", "scenarios/**/*.py", "sim/[!s]*/**/*.py")
+    patterns = ("*.md", "docs/*.md", "scenarios/**/*.py", "sim/**/*.py")
     texts = {path: path.read_text("utf-8") for each in patterns for path in ROOT.glob(each)}
     by_name = re.compile(r"relight\[|install\W+relight")
     assert [path for path, text in texts.items() if by_name.search(text)] == []

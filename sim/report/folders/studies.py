@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.files.atomic import write_json
+from scenarios.files.atomic import together, write_json
 from scenarios.loading import Source
 from scenarios.studies.loading import read_study
 from scenarios.studies.model import Study
@@ -93,6 +93,7 @@ def claim(path: Path, design: Study) -> Folder:
     return Folder.claim(path, Manifest.of(design, study_assumptions(design)), RESULTS)
 
 
+@together()
 def _write_study(folder: Path, result: StudyResult, draw: bool) -> None:
     """Write all that is derived from the samples."""
     for name, file in (("samples", "samples.csv"), ("loads", "load-means.csv")):
@@ -109,6 +110,7 @@ def _write_study(folder: Path, result: StudyResult, draw: bool) -> None:
     write_page(folder, studies.page(result, pictures))
 
 
+@together()
 def write_replay(folder: Path, replay: Replay, draw: bool) -> None:
     """Write what was drawn, and for each method all that `relight run` does."""
     write_json(folder / "summary.json", replay.to_dict())

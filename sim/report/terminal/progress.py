@@ -84,8 +84,8 @@ def progress_bar() -> Iterator[Callable[["StudyProgress"], None]]:
         elif time.monotonic() > stalls_at:
             stalls_at = math.inf
             note(
-                "This is taking a while. The solver compiles on its first use, for up to a "
-                "minute; if it stays slow, lower node_limit."
+                "This is taking a while. The solver compiles on its first use, for some "
+                "seconds; if it stays slow, lower node_limit."
             )
         line = f"{state.done:,} of {state.samples:,} samples"
         line += f", mean within {percent(state.error)}" if math.isfinite(state.error) else ""
