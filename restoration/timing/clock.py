@@ -95,6 +95,8 @@ class Clock:
         mw = piece.mw
         needed, last = self._level + mw, self._problem.horizon + MINUTE_TOLERANCE
         slack = mw_tolerance(needed)
+        if minute + MINUTE_RESOLUTION < (powered := self._supply.minute_of(needed)) < last:
+            minute, wait = powered, Wait.GENERATION
         while minute <= last and minute < math.inf:
             supply, rate, rated, change = self._supply.stretch(minute)
             extra = self._transient.extra(piece, minute) if self._transient else NO_EXTRA

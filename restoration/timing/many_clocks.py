@@ -16,6 +16,7 @@ from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import NO_EXTRA, Delay, StepRule, Transient
 from restoration.timing.rules.crews import at_its_soonest
+from restoration.watch import keep_time
 
 
 class ManyClocks:
@@ -74,6 +75,7 @@ class ManyClocks:
         extras, slack = self._extras and self._extras(closings), mw_tolerance(mw)
         rows = np.flatnonzero(found <= last)
         while len(rows):
+            keep_time()
             minutes, piece = found[rows], which[rows]
             knot = self._knots[0].searchsorted(minutes, "right") - 1
             since, supply, rate, rated = self._knots.take(knot, axis=1)

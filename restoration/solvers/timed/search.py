@@ -26,6 +26,10 @@ MODEST_PIECES = 30
 MODEST_WIDTH = 16_384
 """So few pieces get passes up to this width before any local search, which is then seldom needed,
 and takes longer to compile than all the rest."""
+MODEST_GAP = 0.025
+"""With a wider gap than this after a pass of `SCOUTING_WIDTH` or more, it is needed."""
+PRICES_FIRST = 2500
+"""With more pieces, even a quick local search would keep the first real bound waiting."""
 HEAVY_SIZE = 1500
 """From this many pieces and knots of supply on, a single move or node can take long."""
 GROWTH = 4
@@ -53,7 +57,6 @@ class TimedSearch:
         self._memory = search.limits.memory_mb * 1e6
         self._kind_of = {index: k for k, kind in enumerate(kinds) for index in kind}
         self.small = math.prod(len(kind) + 1 for kind in kinds) <= SMALL_SETS
-        self._modest = self._count <= MODEST_PIECES
         if self._count + len(self.rules.knots) >= HEAVY_SIZE:
             expect_heavy_kernels()
         self.widest = int(0.6 * self._memory / beam.bytes_per_place(self.rules, self.start))
@@ -67,7 +70,8 @@ class TimedSearch:
         resources = self._resources(search.order, 1)
         stake = self._at_stake(resources)
         local = LocalSearch(self.rules, self.start, resources.earliest, stake, self._offer)
-        yield from local.begin(self.sequence(search.order))
+        if count <= PRICES_FIRST:
+            yield from local.begin(self.sequence(search.order))
         bounds = yield from self.price(search.order, local=local)
         if self.rules.timed:
             yield from local.improve(self.sequence(search.order), 1)
@@ -88,19 +92,16 @@ class TimedSearch:
     def run(self) -> Work:
         """Search until the gap is closed or a pass outgrows the memory budget."""
         search, count, width = self._search, self._count, 1
-        if self.widest and (self.small or self._modest):
-            width = min(4096 if self.small else GROWTH, self.widest)
-            bounds = yield from self.price(search.order)
-            while width <= min(MODEST_WIDTH, self.widest):
-                if not (yield from self._crowded(bounds, width)):
-                    return
-                width *= GROWTH
-        if self.widest:
-            fine_from = max(width, 16 if count >= 300 else REFINING_WIDTH)
-            width = min(width, self.widest)
-            bounds, local = yield from self.prepare()
-        while self.widest:
-            if width == fine_from and count > 24:
+        if not self.widest:
+            search.out_of_memory = True
+            return
+        if self.small or count <= MODEST_PIECES:
+            if not (yield from self._passes_alone()):
+                return
+            width = min(SCOUTING_WIDTH * GROWTH, self.widest)
+        bounds, local = yield from self.prepare()
+        while True:
+            if width == (16 if count >= 300 else REFINING_WIDTH) and count > 24:
                 bounds = yield from self.price(search.order, True, local)
             if not (yield from self._crowded(bounds, width)):
                 return
@@ -111,6 +112,17 @@ class TimedSearch:
                 yield from local.improve(self.sequence(search.order), effort)
             width = min(GROWTH * width, self.widest)
         search.out_of_memory = True
+
+    def _passes_alone(self) -> Generator[int, None, bool]:
+        """Widen the passes while a proof is in sight, and say whether more is needed."""
+        search, width = self._search, min(4096 if self.small else GROWTH, self.widest)
+        bounds = yield from self.price(search.order)
+        while (yield from self._crowded(bounds, width)):
+            far = search.limits.gap_of(search.cost, search.bound) > MODEST_GAP
+            if GROWTH * width > min(MODEST_WIDTH, self.widest) or (far and width >= SCOUTING_WIDTH):
+                return True
+            width *= GROWTH
+        return False
 
     def _crowded(self, bounds: Bounds, width: int) -> Generator[int, None, bool]:
         """Make a pass, and say whether a wider one might find more."""
