@@ -145,7 +145,9 @@ def _units(rng, loads, family, scale):
         if (room := mw - below) < 1e-3 * top:
             continue
         unit = {"name": f"G{len(units)}", "rated_mw": room}
-        unit["ramp_mw_per_min"] = rng.choice([scale * rng.choice([0.1, 0.3, 1, 10]), room / 10])
+        unit["ramp_mw_per_min"] = rng.choice(
+            [scale * rng.choice([0.1, 0.3, 1, 10]), max(room / 10, 1e-9)]
+        )
         if units or rng.random() < 0.2:
             unit |= {"tripped": True, "restart_wait_min": rng.choice([0.1, 10, 30, 60])}
             unit["hot_start_min"] = rng.choice([0, 0.2, 20])

@@ -12,6 +12,7 @@ import restoration
 import scenarios
 import sim
 from restoration import watch
+from restoration.solvers import compiled
 from restoration.solvers.timed import bounds, encoding, pricing
 from restoration.timing.rules import cold_load
 from tests.cases import linear, random_case
@@ -20,7 +21,8 @@ from tests.cases import linear, random_case
 @pytest.fixture
 def clock(monkeypatch):
     now = SimpleNamespace(seconds=0.0)
-    monkeypatch.setattr(watch, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    for module in watch, compiled:
+        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
     return now
 
 

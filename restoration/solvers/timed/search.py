@@ -27,7 +27,7 @@ MODEST_WIDTH = 16_384
 """So few pieces get passes up to this width before any local search, which is then seldom needed,
 and takes longer to compile than all the rest."""
 MODEST_GAP = 0.025
-"""With a wider gap than this after a pass of `SCOUTING_WIDTH` or more, it is needed."""
+"""With a wider gap than this by `REFINING_WIDTH`, it is needed after all."""
 PRICES_FIRST = 2500
 """With more pieces, even a quick local search would keep the first real bound waiting."""
 HEAVY_SIZE = 1500
@@ -98,7 +98,7 @@ class TimedSearch:
         if self.small or count <= MODEST_PIECES:
             if not (yield from self._passes_alone()):
                 return
-            width = min(SCOUTING_WIDTH * GROWTH, self.widest)
+            width = min(REFINING_WIDTH, self.widest)
         bounds, local = yield from self.prepare()
         while True:
             if width == (16 if count >= 300 else REFINING_WIDTH) and count > 24:
@@ -119,9 +119,9 @@ class TimedSearch:
         bounds = yield from self.price(search.order)
         while (yield from self._crowded(bounds, width)):
             far = search.limits.gap_of(search.cost, search.bound) > MODEST_GAP
-            if GROWTH * width > min(MODEST_WIDTH, self.widest) or (far and width >= SCOUTING_WIDTH):
-                return True
             width *= GROWTH
+            if width > min(MODEST_WIDTH, self.widest) or (far and width >= REFINING_WIDTH):
+                return True
         return False
 
     def _crowded(self, bounds: Bounds, width: int) -> Generator[int, None, bool]:
