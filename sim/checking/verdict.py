@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from restoration import Plan, Scenario, Step, Wait
-from restoration.numeric import MINUTE_TOLERANCE
+from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
@@ -53,6 +53,7 @@ def judge(
         violations = timing + violations
     violations += _stranded(scenario, steps, [last for _, last in late])
     same_cost = math.isclose(cost, planned, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
+    same_cost = same_cost or (plan is not None and abs(cost - planned) <= _blur(scenario, steps))
     consistent = not violations and (plan is None or (same_cost and not early))
     if consistent:
         verdict = "The simulation bears the plan out."
@@ -66,6 +67,22 @@ def judge(
     return Result(
         scenario, plan, consistent, planned, cost, energy, verdict, tuple(violations), steps, events
     )
+
+
+def _blur(scenario: Scenario, steps: Sequence[Step]) -> float:
+    """What the last digits of the minutes are worth, which is much on a slope of 1e12 a minute.
+
+    Of the two sides of a minute the flatter counts, so that a jump excuses nothing.
+    """
+    blur = 0.0
+    for name, mw, minute, *_ in steps:
+        if minute is not None:
+            load, moments = (
+                scenario.load_named[name],
+                minute + MINUTE_RESOLUTION * np.arange(-2, 3, 2),
+            )
+            blur += abs(np.diff([scenario.loss(load, mw, moment) for moment in moments])).min()
+    return blur
 
 
 def _executed(scenario: Scenario, events: Sequence[Event]) -> tuple[tuple[Step, ...], float]:

@@ -14,6 +14,7 @@ import restoration
 import scenarios
 import sim
 from restoration import Row, Situation, Step
+from restoration.numeric import MINUTE_TOLERANCE
 from restoration.solvers import enumeration
 from restoration.solvers.levels import slots
 from restoration.sums import Decays, Ramps, RunningSum
@@ -26,6 +27,15 @@ from tests.oracle import Oracle
 
 FAULTS = Path(__file__).parent / "faults"
 seeds = st.integers(0, 10**6)
+
+
+def test_a_minutes_last_digit_on_a_steep_line_is_no_contradiction_and_a_jump_is():
+    data = linear([("a", 3, 0)])
+    for late, holds in ({"a": -(3 - 2e-9) * 1e12, "b": 1e12}, True), ({"a": 9}, False):
+        begins = 3 - 2e-9 if holds else 3 + MINUTE_TOLERANCE - 1e-12
+        data["costs"]["a"] = {"segments": [{"from_min": 0}, late | {"from_min": begins}]}
+        plan = restoration.plan(scenario := scenarios.load(data))
+        assert sim.run(scenario, replace(plan, cost=plan.cost - 1)).consistent is holds
 
 
 @pytest.mark.parametrize("first", range(0, 600, 150))
