@@ -74,7 +74,7 @@ SHAPES = {
     "units": (many_units, 5000),
     "points of a curve, with settling": (long_curve, 20_000),
     "feeders with every rule": (every_rule, 20_000),
-    "feeders, each with its own surge": (each_its_own, 5000),
+    "feeders, each with its own surge": (each_its_own, 20_000),
     "feeders, ten to a level": (many_levels, 20_000),
 }
 

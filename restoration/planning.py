@@ -135,12 +135,13 @@ def _solve(
     found = "there is no order that works; in one of them" if stopped_by == "done" else None
     cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
     bound = math.fsum([search.bound for search in searches])
-    if bound - cost > limits.negligible + CLOCKS_AGREE * sum([abs(step.cost) for step in steps]):
+    size = sum([abs(step.cost) for step in steps])
+    if bound - cost > limits.negligible + CLOCKS_AGREE * size:
         for search in searches:
             search.start()
         bound = math.fsum([search.floor for search in searches])
     bound = min(bound, cost)
-    reached = limits.gap_of(cost, bound)
+    reached = limits.gap_of(cost, bound, size)
     status = "optimal" if reached <= limits.gap else "feasible"
     if watch.interrupted:  # Whoever plans in a loop must learn of it, even from a proved plan.
         stopped_by = "interrupt"

@@ -8,7 +8,10 @@ import numpy as np
 from restoration.numeric import Floats
 
 FEW_DECAYS = 24
-"""Beyond this many time constants, arrays are quicker than a loop."""
+"""Time constants beyond this many are spread over a fixed set."""
+_ANGLES = (np.arange(32) + 0.5) * math.pi / 32
+_NODES, _WEIGHTS = 0.75 + 0.25 * np.cos(_ANGLES), np.sin(_ANGLES) * (-1) ** np.arange(32)
+"""Chebyshev's points between 1/2 and 1, and their weights in barycentric interpolation."""
 
 
 class RunningSum:
@@ -63,33 +66,49 @@ class Ramps:
 
 
 class Decays:
-    """The sum of amounts that decay, each with its time constant."""
+    """The sum of amounts that decay, each with its time constant.
+
+    exp(−rate × t) is so smooth in the rate that, at every t, 32 fixed rates give it to the last
+    digit throughout an octave. So thousands of time constants take no more work than a few dozen.
+    """
 
     def __init__(self) -> None:
         self._few: dict[float, tuple[float, float]] = {}
         """For each time constant, the amount and the minute at which it was that."""
-        self._many: Floats | None = None
-        """Rows of time constants, amounts and minutes."""
+        self._octaves: tuple[int, ...] = ()
+        self._rates: Floats = _NODES[:0]
+        self._amounts: Floats = _NODES[:0]
+        self._since = -math.inf
 
     def add(self, amount: float, minute: float, decay_min: float) -> None:
         """An amount begins to decay at `minute`."""
+        if len(self._few) >= FEW_DECAYS and decay_min not in self._few:
+            self._spread(amount, minute, 1 / decay_min)
+            return
         earlier, since = self._few.get(decay_min, (0.0, minute))
         if since > minute:
             earlier, since, amount, minute = amount, minute, earlier, since
         self._few[decay_min] = amount + earlier * math.exp((since - minute) / decay_min), minute
-        if len(self._few) > FEW_DECAYS:
-            self._gather(minute)
 
-    def _gather(self, minute: float) -> None:
-        """Move the few to the many, and drop those that have fallen to 1e-26 of what they were."""
-        columns = np.array([(decay, *rest) for decay, rest in self._few.items()]).T
-        if self._many is not None:
-            columns = np.hstack([self._many, columns])
-        decays, amounts, since = columns[:, minute - columns[2] < 60 * columns[0]]
-        decays, which = np.unique(decays, return_inverse=True)
-        latest = since.max()
-        amounts = np.bincount(which, amounts * np.exp((since - latest) / decays[which]))
-        self._few, self._many = {}, np.array([decays, amounts, np.full(len(decays), latest)])
+    def _spread(self, amount: float, minute: float, rate: float) -> None:
+        """The arrays are replaced and never changed, since copies share them."""
+        latest = max(self._since, minute)
+        amounts, (fraction, octave) = self._left(latest), math.frexp(rate)
+        if octave not in self._octaves:
+            self._octaves += (octave,)
+            self._rates = np.append(self._rates, _NODES * 2.0**octave)
+            amounts = np.append(amounts, 0 * _NODES)
+        shares = _WEIGHTS / (fraction - _NODES + 1e-300)
+        shares *= amount * math.exp((minute - latest) * rate) / shares.sum()
+        first = len(_NODES) * self._octaves.index(octave)
+        amounts[first : first + len(_NODES)] += shares
+        self._amounts, self._since = amounts, latest
+
+    def _left(self, minute: float) -> Floats:
+        lefts: Floats = self._amounts * np.exp(
+            np.maximum((self._since - minute) * self._rates, -200)
+        )
+        return lefts
 
     def at(self, minute: float) -> tuple[float, float]:
         """The sum at a minute after all have begun, and how fast it falls."""
@@ -98,14 +117,15 @@ class Decays:
             left = amount * math.exp((since - minute) / decay_min)
             total += left
             relief += left / decay_min
-        if self._many is not None:
-            decays, amounts, minutes = self._many
-            lefts = amounts * np.exp(np.maximum((minutes[0] - minute) / decays, -200))
-            total, relief = total + float(lefts.sum()), relief + float((lefts / decays).sum())
+        if self._octaves:
+            lefts = self._left(minute)
+            more, faster = float(lefts.sum()), float(lefts @ self._rates)
+            if more > 0 and faster > 0:  # Or else only rounding is left.
+                total, relief = total + more, relief + faster
         return total, relief
 
     def copy(self) -> "Decays":
         """One that goes on by itself."""
-        new = Decays()
-        new._few, new._many = self._few.copy(), self._many
+        new = object.__new__(Decays)
+        vars(new).update(vars(self), _few=self._few.copy())
         return new

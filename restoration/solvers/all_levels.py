@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from restoration.model import Load
 from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import by_rank, fixed_order
@@ -42,9 +40,8 @@ class AllLevels(Search):
                 break
             order = fixed_order(problem, key)
             self.offer(order, total_cost(schedule(problem, order)))
-        pieces = [problem.pieces[kind[0]] for kind in self.kinds]
-        least = problem.least_costs(pieces, np.array([first, problem.latest]))[:, 0]
-        self.floor = math.fsum(least * [len(kind) for kind in self.kinds])
+        least = [len(kind) * problem.least_loss(problem.pieces[kind[0]]) for kind in self.kinds]
+        self.floor = math.fsum(least)
 
     def _work(self) -> Work:
         self.start()

@@ -107,6 +107,7 @@ class LazyConstraints(Search):
                     break
         else:
             if (yield from self._try_free()):
+                self.out_of_memory = any(search.out_of_memory for search in self._free)
                 return
         if not self.order:
             yield from self._mend()
@@ -154,10 +155,9 @@ class LazyConstraints(Search):
         minute = clock.earliest(piece)[0]
         if minute == math.inf:
             return True
-        question = clock.question(piece, minute)
-        key = _key(question)
+        key = piece.load.name, piece.mw, round(minute, 9), clock.digest(minute)
         if ask and key not in self._answers:
-            self._answers[key] = bool(self._rule(question))
+            self._answers[key] = bool(self._rule(clock.question(piece, minute)))
         return self._answers.get(key, True)
 
     def _eligible(self, left: Sequence[int]) -> list[int]:
@@ -291,12 +291,3 @@ class LazyConstraints(Search):
             if not attempt.crowded or self.out_of_memory:
                 return
             width = min(GROWTH * width, timed.widest)
-
-
-def _key(question: Closing) -> object:
-    """Equal for questions that differ only by the order in which floats were added."""
-    back = question.closed
-    draws = frozenset(
-        (n, round(back.get(n, 0), 9), round(mw, 9)) for n, mw in question.demand.items()
-    )
-    return question.load, question.mw, round(question.minute, 9), draws

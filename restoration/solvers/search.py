@@ -44,11 +44,14 @@ class Limits:
         if not 0 < self.memory_mb < math.inf:
             raise PlanningError(f"the memory budget must be above 0 MB, not {self.memory_mb}")
 
-    def gap_of(self, cost: float, bound: float) -> float:
-        """How much cheaper than `cost` an order might be, as a share of the cost."""
+    def gap_of(self, cost: float, bound: float, size: float = 0.0) -> float:
+        """How much cheaper than `cost` an order might be, as a share of the cost.
+
+        `size` is the sum of its terms without their signs, which its rounding goes by.
+        """
         if cost == math.inf:
             return math.inf
-        if cost - bound <= self.negligible + 4 * COST_ROUNDING * abs(cost):
+        if cost - bound <= self.negligible + 4 * COST_ROUNDING * max(abs(cost), size):
             return 0.0
         return (cost - bound) / (abs(cost) or abs(bound))
 

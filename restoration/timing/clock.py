@@ -1,6 +1,7 @@
 """The timing rule: each piece closes at the first minute at which every rule holds."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from restoration.model import Load
@@ -24,6 +25,7 @@ class Clock:
         self._transient = next((rule for rule in rules if isinstance(rule, Transient)), None)
         self._level, self._now = 0.0, problem.now
         self._closed: dict[str, float] = {}
+        self._closed_digest = 0
         self._cut_off = False
         for name, mw, minute, *_ in problem.closed:
             self._record(self._scenario.load_named[name], mw, minute or 0.0, past=True)
@@ -71,6 +73,14 @@ class Clock:
         demand[load.name] = demand.get(load.name, 0.0) + load.demand_mw(mw, minute)
         return Closing(load.name, mw, minute, dict(self._closed), demand)
 
+    def digest(self, minute: float) -> tuple[int, int]:
+        """Stands for what is back and what it draws at `minute`, in whatever order it closed."""
+        extra = defaultdict[str, float](float)
+        if self._transient:
+            self._transient.add_draws(extra, minute)
+        shares = [(name, round(mw / self._closed[name], 10)) for name, mw in extra.items()]
+        return self._closed_digest, hash(frozenset(shares))
+
     def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
         for rule in self._step_rules:
             if rule.refuses(step_mw, rated_mw):
@@ -81,6 +91,7 @@ class Clock:
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
         self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
+        self._closed_digest += hash((load.name, mw))
         for rule in self.rules:
             rule.record(load, mw, minute, past)
 

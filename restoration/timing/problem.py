@@ -33,6 +33,7 @@ class Problem:
         self.largest = {name: sizes[0] for name, sizes in left.items() if sizes}
         """The largest piece of each load that is not wholly back."""
         self.now = max(scenario.start_min, _present(situation, left) if situation else 0.0)
+        self._least: dict[tuple[str, float], float] = {}
         self.rules, self._situation = rules_of(scenario), situation
         self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
@@ -59,6 +60,16 @@ class Problem:
         for piece in self.pieces if self.rules else ():
             latest += max([rule.longest_wait(piece.load) for rule in self.rules])
         return latest
+
+    def least_loss(self, piece: Piece) -> float:
+        """What a piece costs at its best, wherever it stands in the order."""
+        load, total = piece.load, 0.0
+        for name, share in load.cost:
+            if (key := (name, load.tripped_at_min)) not in self._least:
+                span = np.array([min(self.now, self.horizon), self.latest]) - load.tripped_at_min
+                self._least[key] = float(self.scenario.costs[name].least_between(span)[0])
+            total += share * self._least[key]
+        return piece.mw * total
 
     def charged_minutes(self, levels: Floats) -> Floats:
         """When a piece is charged that brings the closed MW to `levels`, by supply alone."""

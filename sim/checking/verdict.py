@@ -82,7 +82,7 @@ def _blur(scenario: Scenario, steps: Sequence[Step]) -> float:
                 minute + MINUTE_RESOLUTION * np.arange(-2, 3, 2),
             )
             blur += abs(np.diff([scenario.loss(load, mw, moment) for moment in moments])).min()
-    return blur
+    return float(blur)
 
 
 def _executed(scenario: Scenario, events: Sequence[Event]) -> tuple[tuple[Step, ...], float]:

@@ -10,6 +10,7 @@ from restoration.numeric import COST_ROUNDING, MINUTE_TOLERANCE
 from sim.engine.bus import Process
 from sim.engine.events import Kind, Log
 
+_RECOUNTS = 20
 _LOST_DIGITS = 1e-6
 """A total that falls to this share of what it was has lost its digits, and is added up anew."""
 
@@ -56,6 +57,8 @@ class Meter:
         self._total = _Dial()
         self._shares: dict[str, list[tuple[_Account, float]]] = {}
         self._charged = 0.0
+        self._recounts = _RECOUNTS * (len(scenario.loads) + 100)
+        """How many more accounts may be added up anew, so that this never becomes the main work."""
         accounts: dict[tuple[str, float], _Account] = {}
         for load in scenario.loads:
             shares = self._shares[load.name] = []
@@ -141,6 +144,9 @@ class Meter:
     def _recount(self, minute: float) -> None:
         """A penalty has come and gone."""
         total = self._total
+        if self._recounts < 0:
+            return
+        self._recounts -= len(self._accounts)
         self._accounts = [account for account in self._accounts if account.off_mw]
         total.reading, total.rate, total.growth = self._charged, 0.0, 0.0
         for account in self._accounts:

@@ -192,6 +192,12 @@ def test_runs_of_slots_come_to_the_assignments_optimum(seed):
     assert (plan.cost, plan.bound) == pytest.approx((least, least), rel=1e-10)
 
 
+def test_a_rule_that_passes_keeps_the_reason_why_the_search_ended():
+    scenario = scenarios.load(random_case(3, 45, falling=False))
+    plan = restoration.plan(scenario, gap=0, memory_mb=0.5, rule=lambda _: True)
+    assert (plan.status, plan.stopped_by) == ("feasible", "memory limit")
+
+
 def test_fifty_thousand_blocks():
     plan = restoration.plan(scenarios.load(shared("faults/proofs/b50000.json")), time_limit=None)
     assert plan.status == "optimal" and plan.cost <= 141.25e6
@@ -210,7 +216,8 @@ def test_the_running_sums_equal_the_sums_of_their_terms(seed):
         held.add(amount)
     assert ramps.mw == pytest.approx(sum(mw + r * (119 - t) for t, mw, r in lines.values()))
     left = [(mw * math.exp((since - 125) / decay), decay) for mw, since, decay in fading]
-    assert decays.at(125) == pytest.approx((sum(x for x, _ in left), sum(x / d for x, d in left)))
+    sums = sum(mw for mw, _ in left), sum(mw / decay for mw, decay in left)
+    assert decays.at(125) == pytest.approx(sums, rel=1e-12)
     for amount, *_ in fading[1:]:
         held.add(-amount)
     assert held.value == pytest.approx(fading[0][0], rel=1e-12)

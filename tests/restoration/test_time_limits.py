@@ -59,6 +59,22 @@ def test_a_library_call_that_never_ends_is_left_behind(clock, monkeypatch):
     assert (plan.status, plan.stopped_by) == ("feasible", "time limit")
 
 
+def test_levels_that_there_is_no_time_for_keep_the_fixed_order():
+    data = linear([(f"L{k}", 1, k, {"priority": k // 2}) for k in range(600)])
+    late, proved = (restoration.plan(scenarios.load(data), time_limit=s) for s in (0, None))
+    assert late.steps == restoration.plan(scenarios.load(data), "fixed").steps
+    assert (late.stopped_by, proved.status) == ("time limit", "optimal")
+    assert late.bound <= proved.cost < late.cost
+
+
+def test_a_pass_may_pause_after_any_comparison(monkeypatch):
+    scenario = scenarios.load(random_case(1, 11, ["crew", "cold"]))
+    whole = restoration.plan(scenario, node_limit=3000)
+    monkeypatch.setattr("restoration.solvers.timed.beam.COMPARISONS", 1)
+    paused = restoration.plan(scenario, node_limit=3000)
+    assert (paused.steps, paused.bound, paused.nodes) == (whole.steps, whole.bound, whole.nodes)
+
+
 def test_heavy_kernels_run_aside_to_the_same_plan(monkeypatch):
     scenario = scenarios.load(random_case(2, 35, ["crew", "cold"]))
     here, threads = restoration.plan(scenario, node_limit=1500), []

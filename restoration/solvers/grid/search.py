@@ -66,7 +66,6 @@ class GridSearch:
             yield asked
             if self._costs.solved:
                 return
-        self._costs.level.out_of_memory = not self._costs.solved
 
     def _stages(self) -> Work:
         costs = self._costs
@@ -86,12 +85,15 @@ class GridSearch:
             yield 1
             chosen = self._to_split(self._solve(self._path_of_arcs, self._prices)[2])
             yield 0
+            if not len(chosen):
+                return
             fits = False
             while len(chosen) and not fits:
                 self._network, fits = split(
                     self._network, chosen, self._counts, self._prices, self._ceiling(), self._room
                 )
                 chosen = chosen[: len(chosen) // 2]
+        costs.level.out_of_memory = True
 
     def _price_states(self) -> Work:
         costs, effort, arcs = self._costs, ON_STATES, math.inf

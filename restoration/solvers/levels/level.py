@@ -12,6 +12,7 @@ from restoration.numeric import Floats, Ints
 from restoration.solvers.fixed import by_rank
 from restoration.solvers.search import Limits, Search
 from restoration.timing.problem import Problem, deal
+from restoration.watch import SHORT_LOOP, out_of_time
 
 EPSILON = 2.0**-52
 
@@ -26,6 +27,8 @@ class Level(Search):
         self.problem = problem
         self.base_mw = base_mw
         self.members = members
+        self._one_of_many = SHORT_LOOP * len(members) < len(problem.pieces)
+        """There may then be no time to start each level, and the rest keep the fixed order."""
         self.kinds = problem.group(members, lambda p: (p.mw, p.load.cost, p.load.tripped_at_min))
         self.pieces = [problem.pieces[kind[0]] for kind in self.kinds]
         """One piece of each kind."""
@@ -72,6 +75,10 @@ class Level(Search):
 
     def _start(self) -> None:
         """The better of the fixed order and the steepest curve first; each piece at its best."""
+        if self._one_of_many and not self.order and out_of_time():
+            pieces, self.order = self.problem.pieces, self.members
+            self.floor = sum([self.problem.least_loss(pieces[index]) for index in self.members])
+            return
         kind_of = {index: k for k, kind in enumerate(self.kinds) for index in kind}
         self.offer_kinds([kind_of[index] for index in self.members])
         ends = np.array([self.sizes.min(), self.total_mw])

@@ -15,6 +15,8 @@ CHILDREN_PER_PLACE = 6
 """Children kept for each place in a layer, since most turn out to be dominated."""
 STRETCH = 4_000_000
 """About how many look-ups a kernel makes between two yields."""
+COMPARISONS = 300_000
+"""Between partial orders, between two yields. Where none dominates, each meets thousands."""
 
 Gate = Callable[[list[int], int], Generator[int, None, bool]]
 """Whether a kind may close after a sequence of kinds."""
@@ -118,7 +120,16 @@ class Pass:
             yield 0
             part = children[done : done + 1 + STRETCH // (self._kinds + 200)]
             looked_at, count = admit(
-                self._rules, layer, part, new, count, index, free, added, self._scratch[0]
+                self._rules,
+                layer,
+                part,
+                new,
+                count,
+                index,
+                free,
+                COMPARISONS,
+                added,
+                self._scratch[0],
             )
             done += looked_at
         if done < len(children):

@@ -106,15 +106,17 @@ def admit(
     count: int,
     index: Index,
     sooner_is_better: bool,
+    effort: int,
     added: Ints,
     scratch: Floats,
 ) -> tuple[int, int]:
     """Add the children that nothing dominates to the `count` in `new`, until it is full.
 
-    Returns how many children were looked at, and the new count. `added` says which each was.
+    It also stops after `effort` comparisons. Returns how many children were looked at, and the new
+    count. `added` says which each was.
     """
     kinds, turn = len(rules.kinds), 0
-    while turn < len(children) and count < len(new.bound):
+    while turn < len(children) and count < len(new.bound) and effort > 0:
         added[count] = int(children[turn, CHILD])
         parent, k = added[count] // kinds, added[count] % kinds
         state, left = new.states[count], new.left[count]
@@ -127,7 +129,9 @@ def admit(
                 fall += left[other] * rules.kinds[other].fall
         forget(rules, left, state, scratch)
         slot = (key >> 16) % len(index.heads)
-        if _survives(rules, new, count, index, slot, fall):
+        survives, compared = _survives(rules, new, count, index, slot, fall)
+        effort -= compared
+        if survives:
             index.chain[count], index.heads[slot] = index.heads[slot], count
             index.alive[count], new.bound[count] = True, children[turn, BOUND]
             new.base[count] = children[turn, BASE]
@@ -137,11 +141,16 @@ def admit(
 
 
 @leaf
-def _survives(rules: Rules, layer: Layer, own: int, index: Index, slot: int, fall: float) -> bool:
-    """Hold a partial order against the others with its set, and strike those that it beats."""
-    other = index.heads[slot]
+def _survives(
+    rules: Rules, layer: Layer, own: int, index: Index, slot: int, fall: float
+) -> tuple[bool, int]:
+    """Hold a partial order against the others with its set, and strike those that it beats.
+
+    Also returns how many it was held against.
+    """
+    other, compared = index.heads[slot], 0
     while other >= 0:
-        k = 0
+        k, compared = 0, compared + 1
         while k < len(rules.kinds) and layer.left[other, k] == layer.left[own, k]:
             k += 1
         if index.alive[other] and k == len(rules.kinds):
@@ -149,10 +158,10 @@ def _survives(rules: Rules, layer: Layer, own: int, index: Index, slot: int, fal
                 a, b = (own, other) if turn else (other, own)
                 if _dominates(rules, layer.states[a], layer.states[b], fall):
                     if not turn:
-                        return False
+                        return False, compared
                     index.alive[other] = False
         other = index.chain[other]
-    return True
+    return True, compared
 
 
 @leaf
