@@ -21,8 +21,8 @@ def best_of(function, repeat=5):
 
 def warm_up():
     """Compile or load every kernel, so that no figure includes it."""
-    for data in (feeders(60, 0), feeders(30, 0, decimals=6), with_rules(14, 0, cold=True)):
-        restoration.plan(scenarios.load(data), gap=0, time_limit=3)
+    for data in (feeders(60, 0), feeders(2500, 0, decimals=6), with_rules(40, 0, cold=True)):
+        restoration.plan(scenarios.load(data), gap=0, time_limit=4)
 
 
 def heading(title, *columns):

@@ -67,7 +67,8 @@ class Curve:
     def __call__(self, duration: float) -> float:
         begin, value, slope, c = self.stretches[bisect_right(self._starts, duration)]
         past = duration - begin
-        return value + past * (slope + c * past) if abs(past) > MINUTE_TOLERANCE else value
+        on_it = past <= MINUTE_TOLERANCE and past >= -MINUTE_TOLERANCE
+        return value if on_it else value + past * (slope + c * past)
 
     def at(self, durations: Floats) -> Floats:
         """F for an array of durations."""

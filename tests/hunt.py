@@ -19,7 +19,7 @@ from restoration.solvers import choice, enumeration
 from restoration.solvers.grid import orders
 from restoration.solvers.grid import search as grid
 from restoration.solvers.levels import slots, subsets
-from restoration.solvers.timed import encoding
+from restoration.solvers.timed import bounds, encoding
 from restoration.solvers.timed import search as timed
 from restoration.solvers.timed.local import search as local
 from restoration.timing import supply
@@ -34,7 +34,12 @@ PRICED = [(timed, "SMALL_SETS", 0), (timed, "SOFTNESSES", (0.03,)), (timed, "GRO
 HASTY = grid.Effort(1.0, 1, 1)
 PATHS = {
     "narrow sweeps": [(enumeration, "FIRST_WIDTH", 1), (enumeration, "WIDTH", 3)],
-    "one wide pass": [*LARGE, (encoding, "MOST_MERGED", 1), (sums, "FEW_DECAYS", 0)],
+    "one wide pass": [
+        *LARGE,
+        (encoding, "MOST_MERGED", 1),
+        (sums, "FEW_DECAYS", 0),
+        (bounds, "MANY_KINDS", 0),
+    ],
     "bare grid": [*LARGE, (orders, "polish", lambda *_: None), (grid, "ON_STATES", HASTY)],
     "priced passes": [*LARGE, *NO_GRID, *PRICED, (timed, "SCOUTING_WIDTH", 0)],
     "local search": [
@@ -131,7 +136,8 @@ def _clocks_differ(problem, order):
     steps = schedule(problem, order)
     played = sim.run(problem.scenario, [Row(step.load, step.mw) for step in steps]).steps
     for planned, seen in zip(steps, played, strict=True):
-        if not math.isclose(planned.minute or -1, seen.minute or -1, abs_tol=1e-6):
+        minutes = [math.inf if step.minute is None else step.minute for step in (planned, seen)]
+        if not math.isclose(*minutes, abs_tol=1e-6):
             yield f"a random order: {planned} was simulated as {seen}"
             return
 

@@ -69,6 +69,7 @@ class Supply:
             else:
                 self.rates[-1] = ramps.rate
                 self.rated_mw[-1] += rated
+        self._most_tolerated = mw_tolerance(2 * self.mw[-1])
 
     @cached_property
     def knots(self) -> Floats:
@@ -84,16 +85,18 @@ class Supply:
 
     def minute_of(self, mw: float) -> float:
         """The first minute at which supply covers `mw`; infinite if it never does."""
-        knot = bisect_left(self.mw, mw - mw_tolerance(mw))
-        if knot == len(self.mw):
+        levels, minutes = self.mw, self.minutes
+        knot = bisect_left(levels, mw)
+        if knot and mw - levels[knot - 1] <= self._most_tolerated:
+            for near in range(bisect_left(levels, mw - mw_tolerance(mw)), knot):
+                if not self.rates[near]:  # Only a level supply has a tolerance.
+                    return minutes[near]
+        if knot == len(levels):
             return math.inf
-        while self.mw[knot] < mw and self.rates[knot]:  # Only a level supply has a tolerance.
-            knot += 1
-        high = self.mw[knot]
-        if knot == 0 or mw >= high:
-            return self.minutes[knot]
-        low, begin = self.mw[knot - 1], self.minutes[knot - 1]
-        return begin + (self.minutes[knot] - begin) * (mw - low) / (high - low)
+        if knot == 0 or mw == levels[knot]:
+            return minutes[knot]
+        low, begin = levels[knot - 1], minutes[knot - 1]
+        return begin + (minutes[knot] - begin) * (mw - low) / (levels[knot] - low)
 
     def minutes_of(self, levels: Floats) -> Floats:
         """`minute_of` for an array."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from restoration.numeric import Floats, mw_tolerance
-from restoration.solvers.compiled import leaf
+from restoration.solvers.compiled import leaf, lean_kernel
 from restoration.solvers.timed.clock import ready_minute
 from restoration.solvers.timed.draft import COST, LEVEL
 from restoration.solvers.timed.price_tables import Axis, Bounds, Counts, Term
@@ -11,6 +11,7 @@ from restoration.solvers.timed.resources import Resources
 from restoration.solvers.timed.rules import Rows, Rules, refunded
 from restoration.watch import keep_time
 
+MANY_KINDS = 2500
 DOUBT = 1e-9
 """As a share of all that the pieces might be charged."""
 
@@ -50,9 +51,10 @@ def certify(resources: Resources, tables: Floats, cells: int) -> Bounds:
 
 
 def with_root(rules: Rules, bounds: Bounds, start: Floats) -> Bounds:
-    """The bounds with that on all orders. One call is not worth compiling."""
+    """The bounds with that on all orders. For few kinds, one call is not worth compiling."""
     left = rules.kinds["count"].astype(np.int32)
-    root = bound_of(rules, bounds, start, left, np.empty(len(left) + len(start)))
+    bound = bound_of if len(left) < MANY_KINDS else _compiled_bound
+    root = bound(rules, bounds, start, left, np.empty(len(left) + len(start)))
     return bounds._replace(root=float(root))
 
 
@@ -109,3 +111,10 @@ def bound_of(rules: Rules, bounds: Bounds, state: Floats, left: Counts, ready: F
             total += left[k] * bounds.from_here[cell, k]
             first = min(first, minute)
     return refunded(rules, bounds, state, left, first, ready, total)
+
+
+@lean_kernel
+def _compiled_bound(
+    rules: Rules, bounds: Bounds, state: Floats, left: Counts, ready: Floats
+) -> float:
+    return bound_of(rules, bounds, state, left, ready)
