@@ -28,8 +28,9 @@ def inline(function: Callable[..., Any], allocates: bool) -> None:
 
     @cache
     def translated(arguments: tuple[Any, ...]) -> Any:
-        flags, target = compiler.Flags(), registry.cpu_target
+        flags, target = _quick_flags()(), registry.cpu_target
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.no_rewrites = not allocates  # They are for array expressions.
         flags.nrt, flags.forceinline, flags.error_model = allocates, not allocates, "numpy"
         library = _unfinished()(target.target_context.codegen(), function.__name__)
         contexts = target.typing_context, target.target_context
@@ -49,6 +50,24 @@ def inline(function: Callable[..., Any], allocates: bool) -> None:
     setattr(sys.modules[function.__module__], function.__name__, function)  # Numba looks there.
     templates.infer_global(function)(Typing)
     lower_builtin(function, known.VarArg(known.Any))(lower)
+
+
+@cache
+def _quick_flags() -> Any:
+    from numba.core import compiler
+
+    class Flags(compiler.Flags):  # type: ignore[misc]
+        """Numba compares these for each operator that it looks up, one default after another."""
+
+        __slots__ = ()
+
+        def __hash__(self) -> int:
+            return len(self._values)
+
+        def __eq__(self, other: object) -> bool:
+            return isinstance(other, Flags) and self._values == other._values
+
+    return Flags
 
 
 @cache
