@@ -123,7 +123,7 @@ def test_nor_does_one_among_blocks(method):
     assert plan.cost == pytest.approx(1599.502, abs=1e-3)
 
 
-@pytest.mark.parametrize(("seed", "decimals"), enumerate([0, 1, 7]))
+@pytest.mark.parametrize(("seed", "decimals"), [(0, 0), (1, 1), (2, 7)])
 @pytest.mark.parametrize("penalty", [1e9, 1e15])
 def test_fourteen_feeders_with_deadlines_as_penalties(seed, decimals, penalty):
     data, rng = random_case(seed, 14, decimals=decimals), random.Random(seed)
