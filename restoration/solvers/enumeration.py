@@ -63,6 +63,7 @@ class Enumeration:
     ) -> None:
         self._search, self._problem, self._refusal = search, problem, refusal
         self._refused: set[int] = set()
+        self._fixed = fixed_order(problem)
         self._clocks, pieces = ManyClocks(problem), problem.pieces
         self._numbers = np.arange(len(pieces))
         self._left, self._sets = self._clocks.left, np.arange(1 << len(pieces))[:, None]
@@ -77,7 +78,7 @@ class Enumeration:
         """Two bounds on the rest: each piece alone, and the best order by supply alone."""
         problem, pieces = self._problem, self._problem.pieces
         first, latest = min(problem.now, problem.horizon), problem.latest
-        steps = schedule(problem, self._search.order or fixed_order(problem))
+        steps = schedule(problem, self._search.order or self._fixed)
         last = min(1.5 * max([first + 1, *[step.minute or 0.0 for step in steps]]), latest)
         self._first, self._per_min = first + MINUTE_TOLERANCE, (CELLS - 1) / max(last - first, 1e-6)
         least = problem.least_costs(pieces, np.append(np.linspace(first, last, CELLS), latest))
@@ -165,7 +166,7 @@ class Enumeration:
             head = [(path >> shift & 15) - 1 for shift in range(0, path.bit_length(), 4)]
             keys = self._keys(paths[row : row + 1], len(head))[0].tolist() if self._refusal else []
             if self._refused.isdisjoint(keys):
-                order = head + [index for index in fixed_order(self._problem) if index not in head]
+                order = head + [index for index in self._fixed if index not in head]
                 if self._refusal is None:
                     self._search.offer(order, cost)
                 elif (place := (yield from self._refusal(order))) is not None:

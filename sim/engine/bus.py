@@ -27,7 +27,6 @@ class Bus:
     def __init__(self, env: simpy.Environment, log: Log) -> None:
         self.rated_mw = 0.0
         """The summed rating of the synchronised units."""
-        self.ramp_mw_per_min = 0.0
         self.closed_mw = 0.0
         """The normal demand of the pieces that are back."""
         self.pending = 0
@@ -38,6 +37,11 @@ class Bus:
         self._feeds = Ramps()
         self._extra: Extra | None = None
 
+    @property
+    def ramp_mw_per_min(self) -> float:
+        """How fast supply is rising."""
+        return self._feeds.rate
+
     def synchronise(self, name: str, rated_mw: float) -> None:
         """A unit comes on line."""
         self.rated_mw += rated_mw
@@ -47,7 +51,6 @@ class Bus:
     def feed(self, name: str, added_mw: float, mw_per_min: float = 0.0) -> None:
         """A source has added `added_mw` by now, and goes on at this rate until it says more."""
         self._feeds.bend(name, self.env.now, added_mw, mw_per_min)
-        self.ramp_mw_per_min = self._feeds.rate
         self.log.record(Kind.RAMP, name, added_mw, mw_per_min)
         self.wake()
 

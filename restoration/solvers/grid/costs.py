@@ -89,11 +89,15 @@ def _common_unit(table: Floats, noise: float) -> tuple[float, float] | None:
 
     It comes with the most that a cost is off by.
     """
+    largest = table.max()
     for unit in (1, 0.1, 0.01):
-        error, most = 0.0 if table.max() < unit / RESOLUTION else math.inf, min(noise, 1e-6 * unit)
+        if largest >= unit / RESOLUTION:
+            break
+        error, most = 0.0, min(noise, 1e-6 * unit)
         for row in paced(table):
-            if error <= most:
-                error = max(error, float(np.abs(row - unit * np.rint(row / unit)).max()))
-        if error <= most:
+            error = max(error, float(np.abs(row - unit * np.rint(row / unit)).max()))
+            if error > most:
+                break
+        else:
             return unit, error
     return None

@@ -70,8 +70,11 @@ class Level(Search):
 
     def sequence(self) -> Ints:
         """The best order as a sequence of kinds."""
+        return self._as_kinds(self.order)
+
+    def _as_kinds(self, order: list[int]) -> Ints:
         kind_of = {index: k for k, kind in enumerate(self.kinds) for index in kind}
-        return np.array([kind_of[index] for index in self.order])
+        return np.array([kind_of[index] for index in order])
 
     def _start(self) -> None:
         """The better of the fixed order and the steepest curve first; each piece at its best."""
@@ -79,8 +82,7 @@ class Level(Search):
             pieces, self.order = self.problem.pieces, self.members
             self.floor = sum([self.problem.least_loss(pieces[index]) for index in self.members])
             return
-        kind_of = {index: k for k, kind in enumerate(self.kinds) for index in kind}
-        self.offer_kinds([kind_of[index] for index in self.members])
+        self.offer_kinds(self._as_kinds(self.members))
         ends = np.array([self.sizes.min(), self.total_mw])
         first, last = self.costs(ends).T
         steepest = np.argsort((first - last) / self.sizes, kind="stable")
