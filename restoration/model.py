@@ -89,6 +89,8 @@ class Load:
     cold_load: ColdLoad | None = None
     bus: str | None = None
     mvar: float = 0.0
+    customers: float | None = None
+    """How many it serves. Only the reported figures depend on it."""
 
     def demand_mw(self, mw: float, minute: float) -> float:
         """What `mw` of this load draws at the moment when it closes at `minute`."""
@@ -138,6 +140,10 @@ class Scenario:
     max_step_fraction: float | None = None
     price_year: int | None = None
     network: Network | None = None
+    patience_min: float = 5.0
+    """How long the method `ranked` waits for a piece that is higher on the list."""
+    fault_at: str | None = None
+    """The clock time of minute 0 in ISO 8601, with or without its date."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.costs, _Curves):

@@ -77,6 +77,7 @@ class _Load(Table):
         False,
         in_a_cell="yes for one piece, whatever block_mw is.",
     )
+    customers: NonNegative | None = key("How many it serves, for the customer-minutes lost.", None)
 
 
 GeneratorTable = joined(
@@ -165,6 +166,12 @@ class _Settings(Table):
     start_min: NonNegative = key("When ramping and pickup can begin (t_ers).", 0.0)
     block_mw: Positive | None = key("Cut loads into blocks of this size (Δ).", None)
     horizon_min: NonNegative | None = key("What cannot close by then is unserved.", None)
+    patience_min: NonNegative = key(
+        "How long `ranked` waits for a piece that is higher on the list.", 5.0
+    )
+    fault_at: values.ClockTime | None = key(
+        'The clock time of minute 0: `"14:32"`, or with its date `"2026-01-05 14:32"`.', None
+    )
 
 
 class _Contents(Table):

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from scenarios.clock import canonical
 from scenarios.names import half_character
 
 LARGEST = 1e15
@@ -80,6 +81,7 @@ def _rising_ramp(points: list[tuple[float, float]]) -> list[tuple[float, float]]
 
 FileName = Annotated[str, BeforeValidator(_text_of_integer), AfterValidator(_not_blank)]
 Name = Annotated[FileName, BeforeValidator(_whole_characters)]
+ClockTime = Annotated[str, BeforeValidator(canonical)]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
