@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from scenarios.bundled import examples
 from scenarios.damage import DamageFunction, damage_functions
 from scenarios.errors import Fault, InputError, InputWarning
+from scenarios.inspecting import inspect
 from scenarios.loading import load
-from scenarios.tables.plans import load_plan
+from scenarios.reading import Reading
+from scenarios.tables.contents.plans import load_plan
 from scenarios.writing import save
 from scenarios.writing.document import to_dict
 
@@ -21,9 +23,11 @@ __all__ = [
     "Fault",
     "InputError",
     "InputWarning",
+    "Reading",
     "damage_functions",
     "examples",
     "import_case",
+    "inspect",
     "load",
     "load_plan",
     "save",

@@ -1,42 +1,55 @@
 """Gathers a scenario's document from its file and from the tables that it names."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from scenarios import damage
-from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.clock import canonical
+from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import parse_document
-from scenarios.limits import MOST_LOADS, MOST_ROWS_ABOVE_HEADER
-from scenarios.names import Names
+from scenarios.reading import Omission, Rank, notify, recording
 from scenarios.schema.findings import Path as KeyPath
 from scenarios.schema.findings import describe, findings
+from scenarios.schema.hints import FileTable
 from scenarios.schema.network import NETWORK_KEYS
-from scenarios.schema.scenario import FileTable
-from scenarios.tables import costs, records, settings, workbooks
-from scenarios.tables.files import choose, open_table, resolved
-from scenarios.tables.headers import Layout
+from scenarios.sectors import Sectors
+from scenarios.tables.cells import workbooks
+from scenarios.tables.cells.sheets import Sheet
+from scenarios.tables.cells.units import squashed
+from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.contents import costs, settings
+from scenarios.tables.contents.cost_columns import CostsLayout
+from scenarios.tables.contents.generators import GeneratorsLayout, read_generators
+from scenarios.tables.contents.load_columns import LoadsLayout
+from scenarios.tables.contents.loads import read_loads
+from scenarios.tables.contents.moments import Trips, stated_fault
+from scenarios.tables.files import choose, open_table, resolved, sheets_of
+from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
-from scenarios.tables.sheets import Sheet
+from scenarios.tables.rows.heads import find_head
 from scenarios.tables.table import Table
-from scenarios.tables.units import squashed
 
 
 class Assembly:
     """A document with every table read in, the files it came from, and the problems so far."""
 
-    def __init__(self, file: str = "") -> None:
-        self.file = file
+    def __init__(self, file: str, hints: Hints) -> None:
+        self.file, self._hints = file, hints
         self.document: dict[str, Any] = {}
         self.files: list[Path] = []
         self.origins = Origins()
+        self.aliases: list[tuple[str, str | None]] = []
+        """Other names that the table of loads has for them."""
         self._folder = Path()
         self._sheets: list[Sheet] | None = None
+        self._tables: list[Table] = []
 
     def open(self, path: Path) -> None:
         """Start from a TOML or JSON file, or from a workbook."""
@@ -44,8 +57,8 @@ class Assembly:
         self._folder = path.parent
         content = read_bytes(path)
         if workbooks.is_workbook(content):
-            most_rows = MOST_LOADS + MOST_ROWS_ABOVE_HEADER + 2
-            self._sheets = workbooks.sheets(content, str(path), most_rows)
+            source = FileTable.model_construct(file=os.fspath(path), sheet=None)
+            self._sheets = sheets_of(source, Path(), list(self._layouts.values()), self._hints)
         elif path.suffix.lower() in (".csv", ".tsv"):
             cause = "is one table, not a scenario; give it with --loads or --generators"
             raise refusal(path, cause)
@@ -56,72 +69,145 @@ class Assembly:
 
     def read_tables(self, replacements: Mapping[str, str | os.PathLike[str]]) -> None:
         """Replace each name of a file by its content. `replacements` come before the scenario's."""
-        if self._sheets is not None:
-            self._read_settings(self._sheets)
+        self._read_settings()
         self._read_costs()
         own = self.document.get("costs")
-        curves = Names([*damage.names(), *(map(str, own) if isinstance(own, Mapping) else ())])
-        layouts = {"generators": records.generators_layout(), "loads": records.loads_layout(curves)}
-        for kind, layout in layouts.items():
+        sectors = Sectors(map(str, own) if isinstance(own, Mapping) else ())
+        tables = {}
+        for kind in ("generators", "loads"):
             given = self.document.get(kind)
-            with self._reading((kind,)) as opened:
-                if kind in replacements:
-                    table = opened(
-                        self._table(os.fspath(replacements[kind]), (kind,), layout, Path())
-                    )
-                elif self._sheets is not None:
-                    table = opened(Table(self._needed_sheet(layout), layout))
-                elif isinstance(given, str | os.PathLike) or _is_reference(given):
-                    table = opened(self._table(given, (kind,), layout, self._folder))
-                else:
-                    continue
-                if kind == "loads" and self.origins.is_spoilt(("costs",)):
-                    table.unreadable.add("cost")  # Its columns of shares cannot be recognised.
-                self.document[kind] = records.records(table, kind, curves, self.origins)
-                _keep_connections(self.document[kind], given)
-        spare = [repr(s.name) for s in self._sheets or () if squashed(s.name) != "help"]
-        if spare and not replacements:
-            notify(self.file, f"sheets not used: {', '.join(spare)}")
+            if kind in replacements or self._sheets is not None or _names_file(given):
+                layout = LoadsLayout(sectors) if kind == "loads" else self._layouts[kind]
+                with self._reading((kind,)):
+                    tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
+        trips = Trips(self._settle_fault(list(tables.values())))
+        for kind, table in tables.items():
+            if kind == "generators":
+                rows = read_generators(table, trips, self.origins)
+            else:
+                rows = self._read_loads(table, sectors, trips)
+            _keep_connections(rows, self.document.get(kind))
+            self.document[kind] = rows
+        if trips.latest and "start_min" not in self.document:
+            self.document["start_min"] = trips.latest
+            cause = f"restoration starts with the last trip, {trips.latest:.3g} min after the fault"
+            notify(self.file, cause, "start_min", Rank.ASSUMED)
+        for table in self._tables:
+            table.finish()
+            self.origins.faults += table.faults
+        self._tell_spare_sheets(aloud=not replacements)
 
     def fault(self, path: KeyPath, cause: str) -> Fault:
         """A finding with its file and place."""
         return Fault(*self.origins.find(path) or (self.file, describe(path, self.document)), cause)
 
-    def _read_settings(self, sheets: list[Sheet]) -> None:
-        for sheet in [s for s in sheets if squashed(s.name) in settings.LAYOUT.sheet_names]:
-            sheets.remove(sheet)
-            if len(list(zip(range(2), sheet.lines(), strict=False))) > _header_rows(sheet):
-                with self._reading(("format",)) as opened:
-                    table = opened(settings.settings_table(sheet))
+    @cached_property
+    def _layouts(self) -> dict[str, Layout]:
+        """As far as they are known before the scenario's own curves are."""
+        return {
+            "loads": LoadsLayout(Sectors()),
+            "generators": GeneratorsLayout(),
+            "costs": CostsLayout(),
+        }
+
+    def _rows_table(
+        self, kind: str, layout: Layout, replacement: str | os.PathLike[str] | None
+    ) -> Table:
+        if replacement is not None:
+            return self._table(os.fspath(replacement), (kind,), layout, Path())
+        if self._sheets is None:
+            return self._table(self.document[kind], (kind,), layout, self._folder)
+        others = [it for name, it in self._layouts.items() if name not in (kind, "costs")]
+        spare = [s for s in self._sheets if not self._is_only_for(s, others[0], layout)]
+        taken = [
+            table.sheet
+            for table in self._tables
+            if find_head(table.sheet, layout, self._hints).suits(layout)
+        ]
+        if (sheet := choose(spare, layout, self._hints) or next(iter(taken), None)) is None:
+            columns = " and ".join(need[0] for need in layout.needs[:2])
+            cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
+            raise refusal(self.file, cause)
+        return self._take(sheet, layout)
+
+    def _is_only_for(self, sheet: Sheet, other: Layout, layout: Layout) -> bool:
+        suits = [find_head(sheet, it, self._hints).suits(it) for it in (other, layout)]
+        return suits == [True, False]
+
+    def _read_loads(self, table: Table, sectors: Sectors, trips: Trips) -> list[dict[str, Any]]:
+        if self.origins.is_spoilt(("costs",)):
+            table.unreadable.add("cost")  # Its columns of shares cannot be recognised.
+        rows, curves, self.aliases = read_loads(table, sectors, trips, self.origins)
+        if curves and isinstance(own := self.document.get("costs", {}), Mapping):
+            self.document["costs"] = {**own, **curves}
+        return rows
+
+    def _settle_fault(self, tables: list[Table]) -> str | None:
+        """The fault's time: the caller's, the scenario's, or what the tables say."""
+        given = self._hints.fault_at or self.document.get("fault_at")
+        if given is None:
+            beside = [sheet for sheet in self._sheets or () if not sheet.hidden]
+            given = stated_fault([t for t in self._tables if t not in tables] + tables, beside)
+        if given is not None:
+            self.document["fault_at"] = given
+        try:
+            return None if given is None else canonical(given)
+        except ValueError:
+            return None  # It is reported with the other keys.
+
+    def _read_settings(self) -> None:
+        names = settings.SettingsLayout().sheet_names if self._sheets else ()
+        for sheet in [s for s in self._sheets or () if squashed(s.name) in names]:
+            self._sheets = [s for s in self._sheets or () if s is not sheet]
+            with self._reading(("format",)):
+                if table := settings.settings_table(sheet, self._hints):
+                    self._tables.append(table)
                     self.document |= settings.settings(table, self.origins)
 
     def _read_costs(self) -> None:
         given = self.document.get("costs")
-        sheet = self._take_sheet(costs.LAYOUT)
-        if sheet and len(list(zip(range(2), sheet.lines(), strict=False))) < 2:
-            return
-        if sheet or isinstance(given, str | os.PathLike) or _is_reference(given):
-            self.document["costs"] = ...
-            with self._reading(("costs",)) as opened:
-                table = Table(sheet, costs.LAYOUT) if sheet else None
-                table = opened(table or self._table(given, ("costs",), costs.LAYOUT, self._folder))
+        with self._reading(("costs",)):
+            sheet = self._costs_sheet()
+            if sheet or _names_file(given):
+                self.document["costs"], layout = ..., self._layouts["costs"]
+                table = (
+                    self._take(sheet, layout)
+                    if sheet
+                    else self._table(given, ("costs",), layout, self._folder)
+                )
                 self.document["costs"] = costs.curves(table, self.origins) or ...
-            if self.document["costs"] is ...:
-                self.origins.spoil(("costs",))
-        elif isinstance(given, Mapping):
+        if self.document.get("costs") is ...:
+            self.origins.spoil(("costs",))
+        elif isinstance(given, Mapping) and not _names_file(given):
             self.document["costs"] = {name: self._curve(name, it) for name, it in given.items()}
+
+    def _costs_sheet(self) -> Sheet | None:
+        """A sheet of loads may have values of lost load, and a template's may have no rows."""
+        if not self._sheets:
+            return None
+        layout, others = self._layouts["costs"], [self._layouts[k] for k in ("loads", "generators")]
+        spare = [
+            s
+            for s in self._sheets
+            if not any(find_head(s, it, self._hints).suits(it) for it in others)
+        ]
+        sheet = choose(spare, layout, self._hints)
+        if sheet and len(list(zip(range(2), sheet.lines(), strict=False))) < 2:
+            self._sheets.remove(sheet)
+            return None
+        return sheet
 
     def _curve(self, name: str, given: Any) -> Any:
         """One curve: as it is, or a bundled one under another name, or from a file."""
         path = ("costs", name)
         if isinstance(given, str) and given in damage.names():
             return damage.table_of(given, self.document.get("cost_factors"))
-        if not (isinstance(given, str | os.PathLike) or _is_reference(given)):
+        if not _names_file(given):
             return given
-        with self._reading(path) as opened:
+        with self._reading(path):
             if isinstance(given, str) and ":" in given and "." not in given:
                 raise InputError([self.fault(path, damage.unknown(given))])
-            table = opened(self._table(given, path, costs.LAYOUT, self._folder))
+            table = self._table(given, path, self._layouts["costs"], self._folder)
             if found := costs.curves(table, self.origins, only=name):
                 return found[name]
         self.origins.spoil(path)
@@ -135,46 +221,37 @@ class Assembly:
             found = findings(error, FileTable)
             raise InputError(self.fault((*path, *at), cause) for at, cause in found) from None
         self.files.append(resolved(source, folder)[0])
-        return open_table(source, folder, layout)
+        beside = [it for it in self._layouts.values() if it.noun != layout.noun]
+        self._tables.append(open_table(source, folder, layout, self._hints, beside))
+        return self._tables[-1]
 
-    def _take_sheet(self, layout: Layout) -> Sheet | None:
-        sheet = choose(self._sheets, layout) if self._sheets else None
-        if self._sheets and sheet:
-            self._sheets.remove(sheet)
-        return sheet
+    def _take(self, sheet: Sheet, layout: Layout) -> Table:
+        self._sheets = [s for s in self._sheets or () if s is not sheet]
+        self._tables.append(Table(sheet, layout, self._hints))
+        return self._tables[-1]
 
-    def _needed_sheet(self, layout: Layout) -> Sheet:
-        if sheet := self._take_sheet(layout):
-            return sheet
-        columns = " and ".join(layout.required)
-        cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
-        raise refusal(self.file, cause)
+    def _tell_spare_sheets(self, aloud: bool) -> None:
+        spare = [s for s in self._sheets or () if any(s.lines())]
+        with recording() as reading:
+            why = "no table that the scenario needs"
+            reading.left_out += [Omission(self.file, s.place(), "", why) for s in spare]
+        if spare and aloud:
+            names = ", ".join(repr(sheet.name) + " (hidden)" * sheet.hidden for sheet in spare)
+            notify(self.file, f"sheets not used: {names}", rank=Rank.LEFT_OUT)
 
     @contextmanager
-    def _reading(self, path: KeyPath) -> Iterator[Callable[[Table], Table]]:
-        """Collect the problems of the tables opened inside, and carry on after a refusal."""
-        tables: list[Table] = []
-
-        def opened(table: Table) -> Table:
-            tables.append(table)
-            return table
-
+    def _reading(self, path: KeyPath) -> Iterator[None]:
+        """Carry on after a refusal of what is at `path`."""
         try:
-            yield opened
+            yield
         except InputError as error:
             self.origins.faults += error.faults
             self.origins.spoil(path)
-        for table in tables:
-            self.origins.faults += table.faults
 
 
-def _header_rows(sheet: Sheet) -> int:
-    first = next(sheet.lines(), (0, []))
-    return int(settings.LAYOUT.score(first[1])[0] == 2)
-
-
-def _is_reference(value: object) -> bool:
-    return isinstance(value, Mapping) and isinstance(value.get("file"), str)
+def _names_file(value: object) -> bool:
+    is_reference = isinstance(value, Mapping) and isinstance(value.get("file"), str)
+    return is_reference or isinstance(value, str | os.PathLike)
 
 
 def _keep_connections(rows: list[dict[str, Any]], replaced: object) -> None:

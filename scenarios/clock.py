@@ -2,13 +2,20 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 DAY_MIN = 1440
 Stamp = time | datetime
-_ANY_DAY = date(2000, 1, 1)
+_NO_YEAR = 1904
+_ANY_DAY = date(_NO_YEAR, 1, 1)
 _TIME = re.compile(r"(?<![\d:])\d{1,2}(?::|h(?=\d\d\b))\d\d(?!\d)|\d ?[ap]\.?m\b", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?(?: ?(?:h|hrs?|uhr))?", re.I)
+_UNMARKED = re.compile(r"(\d\d)\.?(\d\d) ?hrs", re.IGNORECASE)
+_DAYS_LATER = re.compile(r" ?\(?\+([1-9]\d{0,3})(?: ?d|(?=\)))\)?$")
 
 
 def stamps(value: object) -> list[Stamp]:
@@ -18,14 +25,16 @@ def stamps(value: object) -> list[Stamp]:
     if not isinstance(value, str) or len(value) > 60:
         return []
     text = unicodedata.normalize("NFKC", value).strip().lstrip("'")
+    text = _DAYS_LATER.sub("", _UNMARKED.sub(r"\1:\2", text))
     if plain := _PLAIN.fullmatch(text):
         hour, minute, second = (int(part or 0) for part in plain.groups()[:3])
-        is_time = (hour < 24 or minute == second == 0 == hour - 24) and max(minute, second) < 60
+        is_time = hour < 48 and max(minute, second) < 60  # A sum of times runs past 24:00.
         micro = int((plain[4] or "").ljust(6, "0"))
         return [time(hour % 24, minute, second, micro)] if is_time else []
     return _parsed(text) if _TIME.search(text) else []
 
 
+@lru_cache(maxsize=4096)
 def _parsed(text: str) -> list[Stamp]:
     from dateutil import parser
 
@@ -36,7 +45,7 @@ def _parsed(text: str) -> list[Stamp]:
             # Two defaults show which parts of the date the text itself gives.
             one, other = (
                 parser.parse(text, default=default, dayfirst=day_first, tzinfos=_zone)
-                for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+                for default in (datetime(_NO_YEAR, 1, 1), datetime(2004, 3, 3))
             )
             one.utcoffset()
         except (ValueError, OverflowError):
@@ -45,7 +54,7 @@ def _parsed(text: str) -> list[Stamp]:
             found.append(one)
         elif one.day != other.day:
             found.append(one.timetz())
-        else:  # A day and a month, in a year that is as good as any.
+        else:  # It has a day and a month, and `_NO_YEAR`.
             found.append(one)
     return list(dict.fromkeys(found))
 
@@ -61,12 +70,15 @@ def canonical(value: object) -> str:
     Raises:
         ValueError: It is no clock time, or its day and month could be swapped.
     """
-    found = stamps(value)
+    found = [] if re.match(r"\s*(2[4-9]|[34]\d):", str(value)) else stamps(value)
     if len(found) != 1:
         cause = "may have the day or the month first" if found else "is no clock time"
         raise ValueError(f'{str(value)[:60]!r} {cause}; write "14:32" or "2026-01-05 14:32"')
-    exact = "auto" if found[0].second or found[0].microsecond else "minutes"
-    return found[0].isoformat(timespec=exact).replace("T", " ")
+    stamp = found[0]
+    if isinstance(stamp, datetime) and stamp.year == _NO_YEAR:
+        stamp = stamp.timetz()
+    exact = "auto" if stamp.second or stamp.microsecond else "minutes"
+    return stamp.isoformat(timespec=exact).replace("T", " ")
 
 
 def stamp_of(fault_at: str) -> Stamp:
@@ -87,3 +99,68 @@ def clock_at(fault_at: str, minute: float, seconds: bool = False) -> str:
     days, rest = divmod(total, 60 * DAY_MIN)
     text = f"{rest // 3600:02}:{rest // 60 % 60:02}" + f":{rest % 60:02}" * seconds
     return text + f" +{days} d" * (days > 0)
+
+
+class Timeline:
+    """Turns clock times into minutes since the fault. Its dates settle each other's order and day."""
+
+    def __init__(self, fault_at: str, values: Iterable[object] = ()) -> None:
+        self._fault = stamp_of(fault_at)
+        days = [found for found in map(stamps, values) if found and isinstance(found[0], datetime)]
+        self._reading = min((0, -1), key=lambda k: self._spread([found[k] for found in days]))
+        chosen = [self._aligned(found[self._reading]) for found in days]
+        self._start = dated(self._fault)
+        if chosen and not isinstance(self._fault, datetime):
+            # The fault is on the day that most of the times follow within half a day.
+            starts = Counter(
+                (stamp - self._since_fault(stamp)).date()
+                for stamp in chosen
+                if self._since_fault(stamp) < timedelta(hours=12)
+            )
+            first = min(chosen)
+            day = (
+                min(starts, key=lambda d: (-starts[d], d))
+                if starts
+                else (first - self._since_fault(first)).date()
+            )
+            self._start = dated(self._fault, day)
+
+    def minute(self, value: object) -> float:
+        """Negative if it is before the fault. A time without a day is taken within the next 23 h."""
+        stamp = stamps(value)[self._reading]
+        if isinstance(stamp, datetime):
+            return (self._aligned(stamp) - self._start) / timedelta(minutes=1)
+        here = self._aligned(dated(stamp, self._start.date()))
+        minute = (here - self._start) / timedelta(minutes=1)
+        if later := _DAYS_LATER.search(str(value).strip()):
+            return minute + DAY_MIN * int(later[1])
+        return minute + DAY_MIN * ((minute < -60) - (minute >= DAY_MIN - 60))
+
+    def _aligned(self, stamp: Stamp) -> datetime:
+        """On the fault's clock. Offsets count only if both have one."""
+        stamp, zone = dated(stamp), self._fault.tzinfo
+        if stamp.year == _NO_YEAR and stamp.date() != _ANY_DAY:
+            with suppress(ValueError):
+                stamp = stamp.replace(year=dated(self._fault).year)
+        return stamp.astimezone(zone) if zone and stamp.tzinfo else stamp.replace(tzinfo=zone)
+
+    def _since_fault(self, stamp: datetime) -> timedelta:
+        return (stamp - dated(self._fault)) % timedelta(days=1)
+
+    def _spread(self, found: list[Stamp]) -> timedelta:
+        days = [self._aligned(s) for s in [*found, self._fault] if isinstance(s, datetime)]
+        return max(days) - min(days) if days else timedelta()
+
+
+def has_day(value: object) -> bool:
+    """Whether a clock time says which day it is on."""
+    return isinstance(stamps(value)[0], datetime) or bool(_DAYS_LATER.search(str(value).strip()))
+
+
+def earliest(values: Iterable[object]) -> str:
+    """The time of day of the first of some clock times that lie close together."""
+    times = sorted({dated(stamps(value)[0]).time() for value in values})
+    ring = zip(times[-1:] + times, times, strict=False)
+    return canonical(
+        max(ring, key=lambda pair: (dated(pair[1]) - dated(pair[0])) % timedelta(1))[1]
+    )

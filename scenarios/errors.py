@@ -1,6 +1,5 @@
 """Bad input, reported all at once with file, place and cause."""
 
-import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -41,8 +40,3 @@ class InputWarning(UserWarning):
 def refusal(file: object, cause: str, place: str = "") -> InputError:
     """An error with one fault."""
     return InputError([Fault(str(file), place, cause)])
-
-
-def notify(file: object, cause: str, place: str = "") -> None:
-    """Issue an `InputWarning`."""
-    warnings.warn(str(Fault(str(file), place, cause)), InputWarning, stacklevel=2)

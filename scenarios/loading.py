@@ -1,7 +1,7 @@
 """A bundled name, a path or a dict in; a checked scenario out."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,13 +13,18 @@ from restoration.timing.supply import Supply
 from scenarios.assembly import Assembly
 from scenarios.bundled import locate
 from scenarios.checks import characters, money
+from scenarios.checks.moments import settle_moments
 from scenarios.checks.networks import network_obstacles
 from scenarios.checks.references import cross_check, oversize, twin_spellings
-from scenarios.errors import InputError, notify, refusal
+from scenarios.errors import InputError, refusal
 from scenarios.names import name_from
+from scenarios.reading import notify, recording
 from scenarios.schema.building import build
 from scenarios.schema.findings import Finding, findings
 from scenarios.schema.scenario import ScenarioTable
+from scenarios.sectors import bundle_sectors
+from scenarios.tables.hints import Hints
+from scenarios.totals import totals
 
 File = str | os.PathLike[str]
 Source = File | Mapping[str, Any]
@@ -30,20 +35,36 @@ class Loaded(NamedTuple):
 
     scenario: Scenario
     files: tuple[Path, ...]
+    aliases: Sequence[tuple[str, str | None]] = ()
+    """Other names that its table has for the loads, and those of the rows that were left out."""
 
 
-def load(source: Source, *, loads: File | None = None, generators: File | None = None) -> Scenario:
+def load(
+    source: Source,
+    *,
+    loads: File | None = None,
+    generators: File | None = None,
+    fault_at: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
+    assume: Mapping[str, Any] | None = None,
+) -> Scenario:
     """Read and check a scenario. What was assumed or left unused is told in `InputWarning`s.
 
     Args:
         source: A bundled name, a TOML, JSON or XLSX file, or a dict in the file's schema.
         loads: A CSV or XLSX file that replaces the scenario's loads.
         generators: One that replaces its generators.
+        fault_at: The clock time of minute 0, in place of the scenario's.
+        columns: By its header, what a column of any table holds, as in `{"Dmd": "Load (kW)"}`.
+        words: By its text, what a cell stands for, as in `{"Mixed": "Commercial"}`.
+        assume: What stands in for figures that a table lacks, as in `{"power_factor": 0.9}`.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
     """
-    return read(source, loads=loads, generators=generators).scenario
+    hints = Hints.of(fault_at, columns, words, assume)
+    return read(source, loads=loads, generators=generators, hints=hints).scenario
 
 
 def as_scenario(source: Scenario | Source) -> Scenario:
@@ -60,21 +81,31 @@ def read(
     loads: File | None = None,
     generators: File | None = None,
     feasible: bool = True,
+    hints: Hints | None = None,
+    is_all: bool = True,
 ) -> Loaded:
-    """`load`, with the files. A healthy system need not be `feasible`: its loads are not off."""
-    if isinstance(source, Mapping):
-        parts, name = Assembly(), Path(loads).stem if loads else "scenario"
-        parts.document = dict(source)
-    else:
-        parts, name = Assembly(os.fspath(source)), Path(source).stem
-        parts.open(locate(source))
-    given = {"loads": loads, "generators": generators}
-    parts.read_tables({kind: file for kind, file in given.items() if file is not None})
-    _refuse(parts, list(oversize(parts.document)), even_if_none=False)
-    scenario = _checked(parts, name_from(name))
+    """`load`, with the files.
+
+    A healthy system need not be `feasible`: its loads are not off. Unless this `is_all` that is
+    read, a later table may take the `hints` that are left.
+    """
+    hints = hints or Hints()
+    with recording() as reading:
+        if isinstance(source, Mapping):
+            parts, name = Assembly("", hints), Path(loads).stem if loads else "scenario"
+            parts.document = dict(source)
+        else:
+            parts, name = Assembly(os.fspath(source), hints), Path(source).stem
+            parts.open(locate(source))
+        given = {"loads": loads, "generators": generators}
+        parts.read_tables({kind: file for kind, file in given.items() if file is not None})
+        parts.origins.faults += hints.faults() if is_all else []
+        _refuse(parts, list(oversize(parts.document)), even_if_none=False)
+        reading.totals = totals(parts.document)
+        scenario = _checked(parts, name_from(name))
     found = obstacles(scenario, rules_of(scenario), Supply(scenario) if feasible else None)
     _refuse(parts, [*network_obstacles(scenario, not feasible), *found])
-    return Loaded(scenario, tuple(parts.files))
+    return Loaded(scenario, tuple(parts.files), parts.aliases)
 
 
 def _checked(parts: Assembly, default_name: str) -> Scenario:
@@ -82,7 +113,9 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     if "samples" in document and "loads" not in document:
         _refuse(parts, [((), "is a study, not a scenario; run it with `relight study`")])
     mended = characters.mend_labels(document)
+    bundle_sectors(document, parts.file)
     found, doubts = money.settle(document)
+    found += settle_moments(document)
     found += characters.broken_curve_names(document)
     found += cross_check(document, lambda path: parts.fault(path, "").place)
     try:

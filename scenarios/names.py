@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 ACCENTS = re.compile(r"[\u0300-\u036f\u1161-\u11c2\u3099\u309a]+")
 _ACCENTED = re.compile(r"[^\W\d_]" + ACCENTS.pattern)
@@ -42,20 +42,33 @@ def gist(name: str) -> str:
     return folded(name).rstrip(".")
 
 
+def skeleton(name: str) -> str:
+    """A name without what a spreadsheet or a typist drops: `ASH-01` and `ash 1` have the same."""
+    text = re.sub(r"(?<![\d.])0+(?=\d)", "", folded(name))
+    return re.sub(r"(?<=[^\W\d_])[ _.:/#-]+(?=[^\W_])|(?<=\d)[ _.:/#-]+(?=[^\W\d_])", "", text)
+
+
 class Names:
     """A set of names that also answers to another spelling, where only one name has it."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self._exact = set(names)
-        self._composed: dict[str, str | None] = {}
-        self._loose: dict[str, str | None] = {}
-        for name in self._exact:
-            for index, key in ((self._composed, composed(name)), (self._loose, folded(name))):
-                index[key] = None if key in index else name
+        self._exact = dict.fromkeys(names)
+        self._indexes: dict[Callable[[str], str], dict[str, str | None]] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._exact)
 
     def find(self, text: str) -> str | None:
         """The name that `text` stands for, if there is one."""
         for spelling in (text, text.strip()):
             if spelling in self._exact:
                 return spelling
-        return self._composed.get(text) or self._loose.get(folded(text))
+        for form in (composed, folded, skeleton):
+            if form not in self._indexes:
+                index = self._indexes[form] = {}
+                for name in self._exact:
+                    key = form(name)
+                    index[key] = None if key in index else name
+            if found := self._indexes[form].get(form(text)):
+                return found
+        return None

@@ -9,7 +9,9 @@ import restoration
 from restoration import Plan, Row, Scenario
 from scenarios import Fault
 from scenarios.loading import Source, as_scenario
-from scenarios.tables.plans import read_plan
+from scenarios.tables.contents.plans import read_plan
+from scenarios.tables.contents.subjects import Known
+from scenarios.tables.hints import Hints
 from sim.checking.orders import resolve
 from sim.checking.verdict import judge
 from sim.engine.simulation import Simulation
@@ -54,7 +56,7 @@ def run(
     entries: list[Entry] = []
     unread: list[Fault] = []
     if isinstance(plan, str | os.PathLike):
-        plan, unread = read_plan(plan)
+        plan, unread, _ = read_plan(plan, Hints(fault_at=scenario.fault_at), Known(scenario))
     if plan is not None:
         steps = plan.steps if isinstance(plan, Plan) else ()
         rows = [Row(*step[:3]) for step in steps] if isinstance(plan, Plan) else plan

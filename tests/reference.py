@@ -10,8 +10,9 @@ from pathlib import Path
 from scenarios import damage_functions, limits
 from scenarios.networks.feeders import DISTRICTS
 from scenarios.networks.units import TECHNOLOGIES
+from scenarios.schema.hints import FileTable
 from scenarios.schema.keys import keys_of
-from scenarios.schema.scenario import FileTable, ScenarioTable
+from scenarios.schema.scenario import ScenarioTable
 from tests.python_reference import python_reference
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -68,7 +69,7 @@ def curves():
         yield f"`{name}`", it.money, *(f"{it.curve(m) / 1000:,.3f}" for m in minutes)
 
 
-SCHEMA = [*with_those_within(ScenarioTable), FileTable]
+SCHEMA = [*with_those_within(ScenarioTable), *with_those_within(FileTable)]
 TABLES = {make.__name__: make for make in (input_limits, technologies, districts, curves)}
 TABLES |= {table.__name__: partial(keys, table) for table in SCHEMA}
 

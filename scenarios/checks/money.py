@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,8 +10,8 @@ from restoration.errors import suggestion
 from scenarios import damage
 from scenarios.names import folded
 from scenarios.schema.findings import Finding, Path
+from scenarios.tables.cells.units import Unit, same_currency, units_in
 
-_SYMBOLS = {"$": "usd", "us$": "usd", "c$": "cad", "€": "eur", "£": "gbp"}
 _YEAR = re.compile(r"\(?\b((?:19|20)\d\d)\b\)?")
 
 
@@ -25,10 +26,16 @@ class Money(NamedTuple):
 
     def clashes(self, other: "Money") -> bool:
         """Whether the two are known to differ."""
-        mine, theirs = (_SYMBOLS.get(code := folded(m.currency), code) for m in (self, other))
-        return bool(mine and theirs and mine != theirs) or (
+        mine, theirs = self.unit.currency, other.unit.currency
+        return bool(mine and theirs and not same_currency(mine, theirs)) or (
             bool(self.year and other.year) and self.year != other.year
         )
+
+    @property
+    def unit(self) -> Unit:
+        """Its code and its size, so that `kEUR` is 1,000 EUR. An unknown label is its own code."""
+        known = [unit for unit in units_in(self.currency) if unit.dimension == "money"]
+        return known[0] if known else Unit("money", Fraction(1), currency=folded(self.currency))
 
 
 def _money(table: Mapping[str, Any]) -> Money:
@@ -65,9 +72,12 @@ def settle(document: dict[str, Any]) -> tuple[list[Finding], list[Finding]]:
     bundled = [name for name in used if name in damage.names() and name not in costs]
     costs = {**costs, **{name: damage.table_of(name, factors) for name in bundled}}
     document["costs"] = costs
-    known = {*damage.names(), *map(damage.set_of, damage.names())}
+    known = {*damage.names(), *map(damage.set_of, damage.names()), *_apply(factors, costs)}
     errors: list[Finding] = [
-        (("cost_factors", key), f"is no bundled set or curve{suggestion(str(key), known)}")
+        (
+            ("cost_factors", key),
+            f"is no bundled set, and no curve or currency in use{suggestion(str(key), known)}",
+        )
         for key in factors
         if key not in known
     ]
@@ -81,7 +91,11 @@ def settle(document: dict[str, Any]) -> tuple[list[Finding], list[Finding]]:
     told: set[Money] = set()
     for name, money in plain.items():
         if not money.clashes(target):
-            merged = Money(target.currency or money.currency, target.year or money.year)
+            is_sign = not stated.currency and len(target.currency) < min(3, len(money.currency))
+            currency = money.currency if is_sign else target.currency or money.currency
+            merged = Money(currency, target.year or money.year)
+            if money.currency and (size := money.unit.factor / merged.unit.factor) != 1:
+                costs[name] = {**costs[name], "factor": float(size)}
             target, owner = merged, owner if merged == target else repr(name)
         elif money not in told:
             told.add(money)
@@ -101,10 +115,21 @@ def settle(document: dict[str, Any]) -> tuple[list[Finding], list[Finding]]:
     return errors, doubts
 
 
+def _apply(factors: Mapping[str, Any], costs: dict[str, Any]) -> Iterator[str]:
+    """Give the scenario's own curves the factor of their name or currency. Yields those keys."""
+    for name, curve in costs.items() if factors else ():
+        for key in (name, _money(curve).currency) if isinstance(curve, Mapping) else ():
+            yield key
+            is_valid = type(factors.get(key)) in (int, float) and 1e-9 <= factors[key] <= 1e15
+            if is_valid and costs[name].get("factor") is None:
+                costs[name] = {**curve, "factor": factors[key]}
+
+
 def _mixed(name: str, table: Mapping[str, Any], owner: str, target: Money) -> str:
     money = _money(table)
     worth = f"what 1 of {money} is worth in {target}"
-    remedy = f"give the curve a factor: {worth}"
+    key = name if money.unit.currency == target.unit.currency else money.currency or name
+    remedy = f"give the curve a factor, or cost_factors.{key} = {worth}"
     for bundled, function in damage.damage_functions().items():
         if function.source == table.get("source"):
             remedy = f"give a factor, cost_factors.{damage.set_of(bundled)} = {worth}"

@@ -4,10 +4,11 @@ import codecs
 import re
 from pathlib import Path
 
-from scenarios.errors import notify, refusal
+from scenarios.errors import refusal
 from scenarios.files.codepages import likely_pages
 from scenarios.limits import MOST_BYTES
 from scenarios.names import composed
+from scenarios.reading import notify
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

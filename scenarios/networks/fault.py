@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from restoration.errors import suggestion
 from restoration.network.model import Network
 from scenarios.checks.networks import IMBALANCE
-from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.errors import Fault, InputError, refusal
 from scenarios.names import Names
 from scenarios.networks.units import Row, by_bus, by_name_or_bus
+from scenarios.reading import notify
 from scenarios.schema.findings import shown
 
 _LARGEST = re.compile(r"largest(?:\s*:\s*(.*))?", re.IGNORECASE)

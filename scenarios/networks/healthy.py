@@ -10,8 +10,9 @@ from pydantic import ValidationError
 from restoration import Generator
 from restoration.network.dispatch import Dispatch
 from restoration.network.flow import Flow, Grid, NoFlowError
-from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.errors import Fault, InputError, refusal
 from scenarios.networks.case import Case, Solution, Unit
+from scenarios.reading import notify
 from scenarios.schema.findings import describe, findings
 from scenarios.schema.network import NetworkTable
 from scenarios.writing.document import network_keys

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from restoration import Scenario
 from restoration.network.states import States
 from scenarios import writing
-from scenarios.errors import InputError, notify, refusal
+from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import write_bytes
 from scenarios.loading import File, read
 from scenarios.names import Names, encodable, name_from
@@ -18,6 +18,7 @@ from scenarios.networks.caps import badness, restrain
 from scenarios.networks.case import Case
 from scenarios.networks.formats.opening import keep_one_island, open_case
 from scenarios.networks.units import Row, unit_row
+from scenarios.reading import notify
 from scenarios.schema.scenario import FORMAT, LISTS_OF_LOADS
 from scenarios.writing.document import network_keys
 from scenarios.writing.toml import Remarks

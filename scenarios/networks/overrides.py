@@ -10,16 +10,24 @@ from pydantic import ValidationError
 
 from restoration.errors import suggestion
 from scenarios import damage
-from scenarios.errors import Fault, InputError, notify
+from scenarios.errors import Fault, InputError
 from scenarios.loading import File
 from scenarios.names import Names
 from scenarios.networks.case import Case
 from scenarios.networks.feeders import customers
 from scenarios.networks.units import Row, by_name_or_bus
+from scenarios.reading import Rank, notify, recording
 from scenarios.schema.findings import findings, shown
-from scenarios.schema.scenario import FileTable
-from scenarios.tables import records
+from scenarios.schema.hints import FileTable
+from scenarios.schema.scenario import GeneratorTable, LoadTable
+from scenarios.sectors import Sectors
+from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.contents.generators import GeneratorsLayout, read_generators
+from scenarios.tables.contents.load_columns import LoadsLayout
+from scenarios.tables.contents.loads import read_loads
+from scenarios.tables.contents.moments import Trips
 from scenarios.tables.files import open_table
+from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
 
 
@@ -27,15 +35,19 @@ class _Overrides:
     """The rows of one table, which needs no column but the names."""
 
     def __init__(self, file: File, kind: str) -> None:
-        curves, needed = Names(damage.names()), ("name",)
-        is_loads = kind == "loads"
-        layout = (
-            records.loads_layout(curves, needed) if is_loads else records.generators_layout(needed)
-        )
-        table = open_table(FileTable(file=os.fspath(file)), Path(), layout)
+        sectors, is_loads = Sectors(), kind == "loads"
+        layout: Layout = LoadsLayout(sectors) if is_loads else GeneratorsLayout()
+        layout.needs, layout.size, layout.bare = (("name",),), "", True
         self._kind, self._origins = kind, Origins()
-        self._schema = records.TABLES[kind]
-        self.rows = records.records(table, kind, curves, self._origins)
+        self._schema = LoadTable if is_loads else GeneratorTable
+        with recording():
+            table = open_table(FileTable(file=os.fspath(file)), Path(), layout, Hints())
+            if is_loads:
+                table.set_aside("lost_load", "an import takes only bundled curves", Rank.CHECK)
+                self.rows = read_loads(table, sectors, Trips(None), self._origins).rows
+            else:
+                self.rows = read_generators(table, Trips(None), self._origins)
+            table.finish()
         self.faults = list(table.faults)
         seen = set()
         for index, row in enumerate(self.rows):

@@ -34,7 +34,7 @@ class Table(BaseModel):
 
 
 class Key(NamedTuple):
-    """One key of a table. `key` takes the fields from `headers` on by name."""
+    """One key of a table. `key` takes the fields from `moment` on by name."""
 
     name: str
     ending: str
@@ -45,8 +45,8 @@ class Key(NamedTuple):
     holds: Any = str
     table: type[Table] | None = None
     """That of its value, or of its value's items."""
-    headers: str = ""
-    """Other names for its column, squashed and without a unit. "-" stands for the unit alone."""
+    moment: bool = False
+    """Whether it counts from the fault, so that a clock time may stand for it."""
     in_a_cell: str = ""
     """A workbook's help, where `meaning` does not say how to write it; {} is the `example`."""
     example: str = ""

@@ -11,19 +11,11 @@ from scenarios.schema.values import SMALLEST, Name, NonNegative, Number, Positiv
 
 
 class GeneratorKeys(Table):
-    bus: Name | None = key(
-        "Where it feeds in. Required with a network.", None, headers="busid busname"
-    )
-    voltage_pu: Voltage | None = key(
-        "The voltage that it holds at its bus.", None, headers="vsetpoint"
-    )
-    mvar: Number = key("Its reactive output, if it holds no voltage.", 0.0, headers="q reactive")
-    min_mvar: Number | None = key(
-        "The least reactive output with which it holds voltage.", None, headers="qmin"
-    )
-    max_mvar: Number | None = key(
-        "The most. Beyond either limit it lets the voltage go.", None, headers="qmax"
-    )
+    bus: Name | None = key("Where it feeds in. Required with a network.", None)
+    voltage_pu: Voltage | None = key("The voltage that it holds at its bus.", None)
+    mvar: Number = key("Its reactive output, if it holds no voltage.", 0.0)
+    min_mvar: Number | None = key("The least reactive output with which it holds voltage.", None)
+    max_mvar: Number | None = key("The most. Beyond either limit it lets the voltage go.", None)
     before_mw: NonNegative | None = key("Output before the fault; `output_mw` if absent.", None)
 
     @model_validator(mode="after")
@@ -38,13 +30,10 @@ class GeneratorKeys(Table):
 
 
 class LoadKeys(Table):
-    bus: Name | None = key(
-        "Where it is connected. Required with a network.", None, headers="busid busname"
-    )
+    bus: Name | None = key("Where it is connected. Required with a network.", None)
     mvar: Number = key(
         "Normal reactive demand. Its ratio to `mw` holds during a surge.",
         0.0,
-        headers="- q reactive",
     )
 
 

@@ -1,6 +1,6 @@
 """The tables of a scenario file. The rules and the network add their keys to these."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -16,16 +16,9 @@ FORMAT = 1
 
 class _Generator(Table):
     builds = Generator
-    name: Name = key(
-        "Unique among the generators.",
-        headers="unitname generatorname unit generator genuid unitid id",
-    )
-    rated_mw: NonNegative = key(
-        "The output that the unit ramps up to.", headers="rating capacity pmax ratedpower"
-    )
-    ramp_mw_per_min: values.Rate | None = key(
-        "The ramp rate. Give this or `ramp_curve`.", None, headers="ramprate"
-    )
+    name: Name = key("Unique among the generators.")
+    rated_mw: NonNegative = key("The output that the unit ramps up to.")
+    ramp_mw_per_min: values.Rate | None = key("The ramp rate. Give this or `ramp_curve`.", None)
     ramp_curve: values.Ramp | None = key(
         "`[[minutes, added MW], ...]`: straight lines from (0, 0), level after the last point. "
         "Replaces the rate.",
@@ -36,7 +29,7 @@ class _Generator(Table):
     output_mw: NonNegative = key("Output at the start. A tripped unit starts from 0.", 0.0)
     tripped: Flag = key("Whether the unit went off.", False, in_a_cell="yes if the unit went off.")
     tripped_at_min: NonNegative = key(
-        "When it went off; not later than `start_min`.", 0.0, headers="triptime"
+        "When it went off; not later than `start_min`.", 0.0, moment=True
     )
     restart_wait_min: NonNegative = key("How long it cools before the restart (t_g0).", 0.0)
     cold_extra_min: NonNegative = key("What a cold start takes beyond a hot one (q).", 0.0)
@@ -52,25 +45,17 @@ class _Generator(Table):
 
 class _Load(Table):
     builds = Load
-    name: Name = key(
-        "Unique among the loads.",
-        headers="feedername loadname feeder load feederid loadid id circuit",
-    )
-    mw: Positive = key(
-        "Normal demand.", headers="- load demand power size p peak peakload peakdemand"
-    )
+    name: Name = key("Unique among the loads.")
+    mw: Positive = key("Normal demand.")
     cost: values.Shares = key(
         "A curve's name, or shares of several curves that sum to 1.",
-        headers="costcurve curve sector",
         in_a_cell="One curve's name. For a mix, leave it empty and give each curve a column of "
         "shares.",
     )
     tripped_at_min: NonNegative = key(
-        "When it went off; not later than `start_min`.", 0.0, headers="triptime"
+        "When it went off; not later than `start_min`.", 0.0, moment=True
     )
-    priority: Integer = key(
-        "A lower level closes wholly before a higher one.", 1, headers="prioritylevel"
-    )
+    priority: Integer = key("A lower level closes wholly before a higher one.", 1)
     rank: Number | None = key("Place within the level under `fixed`; unranked come last.", None)
     whole: Flag = key(
         "One piece, whatever `block_mw` is.",
@@ -138,15 +123,6 @@ class CurveTable(Table):
         return self
 
 
-class FileTable(Table):
-    """A table in a file of its own. The file's name alone will do, as in `loads = "a.csv"`."""
-
-    file: values.FileName = key("A CSV or XLSX file, relative to the scenario.")
-    sheet: Name | None = key("The sheet, where the workbook has several that fit.", None)
-    encoding: Name | None = key("Such as `cp1250`; detected if absent.", None)
-    decimal: Literal[".", ","] | None = key("The decimal mark; detected if absent.", None)
-
-
 def known_format(version: int) -> int:
     """Refuses a file of a later format."""
     if version != FORMAT:
@@ -161,11 +137,15 @@ class _Settings(Table):
     currency: str = key("The unit of the costs. That of the bundled curves in use if absent.", "")
     price_year: Year | None = key("The year whose prices the costs are in.", None)
     cost_factors: dict[str, Positive] = key(
-        "For a bundled set or curve, what one unit of its money is worth in the scenario's.", {}
+        "For a bundled set, a curve or a currency, what one unit of its money is worth in the "
+        "scenario's.",
+        {},
     )
-    start_min: NonNegative = key("When ramping and pickup can begin (t_ers).", 0.0)
+    start_min: NonNegative = key("When ramping and pickup can begin (t_ers).", 0.0, moment=True)
     block_mw: Positive | None = key("Cut loads into blocks of this size (Δ).", None)
-    horizon_min: NonNegative | None = key("What cannot close by then is unserved.", None)
+    horizon_min: NonNegative | None = key(
+        "What cannot close by then is unserved.", None, moment=True
+    )
     patience_min: NonNegative = key(
         "How long `ranked` waits for a piece that is higher on the list.", 5.0
     )

@@ -12,10 +12,11 @@ from pydantic import ValidationError
 from restoration import Scenario
 from restoration.errors import suggestion
 from scenarios.bundled import examples, locate
-from scenarios.errors import Fault, InputError, notify, refusal
+from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.documents import read_document
 from scenarios.loading import Source, read
 from scenarios.names import name_from
+from scenarios.reading import notify
 from scenarios.schema.findings import describe, findings
 from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver

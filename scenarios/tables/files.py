@@ -1,18 +1,25 @@
 """Opening the file that a scenario names, and finding the table in it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from restoration.errors import suggestion
 from scenarios.errors import refusal
 from scenarios.files.decoding import decode, read_bytes
-from scenarios.limits import MOST_ROWS_ABOVE_HEADER
+from scenarios.limits import MOST_LOADS, MOST_ROWS_ABOVE_HEADER
 from scenarios.names import Names
-from scenarios.schema.scenario import FileTable
-from scenarios.tables import delimited, workbooks
-from scenarios.tables.headers import Layout
-from scenarios.tables.sheets import Sheet
-from scenarios.tables.table import Table, fit
-from scenarios.tables.units import squashed
+from scenarios.reading import Rank, notify
+from scenarios.schema.hints import FileTable
+from scenarios.tables.cells import delimited, workbooks
+from scenarios.tables.cells.sheets import Sheet
+from scenarios.tables.cells.units import squashed
+from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.hints import Hints
+from scenarios.tables.rows.heads import find_head, parts_of
+from scenarios.tables.table import Table
+
+HELP = "help"
+"""The sheet that explains a template. It names every column, and is no table."""
 
 
 def resolved(source: FileTable, folder: Path) -> tuple[Path, str | None]:
@@ -24,38 +31,76 @@ def resolved(source: FileTable, folder: Path) -> tuple[Path, str | None]:
     return folder / name.replace("\\", "/"), sheet
 
 
-def open_table(source: FileTable, folder: Path, layout: Layout) -> Table:
-    """The table of a layout in a CSV file or a workbook, told apart by their content."""
+def sheets_of(
+    source: FileTable, folder: Path, layouts: Sequence[Layout], hints: Hints
+) -> list[Sheet]:
+    """The tables of a CSV file or a workbook, told apart by their content."""
     path, wanted = resolved(source, folder)
     content = read_bytes(path)
-    if not workbooks.is_workbook(content):
-        readings = delimited.readings(decode(content, path, source.encoding), str(path))
-        return Table(max(readings, key=lambda sheet: fit(sheet, layout)), layout, source.decimal)
-    most_rows = max(layout.most_rows, 50_000) + MOST_ROWS_ABOVE_HEADER + 2
-    sheets = workbooks.sheets(content, str(path), most_rows)
-    names = [sheet.name for sheet in sheets]
-    if wanted is not None:
-        found = Names(names).find(wanted)
-        if found is None:
+    if workbooks.is_workbook(content):
+        most_rows = max(MOST_LOADS, *(layout.most_rows for layout in layouts))
+        sheets = workbooks.sheets(content, str(path), most_rows + MOST_ROWS_ABOVE_HEADER + 2)
+        names = [sheet.name for sheet in sheets]
+        if wanted is None and len(sheets) > 1:
+            sheets = [sheet for sheet in sheets if squashed(sheet.name) != HELP]
+        if wanted is not None and (found := Names(names).find(wanted)) is not None:
+            sheets = [sheets[names.index(found)]._replace(hidden=False)]
+        elif wanted is not None:
             hint = suggestion(wanted, names) or f"; it has {', '.join(map(repr, names))}"
             raise refusal(path, f"has no sheet {wanted!r}{hint}")
-        return Table(sheets[names.index(found)], layout, source.decimal)
-    sheet = choose(sheets, layout) or max(sheets, key=lambda s: fit(s, layout), default=None)
-    if sheet is None:
-        raise refusal(path, "has no worksheet")
-    return Table(sheet, layout, source.decimal)
+        if not sheets:
+            raise refusal(path, "has no worksheet")
+    else:
+        sheets = delimited.readings(decode(content, path, source.encoding), str(path))
+        if len(sheets) > 1:
+            sheets = [
+                max(sheets, key=lambda s: max(find_head(s, it, hints).score for it in layouts))
+            ]
+    return sheets if len(layouts) == 1 else [p for s in sheets for p in parts_of(s, layouts, hints)]
 
 
-def choose(sheets: list[Sheet], layout: Layout) -> Sheet | None:
-    """The sheet that is named for a layout, or else the only one with its columns."""
-    named = [sheet for sheet in sheets if squashed(sheet.name) in layout.sheet_names]
-    found = named or [s for s in sheets if fit(s, layout)[0] == len(layout.required)]
-    if len(found) > 1:
-        listed = " and ".join(repr(sheet.name) for sheet in found[:5])
-        example = f"{Path(found[0].file).name}#{found[0].name}"
+def open_table(
+    source: FileTable, folder: Path, layout: Layout, hints: Hints, beside: Sequence[Layout] = ()
+) -> Table:
+    """The table of a layout in a file, where tables of the kinds `beside` may share its sheet."""
+    hints = hints.over(source)
+    sheets = sheets_of(source, folder, [layout, *beside], hints)
+    sheet = choose(sheets, layout, hints) if len(sheets) > 1 else sheets[0]
+    return Table(
+        sheet or max(sheets, key=lambda s: find_head(s, layout, hints).score), layout, hints
+    )
+
+
+def choose(sheets: Sequence[Sheet], layout: Layout, hints: Hints) -> Sheet | None:
+    """The sheet of a layout: by its columns, then a visible one, then by its name.
+
+    Raises:
+        InputError: Nothing tells two sheets apart.
+    """
+    ranks = []
+    for sheet in sheets:
+        head, is_named = find_head(sheet, layout, hints), squashed(sheet.name) in layout.sheet_names
+        is_likely = head.score[0] >= max(len(layout.needs) - 1, 2) and layout.size
+        if head.suits(layout) or is_named or is_likely:
+            can_serve = head.suits(layout) or (is_named and head.score[0] > 0)
+            ranks.append(((can_serve, not sheet.hidden, is_named, head.suits(layout)), sheet))
+    if not ranks:
+        return None
+    best, chosen = max(ranks, key=lambda pair: pair[0])
+    if len(equal := [sheet for rank, sheet in ranks if rank == best]) > 1:
+        if not best[0]:
+            return max(equal, key=lambda sheet: find_head(sheet, layout, hints).score)
+        listed = " and ".join(repr(sheet.name) for sheet in equal[:5])
+        example = f"{Path(chosen.file).name}#{chosen.name}"
         cause = (
             f"the sheets {listed} could each be the {layout.noun}; call only one of them "
             f"{layout.sheet_names[0]!r}, or name it as in {example}"
         )
-        raise refusal(found[0].file, cause)
-    return found[0] if found else None
+        raise refusal(chosen.file, cause)
+    for rank, sheet in ranks:
+        if rank[-1] and sheet.name != chosen.name:
+            cause = f"not used, though it {'is hidden and ' * sheet.hidden}could be the {layout.noun}; {chosen.name!r} was read"
+            notify(sheet.file, cause, sheet.place())
+    if chosen.hidden:
+        notify(chosen.file, "hidden, and read all the same", chosen.place(), Rank.CHECK)
+    return chosen

@@ -2,8 +2,11 @@
 
 from scenarios.errors import Fault
 from scenarios.schema.findings import Path
-from scenarios.tables.sheets import Line, is_blank
+from scenarios.tables.cells.sheets import Line, is_blank
 from scenarios.tables.table import Table
+
+_STAND_INS = {"cost": ("customers", "lost_load"), "tripped_at_min": ("off_at",), "mw": ("cost",)}
+"""The columns that give a key which has none of its own."""
 
 
 class Origins:
@@ -41,7 +44,7 @@ def _columns(table: Table, line: Line, path: Path) -> str:
     if not path:
         return ""
     outer, inner = str(path[0]), ".".join(map(str, path[:2]))
-    keys = [key for key in table.columns if key == outer or key.startswith(f"{outer}.")]
+    keys = table.keys_meeting([outer]) or table.keys_meeting(_STAND_INS.get(outer, ()))
     filled = [key for key in keys if not is_blank(table.cell(line, key))]
     chosen = [inner] if len(path) > 1 and inner in filled else filled or keys
     return " and ".join(str(table.columns[key]) for key in chosen[:6]) or f"column {outer}"

@@ -1,33 +1,32 @@
-"""A sheet with its header found: rows of cells by key, and each problem with its cell."""
+"""A sheet with its header found: rows of cells by key, and each problem or note with its cell."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from fractions import Fraction
-from itertools import chain, islice, zip_longest
+from functools import cached_property
+from itertools import islice
 from typing import TypeVar
 
 from restoration.errors import suggestion
-from scenarios.errors import Fault, InputError, notify, refusal
-from scenarios.limits import MOST_ROWS_ABOVE_HEADER, too_many
+from scenarios.errors import Fault, refusal
+from scenarios.limits import too_many
+from scenarios.names import Names, folded
+from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.headers import Column, Layout
-from scenarios.tables.numbers import Numbers
-from scenarios.tables.sheets import Cell, Line, Sheet, is_blank, letters
-from scenarios.tables.units import EVERY, PLAIN, Units, squashed
+from scenarios.tables.account import Account
+from scenarios.tables.cells.numbers import Measure, NoUnitError, Numbers
+from scenarios.tables.cells.sheets import Cell, Line, Sheet, as_shown, is_blank, letters
+from scenarios.tables.cells.spelling import is_mark
+from scenarios.tables.cells.units import PLAIN, Unit, examples_of
+from scenarios.tables.columns.assignment import Column, assign
+from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.columns.quantities import NUMERIC
+from scenarios.tables.hints import IGNORE, Hints
+from scenarios.tables.rows import body
+from scenarios.tables.rows.heads import find_head
+from scenarios.tables.rows.margins import Margins
 
 Value = TypeVar("Value")
-
-
-def fit(sheet: Sheet, layout: Layout) -> tuple[int, int]:
-    """How well the likeliest header of a sheet suits a layout; (0, 0) if it has none."""
-    best = (0, 0)
-    try:
-        for _, cells in islice(sheet.lines(), MOST_ROWS_ABOVE_HEADER + 1):
-            best = max(best, layout.score(cells))
-    except InputError:
-        if sheet.name:  # For a CSV file it may only mean that the delimiter is another.
-            raise
-    return best
 
 
 class Table:
@@ -37,154 +36,290 @@ class Table:
         InputError: There is no header, there are no rows, or there are too many.
     """
 
-    def __init__(self, sheet: Sheet, layout: Layout, decimal: str | None = None) -> None:
-        self.sheet, self.layout = sheet, layout
+    def __init__(self, sheet: Sheet, layout: Layout, hints: Hints) -> None:
+        self.sheet, self.layout, self.hints = sheet, layout, hints
         self.faults: list[Fault] = []
-        self.columns: dict[str, Column] = {}
+        self.failures = 0
+        """Counts the cells that could not be read, also where their column is reported once."""
         self.unreadable: set[str] = set()
         """Keys whose column is missing or unusable, which has been reported once."""
-        self.header_row, titles, self.rows = self._cut()
-        self._assign(titles)
-        self._numbers = Numbers(self._numeric_cells, sheet.delimiter, decimal)
+        self.literal: dict[str, Names] = {}
+        """By key, names that are taken as such even if they look like a mark for an empty cell."""
+        self.margins = Margins()
+        head, titles, self.rows = self._cut()
+        self.header_row, self.titles = head[0][0], titles
+        self.is_released = layout.was_released(titles)
+        """Whether Relight's first release wrote the header. It left every name as it was."""
+        self.rows = list(self._reworded(self.rows))
+        self.assignment = assign(sheet, titles, self.rows, layout, hints)
+        self.columns = self.assignment.columns
+        self.account = Account(sheet, titles, self.header_row, self.margins, self.assignment)
+        self._numbers = Numbers(self._numeric_cells, sheet.delimiter, hints.assume.decimal)
+        self._groups: dict[int, str] = {}
+        self._sort_rows(head)
+        self._refuse_slipped_rows(titles)
+        self._settle_columns()
 
-    def _cut(self) -> tuple[int, list[Cell], list[Line]]:
+    def _cut(self) -> tuple[list[Line], Sequence[str], list[Line]]:
         sheet, layout = self.sheet, self.layout
-        lines = sheet.lines()
-        top = list(islice(lines, MOST_ROWS_ABOVE_HEADER + 1))
-        scores = [layout.score(cells) for _, cells in top]
-        if not top:
+        head = find_head(sheet, layout, self.hints)
+        lines = list(islice(sheet.lines(), head.stop + layout.most_rows + 1))
+        if not lines:
             raise refusal(sheet.file, "is empty", sheet.place())
-        if max(scores) == (0, 0):
-            wanted = ", ".join(layout.required)
+        if not any(head.score):
+            wanted = ", ".join(need[0] for need in layout.needs)
             cause = f"found no header of a table of {layout.noun}, with the columns {wanted}"
-            raise refusal(sheet.file, cause, sheet.place(top[0][0]))
-        first = scores.index(max(scores))
-        (number, titles), below = top[first], top[first + 1 :]
-        if below and _only_units(below[0][1], layout.columns(titles)):
-            pairs = zip_longest(titles, below.pop(0)[1], fillvalue="")
-            titles = [f"{t} ({str(u).strip(' ()[]')})" if squashed(str(u)) else t for t, u in pairs]
-        rows = list(islice(chain(below, lines), layout.most_rows + 1))
-        if len(rows) > layout.most_rows:
+            raise refusal(sheet.file, cause, sheet.place(lines[0][0]))
+        if len(lines) - head.stop > layout.most_rows:
             raise refusal(sheet.file, too_many(layout.noun, layout.most_rows), sheet.place())
-        if not rows:
+        if len(lines) == head.stop:
             cause = f"the table is empty: there are no {layout.noun} under the header"
-            raise refusal(sheet.file, cause, sheet.place(number))
-        return number, titles, rows
+            raise refusal(sheet.file, cause, sheet.place(lines[head.first][0]))
+        for line in lines[: head.first]:
+            self.margins.add(line, "title")
+        return lines[head.first : head.stop], head.titles, lines[head.stop :]
 
-    def _assign(self, titles: list[Cell]) -> None:
-        for column in sorted(self.layout.columns(titles), key=lambda found: found.meaning.rank):
-            key, factor, rank, units, _ = column.meaning
-            taken = self.columns.get(key)
-            if taken is None and factor is None:
-                known = ", ".join(self._spellings(units))
-                self._spoil(key, column, f"name its unit in the header, as one of: {known or key}")
-            elif taken is None:
-                self.columns[key] = column
-            elif taken.meaning.rank == rank or squashed(taken.title) == squashed(column.title):
-                self._spoil(key, column, f"gives {key}, and so does {taken}; remove one of them")
-        used = {column.position for column in self.columns.values()}
-        spare = [str(t).strip() for k, t in enumerate(titles) if k not in used and not is_blank(t)]
-        for key in self.layout.required:
-            if key not in self.columns and key not in self.unreadable:
-                hint = "; a header needs its unit, as in 'Load (MW)' or 'Rating (kW)'"
-                hint = suggestion(key, spare[:100]) or hint * key.endswith("mw")
-                self.lacks(key, f"the header has no column {key!r}{hint}")
-        named = {index for index, title in enumerate(titles) if not is_blank(title)}
-        spare = [shown(t) + self._meant(t) for t in spare[:100]] + self._untitled(named)
-        if spare:
-            notify(self.sheet.file, f"columns not used: {', '.join(spare)}", self.sheet.place())
+    def _reworded(self, rows: list[Line]) -> Iterator[Line]:
+        """With the user's words put in, and each ditto mark replaced by the cell above."""
+        words, above = {folded(k): v for k, v in self.hints.words.items()}, list[Cell]()
+        self._ignored: set[int] = set()
+        for number, cells in rows:
+            if not self.is_released and any(is_mark(cell, "ditto") for cell in cells):
+                pairs = zip(cells, above + cells[len(above) :], strict=False)
+                cells = [up if is_mark(cell, "ditto") else cell for cell, up in pairs]
+            above = cells
+            if words:
+                said = [words.get(folded(as_shown(cell)), cell) for cell in cells]
+                if any(
+                    new is not old and new == IGNORE for new, old in zip(said, cells, strict=True)
+                ):
+                    self._ignored.add(number)
+                else:
+                    cells = said
+            yield number, cells
 
-    def _meant(self, title: str) -> str:
-        near = suggestion(title, set(self.layout.headings) - set(self.columns))
-        return f" ({near[2:]})" if near else ""
+    def _sort_rows(self, head: list[Line]) -> None:
+        kinds = list(body.kinds(self.sheet, head, self.rows, self.columns, self.layout))
+        rows, self.rows, group = self.rows, [], ""
+        for line, kind in zip(rows, kinds, strict=True):
+            group = as_shown(self.cell(line, "group")) or group
+            if line[0] in self._ignored or kind == body.HEADER:
+                why = "the header again" if kind == body.HEADER else "you said to ignore it"
+                self.account.omit(line, self.name_in(line), why, None)
+            elif kind == body.DATA:
+                self.rows.append(line)
+                self._groups[line[0]] = group
+            else:
+                self.margins.add(line, kind)
+                group = group if "group" in self.columns else self.margins.rows[-1].text
 
-    def _untitled(self, named: set[int]) -> list[str]:
-        """Columns with values and no header. At a CSV row's end they mean that it has slipped."""
-        found, width = set(), max(named) + 1
-        for number, cells in self.rows:
-            stray = [k for k, cell in enumerate(cells) if k not in named and not is_blank(cell)]
-            if stray and stray[-1] >= width and not self.sheet.name:
+    def _refuse_slipped_rows(self, titles: Sequence[str]) -> None:
+        """In a CSV file, a value beyond the last header means that a cell was cut in two."""
+        width = max(index for index, title in enumerate(titles) if title) + 1
+        width = max([width, *(column.position + 1 for column in self.columns.values())])
+        for number, cells in [] if self.sheet.name else self.rows:
+            if stray := [k for k in range(width, len(cells)) if not is_blank(cells[k])]:
                 cause = (
                     f"{shown(cells[stray[-1]])} stands under no header; if a number or a name in "
                     f"this row has {self.sheet.delimiter!r} in it, put it in quotes"
                 )
-                self.complain(number, f"column {letters(stray[-1])}", cause)
-            else:
-                found.update(stray)
-        return [f"{letters(index)}, which has no header" for index in sorted(found)[:100]]
+                self._fail(number, f"column {letters(stray[-1])}", cause)
 
-    @staticmethod
-    def _spellings(units: Units) -> list[str]:
-        first: dict[Fraction, str] = {}
-        for unit in filter(None, units):
-            first.setdefault(units[unit], unit.replace("per", "/"))
-        return list(first.values())[:5]
+    def _settle_columns(self) -> None:
+        for key, column in list(self.columns.items()):
+            quantity, unit = column.meaning[:2]
+            for rival in self.assignment.rivals.get(key, ()):
+                self._settle_rivals(key, column, rival)
+            is_open = unit is None and quantity.dimensions and not column.meaning.remark
+            if is_open and (stated := self.margins.unit(quantity.dimensions)):
+                self.columns[key] = column._replace(meaning=column.meaning._replace(unit=stated[0]))
+                self.note(
+                    Rank.ASSUMED, f"read in {stated[0].text}, as row {stated[1]} says", key=key
+                )
 
-    def _spoil(self, key: str, column: Column, cause: str) -> None:
-        self.unreadable.add(key)
-        self.complain(self.header_row, str(column), cause)
+    def _settle_rivals(self, key: str, column: Column, rival: Column) -> None:
+        hidden = self.sheet.looks.hidden_columns
+        is_tie = rival.meaning.rank == column.meaning.rank
+        is_tie &= (rival.position in hidden) == (column.position in hidden)
+        if column.meaning.quantity.holds in NUMERIC and self._agree(column, rival):
+            self.account.set_aside(rival, f"agrees with {shown(column.title)}")
+        elif column.meaning.quantity.holds == "name" and rival.title != column.title:
+            self.account.set_aside(rival, "another name")
+        elif is_tie and (self.layout.insists(key) or column.meaning.rank[0] <= Trust.NAMED):
+            self.unreadable.add(key)
+            cause = f'gives {key}, and so does {column}; drop one, as in --column "{rival.title}=ignore"'
+            self._fail(self.header_row, str(rival), cause)
+        else:
+            cause = f'{key} is taken from {shown(column.title)}; to change that, give --column "{column.title}=ignore"'
+            self.account.set_aside(rival, cause, Rank.CHECK)
+
+    def _agree(self, *columns: Column) -> bool:
+        for line in self.rows:
+            one, other = (self._glance(line, column) for column in columns)
+            if one is None or other is None or one.unit.dimension != other.unit.dimension:
+                if not all(is_blank(column.cell(line)) for column in columns):
+                    return False
+            elif abs(one.value - other.value) > 0.01 * abs(one.value):
+                return False
+        return True
 
     def _numeric_cells(self) -> Iterator[Cell]:
-        for key, column in self.columns.items():
-            for line in self.rows:
-                cell = self.cell(line, key)
-                if column.meaning.numeric:
+        for column in self.columns.values():
+            for cell in map(column.cell, self.rows):
+                if column.meaning.quantity.holds in NUMERIC:
                     yield cell
-                elif isinstance(cell, str) and self.layout.headings[key].packed:
+                elif isinstance(cell, str) and column.meaning.quantity.holds == "packed":
                     yield from re.split(r"[;=:]", cell)
+
+    def require(self, need: Sequence[str], what: str, example: str) -> None:
+        """Report once that no column meets a need."""
+        if not self.keys_meeting(need):
+            spare = self.account.spare_titles()
+            cure = f'; if one of {", ".join(map(shown, spare[:12]))} gives it, say so, as in --column "HEADER={example}"'
+            hint = suggestion(need[0], spare) or cure * bool(spare)
+            self.lacks(need[0], f"the header has no column {what}{hint}")
 
     def lacks(self, key: str, cause: str) -> None:
         """Report once that a key has no column."""
         self.unreadable.add(key)
-        self.complain(self.header_row, "", cause)
+        self._fail(self.header_row, "", cause)
 
-    def complain(self, row: int, column: str, cause: str) -> None:
-        """Record a problem."""
+    def keys_meeting(self, need: Sequence[str]) -> list[str]:
+        """The keys in use that are among some, or within one of them."""
+        return [key for key in self.columns if key.partition(".")[0] in need]
+
+    def complain(self, line: Line | None, key: str, cause: str) -> None:
+        """Record a problem of a cell, or without `line` of a column, which is told once."""
+        if line is None and key in self.unreadable:
+            self.failures += 1
+            return
+        self.unreadable.update([key] * (line is None))
+        self._fail(line[0] if line else self.header_row, str(self.columns.get(key, "")), cause)
+
+    def _fail(self, row: int, column: str, cause: str) -> None:
+        self.failures += 1
         self.faults.append(Fault(self.sheet.file, self.sheet.place(row, column), cause))
 
-    def place(self, row: int, key: str) -> str:
-        """Where the cell for a key is."""
-        return self.sheet.place(row, str(self.columns[key]))
+    def note(
+        self, rank: Rank, cause: str, line: Line | None = None, key: str = "", aloud: bool = True
+    ) -> None:
+        """Make a note. Those that differ only in their row become one."""
+        name = self.name_in(line) if line and not key else ""
+        self.account.note(
+            rank, cause, line and line[0], name, str(self.columns.get(key, "")), aloud
+        )
+
+    def leave_out(self, rows: Iterable[tuple[Line, str, Rank | None]]) -> None:
+        """Drop rows, each with the reason, and the rank of its note if it is to have one."""
+        gone = set()
+        for line, why, rank in rows:
+            gone.add(line[0])
+            self.account.omit(line, self.name_in(line), why, rank)
+        self.rows = [line for line in self.rows if line[0] not in gone]
+
+    def set_aside(self, key: str, why: str, rank: Rank | None = None) -> None:
+        """A column that was recognised is not used after all."""
+        if key in self.columns:
+            self.account.set_aside(self.columns.pop(key), why, rank)
+
+    def finish(self) -> None:
+        """Add the table to the reading, with its notes."""
+        self.account.close(self.layout, self.rows, self.name_in)
+
+    def name_in(self, line: Line) -> str:
+        """What a note calls a row."""
+        names = (as_shown(self.cell(line, key)) for key in ("name", "load", "curve", "group"))
+        return next(filter(None, names), "")
+
+    def group(self, line: Line) -> str:
+        """The substation or the heading that a row stands under."""
+        return self._groups[line[0]]
 
     def cell(self, line: Line, key: str) -> Cell:
         """The cell of a row for a key; empty if there is no such column."""
-        column, cells = self.columns.get(key), line[1]
-        return cells[column.position] if column and column.position < len(cells) else ""
+        column = self.columns.get(key)
+        return column.cell(line) if column else ""
+
+    def is_merged(self, line: Line, key: str) -> bool:
+        """Whether a cell is merged over several rows."""
+        return key in self.columns and (line[0], self.columns[key].position) in self._merged
+
+    def sharing(self, line: Line, key: str) -> int:
+        """How many rows share an amount whose cell is merged over them. Each gets an equal part."""
+        if not self.is_merged(line, key):
+            return 1
+        self.note(Rank.CHECK, "merged, so it counts once, in equal parts", line, key)
+        return self._merged[line[0], self.columns[key].position]
+
+    @cached_property
+    def _merged(self) -> dict[tuple[int, int], int]:
+        rows, found = [line[0] for line in self.rows], {}
+        for top, bottom, left, _ in self.sheet.looks.merged:
+            within = rows[bisect_left(rows, top) : bisect_right(rows, bottom)]
+            found |= {(row, left): len(within) for row in within if len(within) > 1}
+        return found
+
+    def is_empty(self, line: Line, key: str) -> bool:
+        """Whether a cell is blank, or holds a mark such as n/a."""
+        cell = self.cell(line, key)
+        if not isinstance(cell, str) or is_blank(cell):
+            return isinstance(cell, str)
+        holds = self.columns[key].meaning.quantity.holds
+        if holds == "name" or (self.is_released and holds not in NUMERIC):
+            return False
+        is_marked = is_mark(cell, "empty") or is_mark(cell, "unknown")
+        return is_marked and not (key in self.literal and self.literal[key].find(cell))
 
     def read(self, line: Line, key: str, parse: Callable[[Cell], Value]) -> Value | None:
         """What `parse` makes of a cell. None if it is empty, or after reporting a ValueError."""
         cell = self.cell(line, key)
-        if is_blank(cell):
+        if self.is_empty(line, key):
+            if is_mark(cell, "unknown"):
+                self.note(Rank.CHECK, "marked as unknown, and taken as empty", line, key)
             return None
-        told = self._numbers.inferred
         try:
-            value = parse(cell)
+            return parse(cell)
+        except NoUnitError:
+            column = self.columns[key]
+            units = examples_of(column.meaning.quantity.dimensions)
+            cause = f'name its unit, in the header or as in --column "{column.title}={units[0]}"'
+            self.complain(None, key, f"{cause}; it may be {', '.join(units)}")
         except ValueError as error:
-            self.complain(line[0], str(self.columns[key]), str(error))
-            return None
-        if self._numbers.inferred != told:
-            cause = f"{self._numbers.inferred}, going by the table's other numbers"
-            notify(self.sheet.file, cause, self.place(line[0], key))
-        return value
+            self.complain(line, key, str(error))
+        finally:
+            while self._numbers.doubts:
+                self.note(*self._numbers.doubts.pop(), line, key)
+        return None
+
+    def measure(self, line: Line, key: str) -> Measure | None:
+        """The number in a cell, in the base unit of its dimension."""
+        column = self.columns.get(key)
+        return column and self.read(line, key, lambda cell: self._measure(cell, column))
 
     def number(self, line: Line, key: str) -> float | None:
-        """The number in a cell, in the scenario's unit."""
-        if key not in self.columns:
-            return None
-        _, factor, _, units, _ = self.columns[key].meaning
-        return self.read(line, key, lambda cell: self.amount(cell, units, factor))
+        """The same where the dimension is not in doubt."""
+        measure = self.measure(line, key)
+        return measure and measure.value
 
-    def amount(self, cell: Cell, units: Units = PLAIN, factor: Fraction | None = None) -> float:
+    def glance(self, line: Line, key: str) -> float:
+        """The number in a cell whatever its unit, or 0, without a problem or a note."""
+        measure = self._glance(line, self.columns[key]) if key in self.columns else None
+        return measure.value if measure else 0.0
+
+    def _glance(self, line: Line, column: Column) -> Measure | None:
+        quantity, unit = column.meaning[:2]
+        return self._numbers.glance(column.cell(line), quantity.dimensions, unit or PLAIN)
+
+    def _measure(self, cell: Cell, column: Column) -> Measure:
+        quantity, unit = column.meaning[:2]
+        return self._numbers.read(cell, quantity.dimensions, unit, quantity.holds == "count")
+
+    def amount(
+        self, cell: Cell, dimensions: Sequence[str] = (), unit: Unit | None = PLAIN
+    ) -> float:
         """The number in a cell or in a part of one."""
-        return self._numbers.read(cell, units, factor or Fraction(1))
+        return self.measure_of(cell, dimensions, unit).value
 
-
-def _only_units(cells: Sequence[Cell], columns: Iterable[Column]) -> bool:
-    """Whether a row gives the units of the header above, and is no load that is called H."""
-    words = [squashed(cell) if isinstance(cell, str) else "?" for cell in cells]
-    ranked = sorted(columns, key=lambda column: column.meaning.rank)
-    names = [c.position for c in ranked if c.meaning.key in ("name", "load", "curve", "key")][:1]
-    is_named = any(
-        str(cells[k]).strip(" -–()[]") not in ("", "text") for k in names if k < len(cells)
-    )
-    return not is_named and all(word in EVERY or word in ("text", "yesperno") for word in words)
+    def measure_of(self, cell: Cell, dimensions: Sequence[str], unit: Unit | None) -> Measure:
+        """The same with its unit."""
+        return self._numbers.read(cell, dimensions, unit)

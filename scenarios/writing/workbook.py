@@ -12,15 +12,17 @@ from openpyxl.styles import Alignment, Font, PatternFill
 
 from scenarios.damage import damage_functions
 from scenarios.errors import refusal
-from scenarios.names import Names, gist
+from scenarios.names import gist
 from scenarios.schema import scenario as schema
 from scenarios.schema.findings import shown
 from scenarios.schema.keys import Key, Table, keys_of
 from scenarios.schema.network import NETWORK_KEYS
-from scenarios.tables.records import loads_layout
-from scenarios.tables.settings import FACTOR, SETTINGS
-from scenarios.tables.sheets import letters
-from scenarios.tables.spelling import all_simple, as_json, spelt
+from scenarios.sectors import Sectors
+from scenarios.tables.cells.sheets import letters
+from scenarios.tables.cells.spelling import all_simple, as_json, spelt
+from scenarios.tables.cells.workbooks import AUTHOR
+from scenarios.tables.contents.load_columns import LoadsLayout
+from scenarios.tables.contents.settings import FACTOR, SETTINGS
 
 MOST_SHARE_COLUMNS = 12
 MOST_CHARACTERS = 32_767
@@ -62,7 +64,7 @@ def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
             meaning = (key.in_a_cell.format(key.example) or key.meaning).replace("`", "")
             lines.append([title, key.name, key.unit, key.default, meaning])
             text = f"{meaning} [{key.unit}]".removesuffix(" []")
-            sheet.cell(1, names.index(key.name) + 1).comment = Comment(text, "Relight", 110, 320)
+            sheet.cell(1, names.index(key.name) + 1).comment = Comment(text, AUTHOR, 110, 320)
     for name, curve in damage_functions().items():
         lines.append(["bundled curve", name, curve.money, None, f"{curve.source}. {curve.caveat}"])
     _sheet(book, "Help", ("sheet", "column", "unit", "default", "meaning"), lines)
@@ -84,11 +86,13 @@ def _refuse_cut_cells(book: Any, path: Path) -> None:
 def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     mixes = [row["cost"] for row in document["loads"] if isinstance(row["cost"], Mapping)]
     mixed = list(dict.fromkeys(name for mix in mixes for name in mix))
-    layout = loads_layout(Names(mixed))
+    layout = LoadsLayout(Sectors(mixed))
     columns = [
         name
         for name in mixed[:MOST_SHARE_COLUMNS]
-        if all_simple([name]) and (meaning := layout.meaning(name)) and "." in meaning.key
+        if all_simple([name])
+        and name not in keys_of(schema.LoadTable)
+        and [m.key for m in layout.meanings(name)] == [f"cost.{name}"]
     ]
     seen: list[str] = []
     for load in document["loads"]:

@@ -11,11 +11,14 @@ from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import sorted_loads
 from scenarios import Fault, InputError
 from scenarios.names import Names
+from scenarios.reading import Rank, notify, some
 from sim.engine.rules import rules_of
 from sim.engine.tasks import Entry
 
 SIZE_TOLERANCE_MW = 5.1e-4
 """A size that a spreadsheet has rounded to three decimals still names its piece."""
+METERED = 0.25
+"""How far a metered demand may be from the load's size, as a share of it."""
 
 
 def resolve(
@@ -29,14 +32,17 @@ def resolve(
     left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
     names = cache(lambda: Names(left))
     entries: list[Entry] = []
-    faults = list(unread)
+    faults, metered = list(unread), list[str]()
     for number, row in enumerate(rows, start=1):
         try:
-            entries.append(_entry(scenario, row, left, names, hint=len(faults) < 50))
+            entries.append(_entry(scenario, row, left, names, metered, hint=len(faults) < 50))
         except ValueError as error:
             faults.append(Fault("", row.place or f"plan row {number}", str(error)))
     if faults:
         raise InputError(faults)
+    if metered:
+        cause = f"the plan's sizes are taken as metered, and close the whole of {some(metered)}"
+        notify("", cause, rank=Rank.ASSUMED)
     if not ignore_priority:
         entries = list(_mark_levels(entries))
     for load in sorted_loads([load for load in scenario.loads if left[load.name].total()]):
@@ -53,6 +59,7 @@ def _entry(
     row: Row,
     left: dict[str, Counter[float]],
     names: Callable[[], Names],
+    metered: list[str],
     hint: bool,
 ) -> Entry:
     name = row.load if row.load in left else names().find(row.load) or row.load.strip()
@@ -64,11 +71,24 @@ def _entry(
     if not pieces:
         raise ValueError(f"earlier rows have already closed all of {name!r}")
     sizes = tuple(pieces.elements()) if row.mw is None else _pieces_of(row.mw, pieces)
+    if not sizes and row.mw and _is_metered(row.mw, scenario.load_named[name], pieces):
+        sizes = tuple(pieces.elements())
+        metered.append(name)
     if not sizes:
+        cure = 'if the sizes are metered, leave them out, as in --column "HEADER=ignore"'
         listed = " and ".join(f"{count} of {mw:g} MW" for mw, count in pieces.items())
-        raise ValueError(f"{row.mw:g} MW is no sum of the pieces left of {name!r}: {listed}")
+        raise ValueError(
+            f"{row.mw:g} MW is no sum of the pieces left of {name!r}: {listed}; {cure}"
+        )
     left[name].subtract(sizes)
     return Entry(scenario.load_named[name], sizes, row.minute)
+
+
+def _is_metered(mw: float, load: Load, pieces: Counter[float]) -> bool:
+    """Whether a size is what a meter may show for a whole load, with or without its surge."""
+    peak = load.cold_load.peak if load.cold_load else 1
+    is_untouched = math.fsum(pieces.elements()) > load.mw - SIZE_TOLERANCE_MW
+    return is_untouched and 1 - METERED <= mw / load.mw <= peak * (1 + METERED)
 
 
 def _pieces_of(mw: float, pieces: Counter[float]) -> tuple[float, ...]:

@@ -27,7 +27,7 @@ def check(
     from sim.report.folders import files, runs
     from sim.report.wording.runs import GIVEN
 
-    scenario, inputs = reading.scenario_of(source, loads, generators)
+    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name) / "check"
     runs.spare_study(folder)
     reading.spare(

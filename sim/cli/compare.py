@@ -32,7 +32,7 @@ def compare(
 
     if method is o.MethodName.FIXED:
         raise PlanningError("compare always shows fixed priority; --method picks the other planner")
-    scenario, inputs = reading.scenario_of(source, loads, generators)
+    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
     folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         results = comparing.compare(scenario, **options)

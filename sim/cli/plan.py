@@ -31,7 +31,7 @@ def plan(
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
 
-    scenario, inputs = reading.scenario_of(source, loads, generators)
+    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
     if out is not None:
         reading.spare(inputs, out, ["plan.csv"])
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:

@@ -31,7 +31,7 @@ def run(
     from sim.cli import reading
     from sim.report.folders import files, runs
 
-    scenario, inputs = reading.scenario_of(source, loads, generators)
+    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
     folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         result = running.run(scenario, **options)

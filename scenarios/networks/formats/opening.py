@@ -5,11 +5,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.errors import notify, refusal
+from scenarios.errors import refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import text_in
 from scenarios.networks.case import Case
 from scenarios.networks.formats import matpower, mfiles, pandapower_nets, pandapower_sources
+from scenarios.reading import notify
 
 FORMATS = "a MATPOWER .m or .mat file, a pandapower .json file, or a name such as case39"
 

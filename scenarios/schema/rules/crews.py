@@ -8,7 +8,6 @@ class LoadKeys(Table):
     switch_min: NonNegative = key(
         "How long each of its breaker operations takes.",
         0.0,
-        headers="switching switchtime switchingtime",
     )
     crew: Name | None = key(
         "Who operates the breaker, one operation at a time.", None, groups="crews"

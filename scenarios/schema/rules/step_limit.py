@@ -8,5 +8,4 @@ class ScenarioKeys(Table):
     max_step_fraction: Positive | None = key(
         "A piece's largest demand at closing, as a share of the synchronised rating.",
         None,
-        headers="maxstepfraction",
     )

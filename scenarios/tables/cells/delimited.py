@@ -3,11 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
-from functools import partial
 
 from scenarios.errors import refusal
 from scenarios.limits import MOST_CELLS, too_many
-from scenarios.tables.sheets import Cell, Line, Sheet
+from scenarios.tables.cells.sheets import Cell, Line, Looks, Sheet, kept
 
 DELIMITERS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
@@ -19,7 +18,7 @@ def readings(text: str, file: str) -> list[Sheet]:
     marks = declared[1] if declared else [m for m in DELIMITERS if m == "," or m in text[:65_536]]
     if max(map(text.count, marks)) > MOST_CELLS:
         raise refusal(file, too_many("cells", MOST_CELLS))
-    return [Sheet(file, "", partial(_lines, text, file, mark), mark) for mark in marks]
+    return [Sheet(file, "", kept(_lines(text, file, mark)), Looks(), mark) for mark in marks]
 
 
 def _lines(text: str, file: str, delimiter: str) -> Iterator[Line]:
@@ -35,7 +34,7 @@ def _lines(text: str, file: str, delimiter: str) -> Iterator[Line]:
         for number, line in enumerate(reader, start=1):
             if number > MOST_CELLS // 2:
                 raise refusal(file, too_many("lines", MOST_CELLS // 2))
-            if "".join(line).strip():
+            if "".join(line).strip() and not (number == 1 and line[0].lower() == "sep="):
                 cells: list[Cell] = [*line]
                 yield number, cells
     except csv.Error as error:

@@ -8,38 +8,45 @@ from typing import Any
 from scenarios.files.cells import unguarded
 from scenarios.names import Names, composed, folded
 from scenarios.schema.findings import shown
-from scenarios.tables.sheets import Cell, Unusable
-
-_YES = frozenset(["yes", "y", "true", "t", "1", "1.0", "x", "ja", "wahr", "oui", "vrai", "sí"])
-_NO = frozenset(["no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux"])
-_TOTAL = re.compile(
-    r"\W*((grand |sub-? ?)?totals?|sum|summe|gesamt|somme|suma|totaal|totalt|totale|итого|всего"
-    r"|合計|合计|총계|합계)\b.{0,20}"
-)
+from scenarios.tables.cells.sheets import Cell, Dated, Unusable, as_shown
+from scenarios.tables.vocabulary import marks, phrases
 
 
 def text_of(cell: Cell) -> str:
     """A cell as text, as it stands. A workbook holds the name 101 as a number."""
     if isinstance(cell, Unusable):
         raise ValueError(cell.cause)
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    return unguarded(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")
+    if isinstance(cell, Dated):
+        raise ValueError(f"{cell} is a date; format the cell as text, and retype it")
+    return unguarded(cell) if isinstance(cell, str) else as_shown(cell)
+
+
+def is_mark(cell: Cell, kind: str) -> bool:
+    """Whether a cell is one of the vocabulary's marks for "empty", "unknown" or "ditto"."""
+    return isinstance(cell, str) and len(cell) < 20 and folded(cell) in marks(kind)
 
 
 def name_of(cell: Cell) -> str:
     """A name without stray spaces. In double quotes it is a JSON string, taken to the letter."""
-    text = text_of(cell.strip() if isinstance(cell, str) else cell)
+    text = text_of(cell.strip() if type(cell) is str else cell)
     literal = structured(text, '"')
     return literal if isinstance(literal, str) else text
 
 
+def answer_of(cell: Cell) -> bool | None:
+    """Yes or no, also with a remark after it; None for anything else."""
+    text = folded(as_shown(cell)[:100])
+    for word in (text, re.split(r" ?[(,;:]| [-–]", text)[0]):
+        if word in marks("flags", "yes") | marks("flags", "no"):
+            return word in marks("flags", "yes")
+    return None
+
+
 def flag_of(cell: Cell) -> bool:
     """Yes or no."""
-    word = folded(text_of(cell))
-    if word not in _YES | _NO:
+    if (answer := answer_of(cell)) is None:
         raise ValueError(f"expected yes or no, found {shown(text_of(cell))}")
-    return word in _YES
+    return answer
 
 
 def names_of(cell: Cell, known: Names) -> list[Any]:
@@ -83,17 +90,14 @@ def structured(text: str, openers: str) -> Any:
 
 def is_total(cell: Cell) -> bool:
     """Whether a cell is what people call a row of sums."""
-    return isinstance(cell, str) and cell[:1] != '"' and bool(_TOTAL.fullmatch(folded(cell[:60])))
+    return isinstance(cell, str) and cell.lstrip()[:1] != '"' and bool(phrases("sums").find(cell))
 
 
 def spelt(name: str) -> str:
-    """A name as `name_of` reads it back."""
+    """A name as `name_of` reads it back, which is taken for no mark and no sum."""
     is_plain = name.isprintable() and "x005F_" not in name and not re.search(r"_x[\dA-F]{4}_", name)
-    return (
-        name
-        if is_plain and name_of(composed(name)) == name and not is_total(name)
-        else as_json(name)
-    )
+    is_other = is_total(name) or any(is_mark(name, kind) for kind in ("empty", "unknown", "ditto"))
+    return name if is_plain and name_of(composed(name)) == name and not is_other else as_json(name)
 
 
 def all_simple(names: Iterable[str]) -> bool:

@@ -1,0 +1,52 @@
+"""Turns the clock times in a document into minutes since the fault."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from scenarios.clock import DAY_MIN, Timeline, canonical, has_day, stamps
+from scenarios.schema.findings import Finding, Path, shown
+from scenarios.schema.keys import Table, keys_of
+from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
+
+NEEDS_FAULT = "is a clock time, so the fault's time is needed: give --fault-at, or fault_at"
+
+
+def settle_moments(document: dict[str, Any]) -> list[Finding]:
+    """Any key that counts from the fault may be a clock time. Returns the errors."""
+    errors: list[Finding] = []
+    try:
+        fault_at = canonical(document.get("fault_at"))
+    except ValueError:
+        fault_at = None
+
+    def settled(row: Any, table: type[Table], path: Path) -> Any:
+        for key in _clocks(row, table):
+            value, minute = row[key], 0.0
+            if fault_at is None:
+                errors.append(((*path, key), f"{shown(str(value))} {NEEDS_FAULT}"))
+            else:
+                minute = Timeline(fault_at, [value]).minute(value)
+                is_last = key == "horizon_min" and not has_day(value)
+                minute += DAY_MIN * (is_last and minute <= 0)
+                if minute < 0:
+                    errors.append(((*path, key), f"{value} is before the fault at {fault_at}"))
+            row = {**row, key: max(minute, 0.0)}
+        return row
+
+    document |= settled(document, ScenarioTable, ())
+    for kind, table in (("generators", GeneratorTable), ("loads", LoadTable)):
+        if isinstance(rows := document.get(kind), list | tuple):
+            document[kind] = [settled(row, table, (kind, k)) for k, row in enumerate(rows)]
+    return errors
+
+
+def _clocks(row: Any, table: type[Table]) -> Iterator[str]:
+    for key in _moments(table) if isinstance(row, Mapping) else ():
+        if key in row and stamps(row[key]):
+            yield key
+
+
+@cache
+def _moments(table: type[Table]) -> list[str]:
+    return [key.name for key in keys_of(table).values() if key.moment]

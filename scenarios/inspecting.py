@@ -1,0 +1,110 @@
+"""How a file is read, be it a scenario or one table, and whether or not it can be used."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.loading import File, Source, read
+from scenarios.reading import Rank, Reading, notify, recording
+from scenarios.schema.hints import FileTable
+from scenarios.sectors import Sectors
+from scenarios.tables.contents.cost_columns import CostsLayout
+from scenarios.tables.contents.generators import GeneratorsLayout
+from scenarios.tables.contents.load_columns import LoadsLayout
+from scenarios.tables.contents.plans import PlanLayout, read_plan
+from scenarios.tables.files import resolved, sheets_of
+from scenarios.tables.hints import Hints
+from scenarios.tables.rows.heads import find_head
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_ANY_LOAD = {"name": "-", "mw": 1, "cost": "-"}
+_ANY_CURVE = {"-": {"segments": [{"from_min": 0}]}}
+
+
+def inspect(
+    source: Source,
+    *,
+    loads: File | None = None,
+    generators: File | None = None,
+    fault_at: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
+    assume: Mapping[str, Any] | None = None,
+) -> Reading:
+    """Say how a scenario, or one table of loads, generators, costs or closings, is read.
+
+    It takes the arguments of `load`. It issues no warning, and what `load` would raise is in the
+    result's `faults`.
+    """
+    return inspect_with(source, loads, generators, Hints.of(fault_at, columns, words, assume))
+
+
+def inspect_with(
+    source: Source, loads: File | None, generators: File | None, hints: Hints
+) -> Reading:
+    """`inspect`, with its hints in one."""
+    with recording(warn=False) as reading:
+        try:
+            is_file = isinstance(source, str | os.PathLike) and not (loads or generators)
+            kind = _lone_table(os.fspath(source), hints) if is_file else None  # type: ignore[arg-type]
+            if kind is None:
+                read(source, loads=loads, generators=generators, hints=hints)
+            else:
+                _read_alone(os.fspath(source), kind, hints, reading)  # type: ignore[arg-type]
+        except InputError as error:
+            reading.faults += error.faults
+    return reading
+
+
+def _lone_table(file: str, hints: Hints) -> str | None:
+    """What kind of table a file is, unless it is a scenario."""
+    source = FileTable.model_construct(file=file)
+    if resolved(source, Path())[0].suffix.lower() not in _TABLE_SUFFIXES:
+        return None
+    layouts = {
+        "loads": LoadsLayout(Sectors()),
+        "generators": GeneratorsLayout(),
+        "costs": CostsLayout(),
+        "plan": PlanLayout(),
+    }
+    with recording() as reading:
+        known = len(reading.notes)
+        sheets = sheets_of(source, Path(), list(layouts.values()), hints)
+        del reading.notes[known:]
+    found: dict[str, tuple[object, ...]] = {}
+    for sheet in sheets:
+        heads = {kind: find_head(sheet, layout, hints) for kind, layout in layouts.items()}
+        ranks = {
+            kind: (head.suits(layouts[kind]) and kind != "plan", head.score[1], head.score[0])
+            for kind, head in heads.items()
+        }
+        kind = max(ranks, key=lambda kind: ranks[kind])
+        if any(ranks[kind]):
+            found[kind] = max(found.get(kind, ranks[kind]), ranks[kind])
+    if sheets[0].name and (not found or {"loads", "generators"} <= found.keys()):
+        return None
+    return max(found, key=lambda kind: found[kind], default="loads")
+
+
+def _read_alone(file: str, kind: str, hints: Hints, reading: Reading) -> None:
+    """The other tables of a scenario get stand-ins, so that this one meets every check."""
+    if kind == "plan":
+        rows, reading.faults, _ = read_plan(file, hints)
+        reading.faults += hints.faults()
+        reading.totals = {"closings": len(rows), "feeders": len({row.load for row in rows})}
+        return
+    document: dict[str, Any] = {"generators": [], "loads": [_ANY_LOAD], "costs": _ANY_CURVE}
+    document |= {kind: file} | ({"costs": {}} if kind == "loads" else {})
+    try:
+        read(document, feasible=False, hints=hints)
+    except InputError as error:
+        for fault in error.faults:
+            if not fault.cause.startswith("there is no cost curve"):
+                reading.faults.append(fault)
+            elif kind == "loads":
+                cause = f"{fault.cause.partition(';')[0]} unless the scenario defines it"
+                notify(file, cause, rank=Rank.CHECK)
+    for total in ("feeders", "mw") if kind != "loads" else ():
+        reading.totals.pop(total, None)

@@ -1,0 +1,152 @@
+"""The account of one table: what became of each column and row, told in as few notes as can be."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from restoration.errors import suggestion
+from scenarios.reading import ColumnReading, Omission, Rank, TableReading, notify, recording, some
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Line, Sheet, is_blank, letters, text_in
+from scenarios.tables.cells.spelling import is_mark
+from scenarios.tables.columns.assignment import Assignment, Column
+from scenarios.tables.columns.headers import split
+from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.rows.looks import remarks_on
+from scenarios.tables.rows.margins import Margins, may_matter
+
+
+class Account:
+    """Gathers notes while a table is read, and gives them to the reading when it is done."""
+
+    def __init__(
+        self, sheet: Sheet, titles: Sequence[str], head: int, margins: Margins, columns: Assignment
+    ) -> None:
+        self._sheet, self._titles, self._head = sheet, titles, head
+        self._margins, self._assignment = margins, columns
+        self._notes: dict[tuple[Rank, str, str, bool], dict[int, str]] = {}
+        self._aside = dict.fromkeys(columns.ignored, "you said to ignore it")
+        self._omitted: list[Omission] = []
+        self.units: dict[str, str] = {}
+        """By key, the unit of a column whose header does not tell all."""
+
+    def note(
+        self, rank: Rank, cause: str, row: int | None, name: str, column: str, aloud: bool = True
+    ) -> None:
+        """Keep a note, with the others that differ from it only in their row."""
+        self._notes.setdefault((rank, cause, column, aloud), {}).update({row: name} if row else {})
+
+    def omit(self, line: Line, name: str, why: str, rank: Rank | None) -> None:
+        """A row is left out."""
+        place = self._sheet.place(line[0])
+        self._omitted.append(Omission(self._sheet.file, place, text_in(line)[:200], why))
+        if rank:
+            self.note(rank, f"left out: {why}", line[0], name, "")
+
+    def set_aside(self, column: Column, why: str, rank: Rank | None = None) -> None:
+        """A column is not used, for a reason."""
+        self._aside[column.position] = why
+        if rank:
+            self.note(rank, f"not used: {why}", None, "", str(column))
+
+    def spare_titles(self) -> list[str]:
+        """The headers of the columns that are not in use."""
+        used = {column.position for column in self._assignment.columns.values()}
+        return [title for k, title in enumerate(self._titles) if title and k not in used]
+
+    def close(self, layout: Layout, rows: Sequence[Line], name_in: Callable[[Line], str]) -> None:
+        """Give all to the reading."""
+        sheet, used = self._sheet, self._assignment.columns
+        columns = tuple(self._columns(layout, rows))
+        for rank, cause, line, key in remarks_on(sheet.looks, self._head, rows, used):
+            self.note(
+                rank, cause, line and line[0], name_in(line) if line else "", str(used.get(key, ""))
+            )
+        self._tell_margins()
+        for (rank, cause, column, aloud), named in self._notes.items():
+            numbers = [
+                f"{row} ({shown(name)})" if name else str(row) for row, name in named.items()
+            ]
+            where = f"row{'s' * (len(named) > 1)} {some(numbers)}" * bool(named)
+            place = ", ".join(filter(None, (sheet.place(), where, column)))
+            notify(sheet.file, cause, place, rank, aloud)
+        with recording() as reading:
+            table = TableReading(
+                sheet.file, sheet.name, layout.noun, self._head, len(rows), columns
+            )
+            reading.tables.append(table)
+            reading.left_out += self._omitted
+
+    def _columns(self, layout: Layout, rows: Sequence[Line]) -> Iterator[ColumnReading]:
+        used = {column.position: column for column in self._assignment.columns.values()}
+        filled = _filled(rows, used.keys() | self._aside.keys())
+        unused, rank = [], Rank.LEFT_OUT
+        for position in sorted({*filled, *used, *(k for k, t in enumerate(self._titles) if t)}):
+            title = " ".join(self._titles[position].split()) if position < len(self._titles) else ""
+            why = self._aside.get(position, "")
+            if position in used:
+                yield self._in_use(used[position], title, layout)
+                continue
+            if not why:
+                why, may_count = self._why_not(layout, position, title, position in filled)
+                if may_count is not None:
+                    name = shown(title) if title else f"{letters(position)}, which has no header"
+                    unused.append(name + f" ({why})" * (may_count and why != "not understood"))
+                    rank = Rank.CHECK if may_count else rank
+            yield ColumnReading(letters(position), title, None, "", why)
+        if unused:
+            cure = '; to use one, give --column "HEADER=KEY (UNIT)"' * (rank is Rank.CHECK)
+            self.note(rank, f"columns not used: {some(unused, 30)}{cure}", None, "", "")
+
+    def _in_use(self, column: Column, title: str, layout: Layout) -> ColumnReading:
+        key, (_, unit, rank, remark, _) = layout.label(column.meaning.key), column.meaning
+        if remark:
+            cause = f"read as {key}, but {shown(remark)} was not understood; if that changes it, "
+            cause += f'give --column "{title}=KEY (UNIT)" or --column "{title}=ignore"'
+            self.note(Rank.CHECK, cause, None, "", str(column))
+        said = "as you said" if rank[0] < Trust.KEY else f"{shown(remark)} was not understood"
+        unit_text = self.units.get(column.meaning.key, unit.text if unit else "")
+        return ColumnReading(
+            letters(column.position),
+            title,
+            key,
+            unit_text,
+            said * bool(remark or rank[0] < Trust.KEY),
+        )
+
+    def _why_not(
+        self, layout: Layout, position: int, title: str, is_filled: bool
+    ) -> tuple[str, bool | None]:
+        """Why a column is not used, and whether it looks as if it counted; None if it cannot."""
+        meanings = layout.meanings(title) if title else []
+        if not is_filled:
+            return "empty", None
+        if layout.is_idle(title):
+            return "has no bearing on the plan", None
+        for column in self._assignment.unfit:
+            if column.position == position and column.meaning.rank[0] <= Trust.NAMED:
+                return f"its cells are no {column.meaning.key}", True
+        keys = {key for key, it in layout.quantities.items() if it.is_key}
+        if near := suggestion(title, keys - set(self._assignment.columns)) if title else "":
+            return near[2:], True
+        has_unit = any(s.stop == len(split(title).words) for s in split(title).units)
+        return "not understood", has_unit or bool(meanings)
+
+    def _tell_margins(self) -> None:
+        for row, text, kind in self._margins.rows:
+            is_read = row in self._margins.understood
+            why = f"a {kind}" + ", from which a fact was taken" * is_read
+            self._omitted.append(
+                Omission(self._sheet.file, self._sheet.place(row), text[:200], why)
+            )
+            if kind != "title" or (may_matter(text) and not is_read):
+                rank = Rank.CHECK if may_matter(text) and not is_read else Rank.LEFT_OUT
+                self.note(rank, f"left out: a {kind}", row, text, "")
+
+
+def _filled(rows: Sequence[Line], known: set[int]) -> set[int]:
+    """The columns beside the known ones that say something."""
+    found: set[int] = set()
+    for _, cells in rows:
+        for position, cell in enumerate(cells):
+            if position not in known and position not in found:
+                found.update([position] * (not is_blank(cell) and not is_mark(cell, "empty")))
+    return found

@@ -1,0 +1,1 @@
+"""What a cell holds, whatever its column means."""

@@ -1,0 +1,1 @@
+"""What a header says: a quantity, a unit and a remark."""

@@ -1,0 +1,162 @@
+"""The closings in a log that count, in the order in which they happened."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from scenarios.clock import has_day
+from scenarios.reading import Rank
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Cell, Line, as_shown
+from scenarios.tables.cells.spelling import answer_of
+from scenarios.tables.contents.moments import HALF_DAY_MIN
+from scenarios.tables.contents.subjects import UNKNOWN
+from scenarios.tables.table import Table
+from scenarios.tables.vocabulary import phrases
+
+CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
+_BEFORE = re.compile(r"\b(?:after|following|earlier|previous(?:ly)?|since)\b[^,;.]*", re.IGNORECASE)
+"""What a remark says of the past."""
+
+
+class Entry(NamedTuple):
+    """One row of a plan or a log."""
+
+    line: Line
+    load: str
+    aside: str
+    """Why it is left out, if it is about no load."""
+    mw: float | None
+    minute: float | None
+    clock: str
+
+
+def verb_of(text: str) -> str | None:
+    """What an action or a remark says was done. Of several things, the last counts."""
+    if text.casefold() in ("on", "in"):
+        return CLOSE
+    found = phrases("actions").find(_BEFORE.sub("", text))
+    verbs = [verb for verb in found if verb in (CLOSE, OPEN, FAILED)]
+    if not verbs:
+        return OTHER if OTHER in found else None
+    if verbs[-1] == CLOSE:
+        is_clear = OTHER not in found and FAILED not in verbs
+        return CLOSE if is_clear or "succeeded" in found else UNSURE
+    return FAILED if CLOSE in verbs else verbs[-1]
+
+
+def is_result(cell: Cell) -> bool:
+    """Whether a cell says how an action went."""
+    found = phrases("actions").find(as_shown(cell))
+    return answer_of(cell) is not None or not {"succeeded", FAILED}.isdisjoint(found)
+
+
+def closings(table: Table, entries: list[Entry]) -> list[Entry]:
+    """The entries that bring a load back for good, by time or step. The others are left out."""
+    left_out: list[tuple[Line, str, Rank | None]] = []
+    by_load: dict[str, list[tuple[Entry, str | None]]] = {}
+    entries = _sorted(table, entries)
+    for entry in entries:
+        verb = _verb(table, entry.line)
+        if entry.aside:
+            is_doubt = entry.aside == UNKNOWN and verb == CLOSE and entry.load
+            left_out.append((entry.line, entry.aside, Rank.CHECK if is_doubt else Rank.LEFT_OUT))
+        else:
+            by_load.setdefault(entry.load, []).append((entry, verb))
+    for story in by_load.values():
+        left_out += _not_counted(table, story)
+    table.leave_out(sorted(left_out, key=lambda row: row[0][0]))
+    gone = {line[0] for line, _, _ in left_out}
+    return [entry for entry in entries if entry.line[0] not in gone]
+
+
+def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
+    """By step, and then by time if no row without one stands before a row that has one."""
+    steps = {entry.line[0]: table.number(entry.line, "step") for entry in entries}
+    timed = [entry.minute for entry in entries if entry.minute is not None]
+    if "step" in table.columns and None not in steps.values():
+        ordered = sorted(entries, key=lambda entry: steps[entry.line[0]] or 0)
+    else:
+        table.set_aside("step", "some rows have none", Rank.CHECK)
+        falls = sum((a > b) - (a < b) for a, b in pairwise(timed))
+        ordered = entries[::-1] if falls > 0 and len(timed) == len(entries) else entries
+    has_time = [entry.minute is not None for entry in ordered]
+    if has_time == sorted(has_time, reverse=True) or "action" in table.columns:
+        ordered = sorted(ordered, key=lambda entry: (entry.minute is None, entry.minute))
+    if ordered != entries:
+        by = "time" if timed else "step"
+        table.note(Rank.ASSUMED, f"the rows are taken in the order of their {by}s", aloud=False)
+    return ordered
+
+
+def _verb(table: Table, line: Line) -> str | None:
+    """What a row comes to, with its result and its remarks."""
+    has_action = "action" in table.columns
+    verb = verb_of(as_shown(table.cell(line, "action"))) if has_action else CLOSE
+    result, remark = table.cell(line, "result"), as_shown(table.cell(line, "remarks"))
+    if verb not in (CLOSE, UNSURE):
+        return verb
+    if not table.is_empty(line, "result"):
+        said = verb_of(as_shown(result))
+        if answer_of(result) is False or said in (FAILED, OPEN):
+            return FAILED
+        return verb if said == CLOSE or (said is None and is_result(result)) else UNSURE
+    return UNSURE if verb_of(remark) in (FAILED, OPEN, UNSURE) else verb
+
+
+def _not_counted(
+    table: Table, story: list[tuple[Entry, str | None]]
+) -> Iterator[tuple[Line, str, Rank | None]]:
+    """The rows of one load, in their order, that are not among its last closings."""
+    counted: list[Entry] = []
+    unsure: list[tuple[Entry, str | None]] = []
+    is_soon = any(verb == CLOSE and 0 <= (e.minute or 0) <= HALF_DAY_MIN for e, verb in story)
+    for entry, verb in story:
+        is_far = (
+            bool(entry.clock) and not has_day(entry.clock) and (entry.minute or 0) > HALF_DAY_MIN
+        )
+        if (entry.minute or 0) < 0 or (is_far and is_soon and "action" in table.columns):
+            yield entry.line, "before the fault", Rank.LEFT_OUT if verb == CLOSE else None
+        elif verb == CLOSE and counted and _repeats(table, counted[-1], entry):
+            yield entry.line, "the same closing again", None
+        elif verb == CLOSE:
+            counted.append(entry)
+            if is_far:
+                table.note(Rank.CHECK, "over 12 h after the fault, and not before it", entry.line)
+            yield from ((e.line, "not a closing that held", Rank.LEFT_OUT) for e, _ in unsure)
+            unsure = []
+        elif verb in (OPEN, FAILED):
+            why = "a closing that failed" if verb == FAILED else "an opening"
+            yield entry.line, why, Rank.LEFT_OUT
+            if verb == OPEN or "mw" not in table.columns:
+                undone = counted + [e for e, said in unsure if said]
+                yield from ((e.line, "a closing that did not last", Rank.LEFT_OUT) for e in undone)
+                counted, unsure = [], [pair for pair in unsure if not pair[1]]
+        elif verb == OTHER:
+            yield entry.line, "not a closing", None
+        else:
+            unsure.append((entry, verb))
+    for entry, verb in unsure:
+        is_last = not counted and entry is unsure[-1][0]
+        if is_last and verb == UNSURE:
+            table.note(
+                Rank.CHECK, "counted as the closing, though its words leave a doubt", entry.line
+            )
+        elif is_last:
+            text = as_shown(table.cell(entry.line, "action"))
+            cure = f'say which, as in --word "{text}=close"'
+            table.complain(
+                entry.line,
+                "action",
+                f"{shown(text)} is not known as closing, opening or failed; {cure}",
+            )
+        else:
+            yield entry.line, "not a closing that held", Rank.LEFT_OUT
+
+
+def _repeats(table: Table, first: Entry, second: Entry) -> bool:
+    """A log may have the command and, within a minute, its confirmation."""
+    if "action" not in table.columns or first.minute is None or second.minute is None:
+        return False
+    return second.minute - first.minute <= 1 and None in (first.mw, second.mw)

@@ -1,0 +1,134 @@
+"""Cells that say when: in minutes since the fault, or by the clock."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from scenarios.checks.moments import NEEDS_FAULT
+from scenarios.clock import DAY_MIN, Timeline, earliest, has_day, stamps
+from scenarios.reading import Rank, notify
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Cell, Line, Sheet, as_shown, text_in
+from scenarios.tables.rows.margins import fault_times
+from scenarios.tables.table import Table
+
+HALF_DAY_MIN = DAY_MIN / 2
+_DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)|([01]?\d|2[0-3])[.,]([0-5]\d?)")
+
+
+class Moments:
+    """The moments in one column. `clocks` has the text of those that are clock times, by row."""
+
+    def __init__(self, table: Table, key: str, fault_at: str | None, date_key: str = "") -> None:
+        self._table, self._key, self._fault_at = table, key, fault_at
+        lines = [line for line in table.rows if not table.is_empty(line, key)]
+        cells = {line[0]: table.cell(line, key) for line in lines}
+        self.clocks = {row: as_shown(cell) for row, cell in cells.items() if stamps(cell)}
+        if cells and not self.clocks and fault_at:
+            self.clocks = self._without_colons(cells, Timeline(fault_at))
+        day = ""
+        for line in table.rows if date_key in table.columns else ():
+            day = as_shown(table.cell(line, date_key)).removesuffix(" 00:00:00") or day
+            if (
+                (clock := self.clocks.get(line[0]))
+                and not has_day(clock)
+                and stamps(f"{day} {clock}")
+            ):
+                self.clocks[line[0]] = f"{day} {clock}"
+        if self.clocks:
+            table.account.units[key] = "clock time"
+        self._timeline = Timeline(fault_at, self.clocks.values()) if fault_at else None
+
+    def minute(self, line: Line) -> float | None:
+        """Negative if it is before the fault."""
+        if line[0] not in self.clocks:
+            return self._table.number(line, self._key)
+        if self._timeline is None:
+            self._table.complain(None, self._key, f"{shown(self.clocks[line[0]])} {NEEDS_FAULT}")
+            return None
+        return self._timeline.minute(self.clocks[line[0]])
+
+    def _without_colons(self, cells: dict[int, Cell], timeline: Timeline) -> dict[int, str]:
+        """1433 and 14.33 are clock times if they have no unit, and all follow the fault closely."""
+        unit, clocks = self._table.columns[self._key].meaning.unit, {}
+        for row, cell in cells.items():
+            parts = _DIGITS.fullmatch(as_shown(cell).zfill(3 * as_shown(cell).isdigit()))
+            if not parts or (unit and unit.factor not in ((0, 60) if parts[1] else (0,))):
+                return {}
+            clocks[row] = f"{parts[1] or parts[3]}:{(parts[2] or parts[4]).ljust(2, '0')}"
+        if max(map(len, map(as_shown, cells.values()))) < 4:
+            return {}
+        if not all(-60 <= timeline.minute(clock) <= HALF_DAY_MIN for clock in clocks.values()):
+            return {}
+        row = next(iter(cells))
+        cause = f"read as clock times, so that {as_shown(cells[row])} is {clocks[row]}"
+        self._table.note(Rank.ASSUMED, cause, key=self._key)
+        return clocks
+
+
+class Trips:
+    """When the rows of the tables went off. `latest` is the last trip that a clock time gave."""
+
+    def __init__(self, fault_at: str | None) -> None:
+        self.fault_at, self.latest = fault_at, 0.0
+
+    def minutes(self, table: Table, may_be_earlier: bool) -> dict[int, float | None]:
+        """By row. What `may_be_earlier` than the fault is then taken to have gone off with it."""
+        key = "tripped_at_min" if "tripped_at_min" in table.columns else "off_at"
+        if key == "tripped_at_min":
+            table.set_aside("off_at", "another column gives the trip's time", Rank.CHECK)
+        moments, found = Moments(table, key, self.fault_at), dict[int, float | None]()
+        for line in table.rows if key in table.columns else ():
+            minute = found[line[0]] = moments.minute(line)
+            if minute is not None and (clock := moments.clocks.get(line[0])):
+                if minute < -1 or (minute > HALF_DAY_MIN and not has_day(clock)):
+                    cause = f"{clock} is before the fault at {self.fault_at}"
+                    if may_be_earlier:
+                        table.note(Rank.ASSUMED, "off before the fault, and counted from it", line)
+                    else:
+                        table.complain(
+                            line, key, f"{cause}; give the first trip's time as --fault-at"
+                        )
+                    minute = 0.0
+                found[line[0]] = max(0.0, minute)
+                self.latest = max(self.latest, minute)
+        return found
+
+
+def stated_fault(tables: Sequence[Table], others: Iterable[Sheet] = ()) -> str | None:
+    """The fault's time from the tables' margins, the other sheets, or else the first trip."""
+    found: dict[str, tuple[str, str]] = {}
+    for table in tables:
+        if stated := table.margins.stated(fault_times):
+            found.setdefault(stated[0], (table.sheet.file, table.sheet.place(stated[1])))
+    for sheet in () if found else others:
+        times = {
+            time: (sheet.file, sheet.place(line[0]))
+            for _, line in zip(range(50), sheet.lines(), strict=False)
+            for time in fault_times(text_in(line)[:500])
+        }
+        found |= times if len(times) == 1 else {}
+    if found:
+        first = earliest(found)
+        fault_at = next(time for time in found if earliest([time]) == first)
+        if len({time[:5] for time in map(lambda time: earliest([time]), found)}) > 1:
+            notify(
+                found[fault_at][0],
+                f"the fault is also put at {', '.join(found)}; give --fault-at",
+                found[fault_at][1],
+            )
+        notify(
+            found[fault_at][0],
+            f"the fault is at {fault_at}",
+            found[fault_at][1],
+            Rank.ASSUMED,
+            aloud=False,
+        )
+        return fault_at
+    for table in tables[::-1]:
+        for key in table.keys_meeting(("tripped_at_min", "off_at")):
+            if clocks := Moments(table, key, None).clocks:
+                fault_at = earliest(clocks.values())
+                cause = f"the fault is taken to be at the first trip, {fault_at}; --fault-at changes that"
+                table.note(Rank.ASSUMED, cause, key=key)
+                return fault_at
+    return None

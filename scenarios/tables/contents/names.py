@@ -1,0 +1,60 @@
+"""The name of each row, and the other names that a log may have for it."""
+
+from collections.abc import Callable, Iterator
+
+from scenarios.reading import Rank
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.spelling import name_of
+from scenarios.tables.table import Table
+
+
+def name_reader(table: Table) -> Callable[[Line], str | None]:
+    """Names that repeat get their group in front, or give way to a column whose names do not."""
+    if "name" not in table.columns and "group" in table.columns:
+        table.columns["name"] = table.columns.pop("group")
+    rivals = table.assignment.rivals.get("name", [])
+
+    def own(line: Line) -> str:
+        cells = [table.cell(line, "name"), *(rival.cell(line) for rival in rivals)]
+        return next(filter(None, map(as_shown, cells)), "")
+
+    def differ(name: Callable[[Line], str]) -> bool:
+        names = [name(line) for line in table.rows if own(line)]
+        return len(set(names)) == len(names)
+
+    is_grouped = not differ(own) and differ(lambda line: f"{table.group(line)} {own(line)}")
+    if is_grouped:
+        example = next(
+            f"{table.group(line)} {own(line)}" for line in table.rows if table.group(line)
+        )
+        table.note(
+            Rank.ASSUMED,
+            f"names repeat, so each has its group in front, as in {shown(example)}",
+            key="name",
+        )
+    else:
+        table.set_aside("group", "not needed, as the names differ")
+        for rival in rivals * (not differ(own)):
+            if differ(lambda line, rival=rival: as_shown(rival.cell(line))):  # type: ignore[misc]
+                table.set_aside(
+                    "name",
+                    f"its names repeat, so {shown(rival.title)} names the rows",
+                    Rank.ASSUMED,
+                )
+                table.columns["name"] = rival
+                break
+
+    def read(line: Line) -> str | None:
+        name = table.read(line, "name", name_of) or own(line) or None
+        return name and f"{table.group(line)} {name}".strip() if is_grouped else name
+
+    return read
+
+
+def other_names(table: Table, line: Line) -> Iterator[str]:
+    """What else a row may be called: by any column of names, with or without its group."""
+    columns = [table.columns.get("name"), *table.assignment.rivals.get("name", ())]
+    for name in filter(None, (as_shown(column.cell(line)) for column in columns if column)):
+        yield name
+        yield from [f"{table.group(line)} {name}"] * bool(table.group(line))

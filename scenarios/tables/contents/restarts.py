@@ -1,0 +1,162 @@
+"""Which units are off, and how long each takes to come back."""
+
+from scenarios.clock import Timeline, stamps
+from scenarios.reading import Rank
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Cell, Line, as_shown
+from scenarios.tables.cells.spelling import answer_of, flag_of, text_of
+from scenarios.tables.contents.moments import HALF_DAY_MIN, Moments, Trips
+from scenarios.tables.contents.records import Reader
+from scenarios.tables.table import Table
+from scenarios.tables.vocabulary import phrases, vocabulary
+
+_STATES = ("tripped", "running", "status")
+_TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
+_LONG_START_MIN = 360
+"""A start-up time that is longer, and looks like a clock time soon after the fault, is one."""
+
+
+def status_of(cell: Cell) -> str | None:
+    """The one of the vocabulary's `unit_statuses` that a cell has."""
+    found = phrases("unit_statuses").find(as_shown(cell))
+    return next(
+        (status for status in vocabulary("words")["unit_statuses"] if status in found), None
+    )
+
+
+class Restarts:
+    """Leaves out the units that are not available, and reads the others' states and times."""
+
+    def __init__(self, table: Table, trips: Trips, is_whole: bool) -> None:
+        """Unless it `is_whole`, the table only changes units, and what it lacks means nothing."""
+        self._table, self._is_whole, self._fault_at = table, is_whole, trips.fault_at
+        why = "its status says that it is not available"
+        if is_whole:
+            gone = [it for it in table.rows if status_of(table.cell(it, "status")) == "unavailable"]
+            table.leave_out((line, why, Rank.ASSUMED) for line in gone)
+        self._tripped_at = trips.minutes(table, may_be_earlier=True)
+        self._ready = Moments(table, "ready_at", trips.fault_at)
+        self._off = {line[0]: self._state(line) for line in table.rows}
+        for line in table.rows if is_whole else ():
+            self._point_out(line)
+
+    def is_off(self, line: Line) -> bool:
+        """Whether a unit must start before it gives power."""
+        return bool(self._off[line[0]])
+
+    def readers(self) -> dict[str, Reader]:
+        """Those of the keys that are not simply their column."""
+        return {
+            "tripped": lambda line: self._off[line[0]],
+            "tripped_at_min": lambda line: self._tripped_at.get(line[0]),
+            "hot_start_min": self._start,
+        }
+
+    def _state(self, line: Line) -> bool | None:
+        table = self._table
+        tripped, running = (
+            table.read(line, "tripped", _tripped),
+            table.read(line, "running", flag_of),
+        )
+        status, has_output = status_of(table.cell(line, "status")), self._output(line) > 0
+        if tripped is False and (status == "off" or running is False) and self._has_times(line):
+            table.note(
+                Rank.ASSUMED, "not tripped, but off, so it must start like a tripped unit", line
+            )
+            return True
+        if tripped is not None or running is not None:
+            is_off = not running if tripped is None else tripped
+            if status in ("off", "running") and is_off != (status == "off"):
+                table.note(
+                    Rank.CHECK,
+                    f"its status disagrees, and it is taken as {'off' if is_off else 'running'}",
+                    line,
+                )
+            return is_off
+        if status in ("off", "running"):
+            return status == "off"
+        if not self._is_whole:
+            return None
+        if not table.is_empty(line, "status"):
+            if status is None and not has_output:
+                text = as_shown(table.cell(line, "status"))
+                cure = f'say which, as in --word "{text}=tripped"'
+                table.complain(
+                    line,
+                    "status",
+                    f"{shown(text)} is not known as running, tripped or unavailable; {cure}",
+                )
+            is_off = not has_output and self._has_times(line)
+            table.note(
+                Rank.ASSUMED,
+                f"taken as {'off' if is_off else 'running'}, going by its output",
+                line,
+            )
+            return is_off
+        is_idle = "output_mw" in table.columns and not has_output and self._has_times(line)
+        if not table.keys_meeting(_STATES) and (
+            is_idle
+            or (
+                self._tripped_at.get(line[0]) is not None
+                and not has_output
+                and "tripped_at_min" not in table.columns
+            )
+        ):
+            cause = "taken as tripped, as it gives nothing and has a time to restart or of its trip"
+            table.note(Rank.ASSUMED, cause, line)
+            return True
+        return None
+
+    def _output(self, line: Line) -> float:
+        return self._table.glance(line, "output_mw")
+
+    def _has_times(self, line: Line) -> bool:
+        return any(self._table.glance(line, key) for key in _TIMES) or line[0] in self._ready.clocks
+
+    def _point_out(self, line: Line) -> None:
+        table = self._table
+        if self.is_off(line) and all(table.is_empty(line, key) for key in _TIMES):
+            table.note(
+                Rank.CHECK, "tripped, but it has no time to restart, so it ramps at once", line
+            )
+        elif not self.is_off(line) and self._has_times(line):
+            rank = Rank.LEFT_OUT if self._output(line) else Rank.CHECK
+            table.note(rank, "not tripped, so its time to restart is not used", line)
+        has_outputs = table.keys_meeting(("output_mw", "earlier_output"))
+        if status_of(table.cell(line, "status")) == "running" and not has_outputs:
+            table.note(
+                Rank.CHECK, "running, but no output is given, so all of its rating is to come", line
+            )
+
+    def _start(self, line: Line) -> float | None:
+        table, key = self._table, "hot_start_min"
+        if self.is_off(line) and (minute := self._ready.minute(line)) is not None:
+            return self._until(line, minute)
+        if table.is_empty(line, key) and not table.is_empty(line, "slow_start"):
+            if self.is_off(line):
+                table.note(
+                    Rank.ASSUMED,
+                    "taken as the time to restart, as no hot start is given",
+                    line,
+                    "slow_start",
+                )
+            return table.number(line, "slow_start")
+        minutes, cell = table.number(line, key), table.cell(line, key)
+        if minutes and minutes > _LONG_START_MIN and self._fault_at and stamps(cell):
+            if 0 <= (minute := Timeline(self._fault_at).minute(cell)) < min(minutes, HALF_DAY_MIN):
+                table.note(
+                    Rank.CHECK, "read as the clock time from which the unit ramps", line, key
+                )
+                return self._until(line, minute)
+        return minutes
+
+    def _until(self, line: Line, minute: float) -> float:
+        """The start-up time with which a unit ramps from a minute on."""
+        waited = (self._tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
+        return max(0.0, minute - waited)
+
+
+def _tripped(cell: Cell) -> bool:
+    if answer_of(cell) is None and (status := status_of(text_of(cell))) in ("off", "running"):
+        return status == "off"
+    return flag_of(cell)

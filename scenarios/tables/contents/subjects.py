@@ -1,0 +1,96 @@
+"""Which load a row of a log is about."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from restoration import Scenario
+from restoration.errors import suggestion
+from scenarios.files.cells import unescaped
+from scenarios.names import Names
+from scenarios.reading import Rank
+from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.spelling import text_of
+from scenarios.tables.table import Table
+from scenarios.tables.vocabulary import Phrases, marks, plain_words
+
+OTHER = ""
+"""In place of a load's name: a unit, or a feeder that its table left out."""
+UNKNOWN = "it names no load of the scenario"
+_VOLTAGE = re.compile(r"\b[\d./]+ ?kV\b", re.IGNORECASE)
+
+
+class Known:
+    """The names that a log may use."""
+
+    def __init__(self, scenario: Scenario, aliases: Iterable[tuple[str, str | None]] = ()) -> None:
+        self.loads = Names(scenario.load_named)
+        self._others: dict[str, set[str]] = {}
+        for alias, name in [*aliases, *((unit.name, None) for unit in scenario.generators)]:
+            self._others.setdefault(alias, set()).add(name or OTHER)
+        self._aliases = Names(self._others)
+
+    def find(self, text: str) -> str | None:
+        """The load that a whole text names, or `OTHER`."""
+        if name := self.loads.find(text):
+            return name
+        names = self._others.get(self._aliases.find(text) or "", ())
+        return next(iter(names)) if len(names) == 1 else None
+
+    def mentioned(self, text: str) -> tuple[set[str], list[str]] | None:
+        """The loads and others that are named within a text, and its other words."""
+        if (name := self.find(text)) is not None:
+            return {name}, []
+        found, rest = self._phrases.split(_VOLTAGE.sub("", text))
+        return ({name[1:] for name in found}, rest) if found else None
+
+    @cached_property
+    def _phrases(self) -> Phrases:
+        spellings: dict[str, list[str]] = {}
+        for alias in [*self._others, *self.loads]:
+            if (name := self.find(alias)) is not None:
+                spellings.setdefault(f"={name}", []).append(alias)
+        return Phrases(spellings)
+
+
+def subject_reader(table: Table, known: Known | None) -> Callable[[Line], tuple[str, str]]:
+    """Gives a row's load, and why the row is left out, if it is about something else."""
+    is_log = "action" in table.columns
+    rivals = table.assignment.rivals.get("load", [])
+
+    def read(line: Line) -> tuple[str, str]:
+        text = unescaped(table.read(line, "load", text_of) or "")
+        if known is None or known.loads.find(text):
+            if not text and not is_log and table.is_empty(line, "load"):
+                table.complain(line, "load", "missing")
+            return text, "it names no load" * (not text)
+        texts = [f"{table.group(line)} {text}", text, *(as_shown(r.cell(line)) for r in rivals)]
+        name = next((it for it in map(known.find, texts) if it is not None), None)
+        if name is None:
+            name = _within(table, line, known, text)
+        if name == OTHER and (is_log or text):
+            return text, "it is about no load that is off"
+        if name is None and is_log and not suggestion(text, known.loads):
+            return text, UNKNOWN
+        if not text and not name and table.is_empty(line, "load"):
+            table.complain(line, "load", "missing")
+        return name or text, ""
+
+    return read
+
+
+def _within(table: Table, line: Line, known: Known, text: str) -> str | None:
+    """A name beside words such as `CB`, or without a column of names, in the action."""
+    mention = known.mentioned(text or as_shown(table.cell(line, "action")))
+    if mention is None:
+        return None
+    names, rest = mention
+    names = names - {OTHER} or names
+    if len(names) > 1 and not text:
+        table.complain(line, "action", f"names {len(names)} loads; give each a row of its own")
+    extra = set(rest) - marks("equipment") - set(plain_words(table.group(line)))
+    if len(names) > 1 or (text and extra and "action" not in table.columns):
+        return None
+    if text and extra and OTHER not in names:
+        table.note(Rank.ASSUMED, "taken as the one load that it mentions", line)
+    return names.pop()

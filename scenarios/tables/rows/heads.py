@@ -1,0 +1,148 @@
+"""Finding the header, which may take up to three rows and stand below a title."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+from scenarios.limits import MOST_ROWS_ABOVE_HEADER
+from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank
+from scenarios.tables.cells.units import squashed
+from scenarios.tables.columns.assignment import Column, candidates
+from scenarios.tables.columns.headers import split
+from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.hints import Hints
+
+MOST_COLUMNS = 1000
+DEEPEST = 3
+
+
+class Head(NamedTuple):
+    """A header: where it is among a sheet's lines, and the whole title of each column."""
+
+    score: tuple[int, ...]
+    """Needs that are met, quantities, and columns that are wholly understood."""
+    first: int = 0
+    stop: int = 0
+    titles: Sequence[str] = ()
+
+    def suits(self, layout: Layout) -> bool:
+        """Whether it meets every need."""
+        return self.score[0] == len(layout.needs)
+
+
+def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
+    """The likeliest header of a sheet. Its score is all zeros if nothing looks like one."""
+    best, top = Head((0, 0, 0)), list[Line]()
+    try:
+        for index, line in enumerate(islice(sheet.lines(), MOST_ROWS_ABOVE_HEADER + DEEPEST)):
+            top.append(line)
+            data = sum(map(layout.is_data, line[1][:MOST_COLUMNS]))
+            if data and best.suits(layout) and best.score[1] > 1:
+                break
+            if 2 * data > _filled(line):
+                continue
+            for first in range(index, max(-1, index - DEEPEST), -1):
+                if first < index and not _stack(top[first], top[first + 1], layout, sheet, hints):
+                    break
+                head = head_of(sheet, top[first : index + 1], layout, hints)
+                is_wider = head.score == best.score and first <= best.first and index <= best.stop
+                if first <= MOST_ROWS_ABOVE_HEADER and (head.score > best.score or is_wider):
+                    best = head._replace(first=first, stop=index + 1)
+    except InputError:
+        if sheet.name:  # For a CSV file it may only mean that the delimiter is another.
+            raise
+    return best
+
+
+def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -> Head:
+    """Some rows taken as one header."""
+    titles = _titles(sheet, lines)
+    found = candidates(sheet, ["" if layout.is_data(t) else t for t in titles], layout, hints)
+    best = {column.position: column.meaning for column in reversed(found)}.values()
+    keys = {meaning.key for meaning in best if meaning.rank[0] < Trust.MODIFIED}
+    clean = sum(not m.remark and (bool(m.unit) or not m.quantity.dimensions) for m in best)
+    needs = sum(layout.met(column.meaning.key for column in found))
+    return Head((needs, len(keys), clean), titles=titles)
+
+
+def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[Sheet]:
+    """The sheet, or its tables if one of another kind stands below the first."""
+    heads = [(find_head(sheet, layout, hints), layout) for layout in layouts]
+    suited = [(head, layout) for head, layout in heads if head.suits(layout)]
+    if suited:
+        head, own = min(suited, key=lambda pair: (pair[0].first, -pair[0].score[1]))
+        others, start = [layout for layout in layouts if layout is not own], head.stop
+        for index, line in enumerate(islice(sheet.lines(), head.stop, None), head.stop):
+            if _filled(line) > 2 and any(map(own.is_data, line[1])):
+                start = index + 1
+            elif _filled(line) > 2 and start > head.stop:
+                if any(head_of(sheet, [line], it, hints).suits(it) for it in others):
+                    yield _between(sheet, 0, start)
+                    yield from parts_of(_between(sheet, start, None), layouts, hints)
+                    return
+    yield sheet
+
+
+def _between(sheet: Sheet, start: int, stop: int | None) -> Sheet:
+    return sheet._replace(lines=lambda: islice(sheet.lines(), start, stop))
+
+
+def _filled(line: Line) -> int:
+    return sum(not is_blank(cell) for cell in line[1])
+
+
+def _stack(upper: Line, lower: Line, layout: Layout, sheet: Sheet, hints: Hints) -> bool:
+    """Whether two rows can be of one header. Without a size, a row of data may be all text."""
+    if lower[0] != upper[0] + 1 or any(map(layout.is_data, upper[1])):
+        return False
+    if _only_units(lower, [c.position for c in _naming(sheet, upper, layout, hints)]):
+        return True
+    is_band = _filled(upper) > 1 or is_blank(upper[1][0])
+    is_text = not any(map(layout.is_data, lower[1])) and _filled(lower) > 1
+    return is_band and is_text and (bool(layout.size) or not _naming(sheet, upper, layout, hints))
+
+
+def _naming(sheet: Sheet, line: Line, layout: Layout, hints: Hints) -> list[Column]:
+    found = candidates(sheet, _titles(sheet, [line]), layout, hints)
+    names = [c for c in found if c.meaning.quantity.holds == "name" and c.meaning.key != "group"]
+    return sorted(names, key=lambda column: column.meaning.rank)[:1]
+
+
+def _only_units(line: Line, naming: Sequence[int]) -> bool:
+    """Whether a row gives the units of the header above, and is no load that is called H."""
+    for position, cell in enumerate(line[1]):
+        text = as_shown(cell)
+        if squashed(text) not in ("", "text"):
+            header = split(text)
+            is_unit = not header.words or any(s[:2] == (0, len(header.words)) for s in header.units)
+            if position in naming or not is_unit or not isinstance(cell, str):
+                return False
+    return True
+
+
+def _titles(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
+    """An upper cell also heads the columns to its right, as far as it is merged or they are empty."""
+    width = min(MOST_COLUMNS, max(len(cells) for _, cells in lines))
+    rows = [[*map(as_shown, cells[:width]), *[""] * (width - len(cells))] for _, cells in lines]
+    for (number, _), upper, lower in zip(lines, rows, rows[1:], strict=False):
+        spans = [s for s in sheet.looks.merged if s.top == number and s.right > s.left]
+        for k in range(1, width):
+            is_within = any(s.left < k <= s.right for s in spans) if spans else bool(lower[k - 1])
+            if is_within and lower[k] and not upper[k]:
+                upper[k] = upper[k - 1]
+    return [_joined(column) for column in zip(*rows, strict=True)]
+
+
+def _joined(parts: Sequence[str]) -> str:
+    first, *rest = [*dict.fromkeys(part for part in parts if squashed(part)), ""]
+    for part in rest[:-1]:
+        is_unit = _only_units((0, [part]), ())
+        first += (
+            ""
+            if squashed(part) == "text"
+            else f" ({part.strip('()[]')})"
+            if is_unit
+            else f" {part}"
+        )
+    return first or parts[-1]

@@ -1,0 +1,96 @@
+"""Titles, headings and footnotes, and what they say about the table."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from scenarios.clock import canonical
+from scenarios.tables.cells.sheets import Line, text_in
+from scenarios.tables.cells.units import Unit, units_in
+from scenarios.tables.columns.facts import facts_in
+from scenarios.tables.columns.headers import split
+from scenarios.tables.vocabulary import phrases, plain_words
+
+Fact = TypeVar("Fact")
+_CLOCK = re.compile(
+    r"(?<![\d:.+-])(?:\d{4}-\d\d-\d\d[ T])?"
+    r"(?:\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?![\d:])(?: ?[ap]\.?m\b\.?)?|\d\d\.?\d\d ?hrs\b)",
+    re.IGNORECASE,
+)
+_IN_UNIT = re.compile(r"(?:\bin |\bunits?: ?|[(\[])([^\s,;()\[\]]+(?: per \w+)?)", re.IGNORECASE)
+
+
+class Margin(NamedTuple):
+    """A row that is no data."""
+
+    row: int
+    text: str
+    kind: str
+    """"title", "heading" or "footnote"."""
+
+
+class Margins:
+    """The text around a table. A row that gave a fact counts as `understood`."""
+
+    def __init__(self) -> None:
+        self.rows: list[Margin] = []
+        self.understood: set[int] = set()
+
+    def add(self, line: Line, kind: str) -> None:
+        """Keep a row."""
+        self.rows.append(Margin(line[0], text_in(line)[:500], kind))
+
+    def stated(self, find: Callable[[str], Iterable[Fact | None]]) -> tuple[Fact, int] | None:
+        """A fact and its row, if the titles and footnotes state it, and in only one way."""
+        found = {
+            fact: margin.row
+            for margin in self.rows[:200]
+            for fact in (find(margin.text) if margin.kind != "heading" else ())
+            if fact is not None
+        }
+        if len(found) != 1:
+            return None
+        self.understood.update(found.values())
+        return next(iter(found.items()))
+
+    def unit(self, dimensions: Sequence[str]) -> tuple[Unit, int] | None:
+        """The unit in `All figures in kW`."""
+        return self.stated(lambda text: [u for u in _units(text) if u.dimension in dimensions])
+
+    def descending(self) -> tuple[bool, int] | None:
+        """Whether the highest priority number is first."""
+        return self.stated(
+            lambda text: [facts_in(text)[1].descending] * bool(re.search("prio|tier", text, re.I))
+        )
+
+
+def fault_times(text: str) -> Iterator[str]:
+    """The clock times in a text that are said to be the fault's."""
+    start = 0
+    for match in _CLOCK.finditer(text):
+        labels, start = phrases("events").find(text[start : match.start()]), match.end()
+        if labels[-1:] == ["fault"]:
+            try:
+                yield canonical(match[0])
+            except ValueError:
+                continue
+
+
+def may_matter(text: str) -> bool:
+    """Whether a title says something about the numbers, such as a unit or a key to them."""
+    words = {word.text for word in split(text).words}
+    return bool("=" in text or [*_units(text)] or words & {"thousand", "thousands", "000", "%"})
+
+
+def is_note(text: str) -> bool:
+    """Whether a text begins as a footnote does."""
+    label = re.match(r"[^:]{0,20}:|\w+ by\b|end of\b|n\.?b\b", text, re.IGNORECASE)
+    is_marked = re.match(r"[*†‡#]|\(?\w\) |\[\w\] |\d\. [A-Z]", text)
+    is_labelled = label and phrases("footnote").find(label[0])
+    return bool(is_labelled or (is_marked and len(plain_words(text)) > 3))
+
+
+def _units(text: str) -> Iterator[Unit]:
+    for match in _IN_UNIT.finditer(text):
+        if len(word := match[1].rstrip(".")) > 1 or word == "%":
+            yield from (unit for unit in units_in(word) if unit.dimension != "voltage")

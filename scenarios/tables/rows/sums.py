@@ -1,0 +1,104 @@
+"""Rows that add up other rows."""
+
+import math
+from itertools import accumulate
+
+from scenarios.reading import Rank
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.spelling import is_total
+from scenarios.tables.table import Table
+from scenarios.tables.vocabulary import phrases
+
+ROUNDING = 5e-3
+"""Figures that were rounded one by one still add up to within this share."""
+
+
+def drop_sums(table: Table) -> None:
+    """Leave out each row that is a sum, going by its name, its size, and what it lacks."""
+    rows, detail = table.rows, table.keys_meeting(table.layout.needs[-1])
+    labels = [_label(table, line) for line in rows]
+    bare = [all(table.is_empty(line, key) for key in detail) for line in rows]
+    doubted = [
+        bool(label) or table.is_empty(line, "name") or (is_bare and len(table.layout.needs) > 2)
+        for line, label, is_bare in zip(rows, labels, bare, strict=True)
+    ]
+    if not any(doubted):
+        return
+    sizes = [table.glance(line, table.layout.size) for line in rows]
+    sums = _Sums(table, sizes, doubted)
+    left_out: list[tuple[Line, str, Rank | None]] = []
+    for index, line in enumerate(rows):
+        label, size = labels[index], sizes[index]
+        if not doubted[index]:
+            continue
+        if table.is_released and not bare[index]:
+            sums.count(index)
+        elif size and sums.match(index, size, 1 if label else 2):
+            left_out.append((line, "a sum of other rows", Rank.LEFT_OUT))
+        elif label and (not size or bare[index] or table.is_empty(line, "name")):
+            why = "named like a sum, though the rows do not add up to it" if size else "a sum"
+            left_out.append((line, why, Rank.CHECK if size else Rank.LEFT_OUT))
+        elif label and line is rows[-1] and _opens_as_sum(label):
+            cause = (
+                f"{shown(label)} may be a sum, but the rows add up to {sums.whole:g} and not to "
+                f'{size:g}; leave it out with --word "{label}=ignore", or if it is one of the '
+                f"{table.layout.noun}, type its name in double quotes"
+            )
+            table.complain(line, "name", cause)
+            left_out.append((line, "may be a sum", None))
+        else:
+            sums.count(index)
+            if label:
+                table.note(Rank.CHECK, "named like a sum, but is none, and was kept", line)
+    table.leave_out(left_out)
+
+
+class _Sums:
+    """The sums that a row could be: of a run of rows next to it, of its group, or of all."""
+
+    def __init__(self, table: Table, sizes: list[float], doubted: list[bool]) -> None:
+        self._sizes, self._groups = sizes, list(map(table.group, table.rows))
+        plain = [0.0 if doubt else size for size, doubt in zip(sizes, doubted, strict=True)]
+        self._before = [0.0, *accumulate(plain)]
+        self._marks = [-1, *(k for k, doubt in enumerate(doubted) if doubt), len(sizes)]
+        self._places = {index: place for place, index in enumerate(self._marks)}
+        self._kept: list[int] = []
+        self.whole = self._before[-1]
+        self._by_group: dict[str, float] = {}
+        for group, size in zip(self._groups, plain, strict=True):
+            self._by_group[group] = self._by_group.get(group, 0.0) + size
+        self._positive = math.fsum(size for size in plain if size > 0)
+
+    def count(self, index: int) -> None:
+        """A row in doubt has turned out to be data."""
+        self._kept.append(index)
+        self.whole += self._sizes[index]
+
+    def match(self, index: int, size: float, fewest: int) -> bool:
+        """Whether `size` is one of the sums, of at least `fewest` rows."""
+        place = self._places[index]
+        runs = [(mark + 1, index) for mark in (-1, *self._marks[max(0, place - 50) : place])]
+        runs += [(index + 1, mark) for mark in self._marks[place + 1 : place + 50]]
+        sums = [self._over(start, stop) for start, stop in runs if stop - start >= fewest]
+        if fewest == 1:
+            sums += [self.whole, self._positive, self._by_group[self._groups[index]]]
+            sums += [self._over(start, index) for start in range(max(0, index - 200), index - 1)]
+        return any(math.isclose(size, total, rel_tol=ROUNDING) for total in sums)
+
+    def _over(self, start: int, stop: int) -> float:
+        kept = sum(self._sizes[k] for k in self._kept[-20:] if start <= k < stop)
+        return self._before[stop] - self._before[start] + kept
+
+
+def _label(table: Table, line: Line) -> str:
+    """The text that calls a row a sum. Where the name is empty, it may stand in any column."""
+    cells = line[1][:20] if table.is_empty(line, "name") else [table.cell(line, "name")]
+    cells = [*cells, table.cell(line, "group")] if isinstance(cells[0], float | int) else cells
+    return next((as_shown(cell) for cell in cells if is_total(cell)), "")
+
+
+def _opens_as_sum(label: str) -> bool:
+    return bool(
+        phrases("sums").find(" ".join(label.split()[: 1 + label.lower().startswith("grand")]))
+    )
