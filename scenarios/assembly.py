@@ -24,7 +24,7 @@ from scenarios.tables.cells import workbooks
 from scenarios.tables.cells.sheets import Sheet
 from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.layouts import Layout
-from scenarios.tables.contents import costs, settings
+from scenarios.tables.contents import costs, generators, loads, settings
 from scenarios.tables.contents.cost_columns import CostsLayout
 from scenarios.tables.contents.generators import GeneratorsLayout, read_generators
 from scenarios.tables.contents.load_columns import LoadsLayout
@@ -80,6 +80,7 @@ class Assembly:
                 layout = LoadsLayout(sectors) if kind == "loads" else self._layouts[kind]
                 with self._reading((kind,)):
                     tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
+                    (loads if kind == "loads" else generators).guess_columns(tables[kind])
         trips = Trips(self._settle_fault(list(tables.values())))
         for kind, table in tables.items():
             if kind == "generators":

@@ -23,12 +23,14 @@ class Mix(NamedTuple):
 def sector_words() -> dict[str, list[str]]:
     """The phrases of each sector, under its name; and those that are only near it under `name?`."""
     sectors = vocabulary("words")["sectors"]
-    found = {f"{name}?": listed(entry["near"]) for name, entry in sectors.items()}
-    return (
-        found
-        | {n: [n, *listed(it["words"])] for n, it in sectors.items() if it["words"]}
-        | {f"{n}?": [n, *listed(it["near"])] for n, it in sectors.items() if not it["words"]}
-    )
+    found: dict[str, list[str]] = {}
+    for name, entry in sectors.items():
+        found[f"{name}?"] = listed(entry["near"])
+        found.setdefault(name if entry["words"] else f"{name}?", []).extend(
+            [name, *listed(entry["words"])]
+        )
+    found["commercial"] += [f"non {word}" for word in found["residential"]]
+    return found
 
 
 class Sectors:

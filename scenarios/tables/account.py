@@ -13,6 +13,9 @@ from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.rows.looks import remarks_on
 from scenarios.tables.rows.margins import Margins, may_matter
 
+_SAID = "as you said"
+_CURE = '; --column "HEADER=KEY (UNIT)" says what one holds'
+
 
 class Account:
     """Gathers notes while a table is read, and gives them to the reading when it is done."""
@@ -61,6 +64,16 @@ class Account:
                 rank, cause, line and line[0], name_in(line) if line else "", str(used.get(key, ""))
             )
         self._tell_margins()
+        doubted = [c for c in columns if c.read_as and c.remark and c.remark != _SAID]
+        if doubted:
+            listed = some([f"{shown(c.header)} as {c.read_as}" for c in doubted], 30)
+            self.note(
+                Rank.CHECK,
+                f"not every word of these headers is known: {listed}{_CURE}",
+                None,
+                "",
+                "",
+            )
         for (rank, cause, column, aloud), named in self._notes.items():
             numbers = [
                 f"{row} ({shown(name)})" if name else str(row) for row, name in named.items()
@@ -93,23 +106,20 @@ class Account:
                     rank = Rank.CHECK if may_count else rank
             yield ColumnReading(letters(position), title, None, "", why)
         if unused:
-            cure = '; to use one, give --column "HEADER=KEY (UNIT)"' * (rank is Rank.CHECK)
+            cure = _CURE * (rank is Rank.CHECK)
             self.note(rank, f"columns not used: {some(unused, 30)}{cure}", None, "", "")
 
     def _in_use(self, column: Column, title: str, layout: Layout) -> ColumnReading:
-        key, (_, unit, rank, remark, _) = layout.label(column.meaning.key), column.meaning
-        if remark:
-            cause = f"read as {key}, but {shown(remark)} was not understood; if that changes it, "
-            cause += f'give --column "{title}=KEY (UNIT)" or --column "{title}=ignore"'
-            self.note(Rank.CHECK, cause, None, "", str(column))
-        said = "as you said" if rank[0] < Trust.KEY else f"{shown(remark)} was not understood"
-        unit_text = self.units.get(column.meaning.key, unit.text if unit else "")
+        meaning, remark = column.meaning, ""
+        if meaning.trust is Trust.SAID:
+            remark = _SAID
+        elif meaning.trust is Trust.GUESSED:
+            remark = "going by its unit or its cells"
+        elif meaning.remark:
+            remark = f"{shown(meaning.remark)} was not understood"
+        unit = self.units.get(meaning.key, meaning.unit.text if meaning.unit else "")
         return ColumnReading(
-            letters(column.position),
-            title,
-            key,
-            unit_text,
-            said * bool(remark or rank[0] < Trust.KEY),
+            letters(column.position), title, layout.label(meaning.key), unit, remark
         )
 
     def _why_not(
@@ -122,10 +132,16 @@ class Account:
         if layout.is_idle(title):
             return "has no bearing on the plan", None
         for column in self._assignment.unfit:
-            if column.position == position and column.meaning.rank[0] <= Trust.NAMED:
-                return f"its cells are no {column.meaning.key}", True
+            if (
+                column.position == position
+                and column.meaning.trust <= Trust.NAMED
+                and "." not in column.meaning.key
+            ):
+                return f"its cells are no {layout.label(column.meaning.key)}", True
         keys = {key for key, it in layout.quantities.items() if it.is_key}
-        if near := suggestion(title, keys - set(self._assignment.columns)) if title else "":
+        if near := suggestion(title, keys - set(self._assignment.columns)) * (
+            len(title.split()) == 1
+        ):
             return near[2:], True
         has_unit = any(s.stop == len(split(title).words) for s in split(title).units)
         return "not understood", has_unit or bool(meanings)

@@ -80,7 +80,7 @@ def choose(sheets: Sequence[Sheet], layout: Layout, hints: Hints) -> Sheet | Non
     ranks = []
     for sheet in sheets:
         head, is_named = find_head(sheet, layout, hints), squashed(sheet.name) in layout.sheet_names
-        is_likely = head.score[0] >= max(len(layout.needs) - 1, 2) and layout.size
+        is_likely = head.nearly_suits(layout)
         if head.suits(layout) or is_named or is_likely:
             can_serve = head.suits(layout) or (is_named and head.score[0] > 0)
             ranks.append(((can_serve, not sheet.hidden, is_named, head.suits(layout)), sheet))

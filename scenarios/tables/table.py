@@ -104,7 +104,7 @@ class Table:
         for line, kind in zip(rows, kinds, strict=True):
             group = as_shown(self.cell(line, "group")) or group
             if line[0] in self._ignored or kind == body.HEADER:
-                why = "the header again" if kind == body.HEADER else "you said to ignore it"
+                why = "part of the header" if kind == body.HEADER else "you said to ignore it"
                 self.account.omit(line, self.name_in(line), why, None)
             elif kind == body.DATA:
                 self.rows.append(line)
@@ -130,7 +130,7 @@ class Table:
             quantity, unit = column.meaning[:2]
             for rival in self.assignment.rivals.get(key, ()):
                 self._settle_rivals(key, column, rival)
-            is_open = unit is None and quantity.dimensions and not column.meaning.remark
+            is_open = unit is None and quantity.holds == "number" and not column.meaning.remark
             if is_open and (stated := self.margins.unit(quantity.dimensions)):
                 self.columns[key] = column._replace(meaning=column.meaning._replace(unit=stated[0]))
                 self.note(
@@ -145,7 +145,9 @@ class Table:
             self.account.set_aside(rival, f"agrees with {shown(column.title)}")
         elif column.meaning.quantity.holds == "name" and rival.title != column.title:
             self.account.set_aside(rival, "another name")
-        elif is_tie and (self.layout.insists(key) or column.meaning.rank[0] <= Trust.NAMED):
+        elif rival.meaning.unit and rival.meaning.fit[:1] > (column.meaning.fit[:1] or (0,)):
+            self.account.set_aside(rival, f"{shown(column.title)} needs no conversion")
+        elif is_tie and (self.layout.insists(key) or column.meaning.trust <= Trust.NAMED):
             self.unreadable.add(key)
             cause = f'gives {key}, and so does {column}; drop one, as in --column "{rival.title}=ignore"'
             self._fail(self.header_row, str(rival), cause)
@@ -217,6 +219,22 @@ class Table:
             self.account.omit(line, self.name_in(line), why, rank)
         self.rows = [line for line in self.rows if line[0] not in gone]
 
+    def adopt(self, column: Column) -> None:
+        """Use a column that was spare, or was only another name."""
+        self.columns[column.meaning.key] = column
+        for rivals in self.assignment.rivals.values():
+            rivals[:] = [rival for rival in rivals if rival.position != column.position]
+
+    def explained(self, text: str, understand: Callable[[str], object]) -> str:
+        """A cell's text, or if that is not understood, what a footnote says that it stands for."""
+        if not self.margins.rows or understand(text):
+            return text
+        return (
+            self.margins.legend.get(folded(text), text)
+            if understand(self.margins.legend.get(folded(text), ""))
+            else text
+        )
+
     def set_aside(self, key: str, why: str, rank: Rank | None = None) -> None:
         """A column that was recognised is not used after all."""
         if key in self.columns:
@@ -253,7 +271,7 @@ class Table:
 
     @cached_property
     def _merged(self) -> dict[tuple[int, int], int]:
-        rows, found = [line[0] for line in self.rows], {}
+        rows, found = [line[0] for line in self.rows], dict[tuple[int, int], int]()
         for top, bottom, left, _ in self.sheet.looks.merged:
             within = rows[bisect_left(rows, top) : bisect_right(rows, bottom)]
             found |= {(row, left): len(within) for row in within if len(within) > 1}
@@ -301,9 +319,10 @@ class Table:
         measure = self.measure(line, key)
         return measure and measure.value
 
-    def glance(self, line: Line, key: str) -> float:
+    def glance(self, line: Line, key: str | Column) -> float:
         """The number in a cell whatever its unit, or 0, without a problem or a note."""
-        measure = self._glance(line, self.columns[key]) if key in self.columns else None
+        column = self.columns.get(key) if isinstance(key, str) else key
+        measure = column and self._glance(line, column)
         return measure.value if measure else 0.0
 
     def _glance(self, line: Line, column: Column) -> Measure | None:

@@ -93,10 +93,20 @@ def is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lstrip()[:1] != '"' and bool(phrases("sums").find(cell))
 
 
+def is_control(cell: Cell) -> bool:
+    """Whether a cell in a column of crews only says that a breaker is worked from afar."""
+    found, rest = phrases("controls").split(cell if isinstance(cell, str) else "")
+    return set(found) == {"remote"} and set(rest) <= {"control"} and '"' not in str(cell)
+
+
 def spelt(name: str) -> str:
     """A name as `name_of` reads it back, which is taken for no mark and no sum."""
     is_plain = name.isprintable() and "x005F_" not in name and not re.search(r"_x[\dA-F]{4}_", name)
-    is_other = is_total(name) or any(is_mark(name, kind) for kind in ("empty", "unknown", "ditto"))
+    is_other = (
+        is_total(name)
+        or is_control(name)
+        or any(is_mark(name, kind) for kind in ("empty", "unknown", "ditto"))
+    )
     return name if is_plain and name_of(composed(name)) == name and not is_other else as_json(name)
 
 

@@ -85,19 +85,21 @@ def assign(
     result = Assignment({}, {}, [], set())
     judged = []
     for column in candidates(sheet, titles, layout, hints, result.ignored):
-        cells = column.sample(rows)
-        fits, rank = _fits(column.meaning, cells, layout), column.meaning.rank
+        cells, meaning = column.sample(rows), column.meaning
+        is_unfit = meaning.trust is not Trust.SAID and 2 * fitting(meaning, cells, layout) < len(
+            cells
+        )
+        is_void = not cells and meaning.trust > Trust.KEY
         is_hidden = column.position in sheet.looks.hidden_columns
-        is_void = not cells and rank[0] > Trust.KEY
-        judged.append(((rank[0] >= Trust.KEY and not fits, is_void, rank, is_hidden), column))
+        judged.append(((is_unfit, is_void, meaning.rank, is_hidden), column))
     taken: set[int] = set()
     losers = []
-    for (is_unfit, is_void, rank, _), column in sorted(judged, key=lambda pair: pair[0]):
-        key = column.meaning.key
-        is_sure = rank[0] <= (Trust.NAMED if layout.insists(key) else Trust.KEY)
+    for (is_unfit, is_void, _, _), column in sorted(judged, key=lambda pair: pair[0]):
+        key, trust = column.meaning.key, column.meaning.trust
+        is_sure = trust <= (Trust.NAMED if layout.insists(key) else Trust.KEY)
         if column.position in taken or key == "idle":
-            taken.update([column.position] * (key == "idle" and rank[0] <= Trust.NAMED))
-        elif is_unfit and (key in result.columns or not is_sure):
+            continue
+        if is_unfit and (key in result.columns or not is_sure):
             result.unfit.append(column)
         elif key in result.columns:
             losers += [column] * (not is_void)
@@ -116,19 +118,19 @@ def _is_usable(meaning: Meaning, layout: Layout) -> bool:
     """A faint likeness will do only where a unit bears it out, for something that must be found."""
     is_needed = any(layout.met([meaning.key]))
     has_unit = bool(meaning.unit and meaning.unit.dimension)
-    return meaning.rank[0] < Trust.FAINT or (is_needed and has_unit)
+    return meaning.trust < Trust.FAINT or (is_needed and has_unit)
 
 
-def _fits(meaning: Meaning, cells: Sequence[Cell], layout: Layout) -> bool:
-    """Whether at least half of the cells can be what the header says."""
+def fitting(meaning: Meaning, cells: Sequence[Cell], layout: Layout) -> int:
+    """How many of some cells can be what a header says."""
     holds, test = meaning.quantity.holds, layout.tests.get(meaning.key)
     if test is None and holds not in NUMERIC:
-        return True
+        return len(cells)
 
     def is_fit(cell: Cell) -> bool:
         if test:
             return bool(test(cell))
-        is_number = bool(meaning.quantity.dimensions) and is_numeric(cell)
-        return is_number or (holds == "moment" and bool(stamps(cell)))
+        is_number = holds != "clock" and is_numeric(cell)
+        return is_number or (holds in ("moment", "clock") and bool(stamps(cell)))
 
-    return 2 * sum(isinstance(cell, Unusable) or is_fit(cell) for cell in cells) >= len(cells)
+    return sum(isinstance(cell, Unusable) or is_fit(cell) for cell in cells)

@@ -21,6 +21,8 @@ _BASES |= {"power/time": "MW/min", "share": "p.u."}
 class Trust(IntEnum):
     """How surely a header names a quantity."""
 
+    SAID = -1
+    """The user said so."""
     KEY = 0
     """It is the key itself."""
     NAMED = 1
@@ -29,6 +31,8 @@ class Trust(IntEnum):
     """Words that we do not know stand before the name."""
     FAINT = 4
     """Such words follow it, as in `Load diversity`, and may make it something else."""
+    GUESSED = 5
+    """Only its unit or its cells speak for it."""
 
 
 class Meaning(NamedTuple):
@@ -37,8 +41,9 @@ class Meaning(NamedTuple):
     quantity: Quantity
     unit: Unit | None
     """None if the header lacks one."""
-    rank: tuple[int, ...] = (Trust.KEY,)
-    """Of two columns for one quantity the lower is taken. It begins with the `Trust`."""
+    trust: Trust = Trust.KEY
+    fit: tuple[int, ...] = ()
+    """Its dimension's place among the quantity's, then how well its words suit."""
     remark: str = ""
     """The words that were not understood."""
     header: Header = Header((), (), Facts())
@@ -47,6 +52,12 @@ class Meaning(NamedTuple):
     def key(self) -> str:
         """That of the quantity."""
         return self.quantity.key
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """Of two columns for one quantity the lower is taken. MW beat MVA that are better named."""
+        is_worded = Trust.NAMED <= self.trust <= Trust.MODIFIED
+        return Trust.NAMED if is_worded else self.trust, *self.fit[:1], self.trust, *self.fit[1:]
 
 
 class _Name(NamedTuple):
@@ -78,7 +89,7 @@ class Layout:
         self.tests: dict[str, Callable[[Cell], object]] = {}
         """By key, whether a cell can hold it. Numbers need no entry."""
         self._subject = words_of(words.get(kind, {}).get("subject", ""))
-        self.fillers, self._prepositions, self._contrary = (
+        self.fillers, self._prepositions, self.contrary = (
             words_of(words[key]) for key in ("fillers", "prepositions", "contrary")
         )
         self._keys = {squashed(key): it for key, it in quantities.items() if it.is_key}
@@ -126,7 +137,7 @@ class Layout:
 
     def is_idle(self, title: str) -> bool:
         """Whether a header names something that cannot change a plan."""
-        return any(m.key == "idle" and m.rank[0] <= Trust.NAMED for m in self.meanings(title))
+        return any(m.key == "idle" and m.trust <= Trust.NAMED for m in self.meanings(title))
 
     def was_released(self, titles: Sequence[str]) -> bool:
         """Whether a header is one that the first release wrote into its workbooks."""
@@ -198,7 +209,7 @@ class Layout:
         if unit and clashes and all(clash[:2] == unit[:2] for clash in clashes):
             repeated = [word for s in others for word in header.words[s.first : s.stop]]
             unknown, clashes = [word for word in unknown if word not in repeated], []
-        if not clashes and any(w.text in quantity.contrary | self._contrary for w in unknown):
+        if not clashes and any(w.text in quantity.contrary | self.contrary for w in unknown):
             return None
         if self.bare and not all(word.aside for word in rest):
             return None
@@ -213,15 +224,14 @@ class Layout:
         is_preferred = any(word.text in quantity.preferred for word in [*rest, *own])
         tier = 3 if unknown else 0 if is_preferred else 2 if rest else 1
         dimensions = [*quantity.dimensions, None]
-        rank = (
-            trust,
+        fit = (
             dimensions.index(unit.dimension if unit else None),
             tier,
             0 if quantity.holds in NUMERIC else name.order,
         )
         remark = " ".join(dict.fromkeys(title[word.start : word.end] for word in unknown))
         doubt = len(unknown), bool(own) and own[0].aside and bool(unknown)
-        return doubt, Meaning(quantity, unit, rank, remark, header)
+        return doubt, Meaning(quantity, unit, trust, fit, remark, header)
 
     def _is_idle(self, word: Word) -> bool:
         """A filler, a year, or a digit that points to a footnote."""

@@ -8,7 +8,6 @@ from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 
 _KEY_AND_UNIT = re.compile(r"([\w.]+) ?(?:[(:] ?(.*?)\)?)?")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-BY_USER = (Trust.KEY - 1,)
 
 
 def named_meaning(layout: Layout, title: str, said: str) -> Meaning | None:
@@ -22,9 +21,9 @@ def named_meaning(layout: Layout, title: str, said: str) -> Meaning | None:
         if parts[2] and not units and quantity.dimensions and header.facts == split("").facts:
             return None
         unit = [*units, *usual, PLAIN if "" in quantity.dimensions else None][0]
-        return Meaning(quantity, unit, BY_USER, "", header)
+        return Meaning(quantity, unit, Trust.SAID, header=header)
     is_unit = any(s.stop - s.first == len(header.words) for s in header.units)
     for text in [f"{_BRACKETS.sub('', title)} ({said})"] * is_unit + [said]:
-        if found := [m for m in layout.meanings(text) if m.rank[0] < Trust.FAINT or is_unit]:
-            return found[0]._replace(rank=BY_USER, remark="")
+        if found := [m for m in layout.meanings(text) if m.trust < Trust.FAINT or is_unit]:
+            return found[0]._replace(trust=Trust.SAID, fit=(), remark="")
     return None

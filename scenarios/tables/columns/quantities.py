@@ -11,7 +11,7 @@ from scenarios.tables.vocabulary import listed, vocabulary
 _DIMENSIONS = {"mw": "power", "mvar": "reactive", "min": "time", "per_min": "/time"}
 _DIMENSIONS |= {"mw_per_min": "power/time", "pu": "share", "fraction": "share"}
 """By the end of a key's name."""
-NUMERIC = ("number", "count", "moment")
+NUMERIC = ("number", "count", "moment", "clock")
 
 
 class Quantity(NamedTuple):
@@ -27,6 +27,7 @@ class Quantity(NamedTuple):
     qualifiers: frozenset[str] = frozenset()
     preferred: frozenset[str] = frozenset()
     contrary: frozenset[str] = frozenset()
+    cues: frozenset[str] = frozenset()
     is_key: bool = True
     """Whether its own name is a header, and then states the unit too."""
 
@@ -73,7 +74,7 @@ def _derived(key: str, entry: Mapping[str, Any]) -> Quantity:
 def _worded(quantity: Quantity, entry: Mapping[str, Any]) -> Quantity:
     names, loose, units = (tuple(listed(entry.get(k, ""))) for k in ("names", "loose", "units"))
     lists: Any = {
-        key: words_of(entry.get(key, "")) for key in ("qualifiers", "preferred", "contrary")
+        key: words_of(entry.get(key, "")) for key in ("qualifiers", "preferred", "contrary", "cues")
     }
     return quantity._replace(
         holds=entry.get("holds", quantity.holds),

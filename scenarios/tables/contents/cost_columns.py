@@ -68,7 +68,7 @@ class CostsLayout(Layout):
 def values(key: str, unit: Unit | None, header: Header) -> Meaning:
     """The meaning of a column of costs."""
     return Meaning(
-        Quantity(key, "number", PER_POWER, is_key=False), unit, (Trust.NAMED,), "", header
+        Quantity(key, "number", PER_POWER, is_key=False), unit, Trust.NAMED, header=header
     )
 
 

@@ -1,5 +1,6 @@
 """A table of generators, as the rows of a scenario document."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -7,15 +8,17 @@ from scenarios.limits import MOST_GENERATORS
 from scenarios.names import Names
 from scenarios.reading import Rank
 from scenarios.schema.scenario import GeneratorTable
-from scenarios.tables.cells.sheets import Line, is_blank
+from scenarios.tables.cells.sheets import Line, as_shown, is_blank
 from scenarios.tables.cells.spelling import answer_of
+from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
-from scenarios.tables.contents.moments import Trips
-from scenarios.tables.contents.names import name_reader
+from scenarios.tables.contents.moments import Trips, is_one_event
+from scenarios.tables.contents.names import guess_names, name_reader
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import plain_readers, records
-from scenarios.tables.contents.restarts import Restarts, status_of
+from scenarios.tables.contents.restarts import STATES, TIMES, Restarts, said_off, status_of
+from scenarios.tables.guessing import guess
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.table import Table
@@ -39,6 +42,34 @@ class GeneratorsLayout(Layout):
             "tripped": lambda cell: answer_of(cell) is not None or status_of(cell),
             "running": lambda cell: answer_of(cell) is not None,
         }
+
+
+def guess_columns(table: Table) -> None:
+    """Find what no header names."""
+    if "rated_mw" not in table.columns and (column := table.columns.pop("derated", None)):
+        quantity = table.layout.quantities["rated_mw"]
+        table.adopt(column._replace(meaning=column.meaning._replace(quantity=quantity)))
+    if not table.keys_meeting(("name", "group")):
+        guess_names(table)
+    if not table.keys_meeting(GeneratorsLayout.needs[2]):
+        guess(table, "ramp_mw_per_min")
+    if not table.keys_meeting(STATES):
+        guess(
+            table,
+            "status",
+            lambda column: max(len(as_shown(it)) for it in column.sample(table.rows)) < 25,
+        )
+    if table.keys_meeting(STATES) and not table.keys_meeting(TIMES):
+        guess(table, "hot_start_min")
+        guess(table, "ready_at", lambda column: not is_one_event(column.sample(table.rows)))
+    if "earlier_output" not in table.columns:
+        guess(table, "output_mw", partial(_is_output, table))
+
+
+def _is_output(table: Table, column: Column) -> bool:
+    """Whether a column of powers has something for the running units, and nothing for the others."""
+    pairs = [(said_off(table, line), table.glance(line, column) > 0) for line in table.rows]
+    return (False, True) in pairs and (True, False) in pairs and (True, True) not in pairs
 
 
 def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[str, Any]]:
@@ -68,7 +99,17 @@ def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[s
 def _rating(table: Table, powers: Powers, line: Line) -> float | None:
     if table.is_merged(line, "rated_mw"):
         table.note(Rank.CHECK, "merged, and taken as the rating of each unit", line, "rated_mw")
-    return powers.mw(line, "rated_mw")
+    rated, derated = powers.mw(line, "rated_mw"), table.number(line, "derated")
+    output = table.glance(line, "output_mw")
+    if (
+        rated
+        and derated
+        and output <= derated < rated
+        and not math.isclose(derated + output, rated)
+    ):
+        table.note(Rank.ASSUMED, "what is available today is taken in place of the rating", line)
+        return derated
+    return rated
 
 
 def _output(table: Table, powers: Powers, line: Line) -> float | None:

@@ -50,7 +50,7 @@ class LoadsLayout(Layout):
 
     def interpret(self, title: str) -> list[Meaning]:
         found, curve = super().interpret(title), self.sectors.curves.find(title)
-        keys = [m.key for m in found if m.rank[0] == Trust.KEY and m.key != "customers"]
+        keys = [m.key for m in found if m.trust == Trust.KEY and m.key != "customers"]
         if curve and not keys:
             return [Meaning(self._share(curve), PLAIN)]
         if not found and (parts := _SHARE_OF.fullmatch(title[:200])):

@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 
 from scenarios.names import Names
 from scenarios.reading import Rank
+from scenarios.schema.findings import shown
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
-from scenarios.tables.cells.sheets import Line, as_shown, text_in
-from scenarios.tables.cells.spelling import answer_of, is_mark
+from scenarios.tables.cells.sheets import Cell, Line, as_shown, text_in
+from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
 from scenarios.tables.contents.levels import priority_reader
 from scenarios.tables.contents.load_columns import is_remote
 from scenarios.tables.contents.mixes import Mixes
-from scenarios.tables.contents.moments import Trips
-from scenarios.tables.contents.names import name_reader, other_names
+from scenarios.tables.contents.moments import Trips, is_one_event
+from scenarios.tables.contents.names import guess_names, name_reader, other_names
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import Reader, plain_readers, records
+from scenarios.tables.guessing import guess
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.table import Table
@@ -54,6 +56,8 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
         "customers": partial(_customers, table, mixes.counts),
         "switch_min": partial(_switching, table),
     }
+    if "crew" in readers and not table.is_released:
+        readers["crew"] = partial(_crew, table)
     if priority := priority_reader(table):
         readers["priority"] = priority
     if "cold_load.peak" in table.columns:
@@ -64,6 +68,25 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     kept = {line[0]: row.get("name") for line, row in zip(table.rows, rows, strict=True)}
     aliases = [(it, kept.get(line[0])) for line in everything for it in other_names(table, line)]
     return Loads(rows, mixes.curves, [pair for pair in aliases if pair[0] != pair[1]])
+
+
+def guess_columns(table: Table) -> None:
+    """Find what no header names."""
+    if not table.keys_meeting(("name", "group")):
+        guess_names(table)
+    if not table.keys_meeting(("cost", "lost_load")):
+        guess(table, "lost_load")
+        guess(table, "cost")
+    if "tripped_at_min" not in table.columns:
+        guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
+    guess(table, "switch_min")
+    guess(table, "kv")
+    guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
+
+
+def _are_crews(cells: list[Cell]) -> bool:
+    texts = [*map(as_shown, cells)]
+    return 2 * sum(len(it) < 20 and bool(phrases("crews").find(it)) for it in texts) > len(texts)
 
 
 def _require_columns(table: Table) -> None:
@@ -129,6 +152,15 @@ def _customers(table: Table, counts: list[str], line: Line) -> float | None:
     total, *parts = (n and n / table.sharing(line, key) for key, n in numbers.items())
     parts = [part for part in parts if part is not None]
     return sum(filter(None, parts)) if total is None and parts else total
+
+
+def _crew(table: Table, line: Line) -> str | None:
+    crew = table.read(line, "crew", name_of)
+    if is_control(table.cell(line, "crew")):
+        cause = f'{shown(crew)} is remote control, and no crew; --word "{crew}=desk" makes it one'
+        table.note(Rank.ASSUMED, cause, key="crew")
+        return None
+    return crew
 
 
 def _switching(table: Table, line: Line) -> float | None:

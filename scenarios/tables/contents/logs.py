@@ -93,7 +93,11 @@ def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
 def _verb(table: Table, line: Line) -> str | None:
     """What a row comes to, with its result and its remarks."""
     has_action = "action" in table.columns
-    verb = verb_of(as_shown(table.cell(line, "action"))) if has_action else CLOSE
+    verb = (
+        verb_of(table.explained(as_shown(table.cell(line, "action")), verb_of))
+        if has_action
+        else CLOSE
+    )
     result, remark = table.cell(line, "result"), as_shown(table.cell(line, "remarks"))
     if verb not in (CLOSE, UNSURE):
         return verb

@@ -13,6 +13,7 @@ from scenarios.schema.values import SHARE_TOLERANCE
 from scenarios.sectors import Sectors
 from scenarios.tables.cells import spelling
 from scenarios.tables.cells.sheets import Cell, Line
+from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.costs import flat_curve
 from scenarios.tables.contents.records import TWICE, Reader, once
 from scenarios.tables.table import Table
@@ -48,7 +49,7 @@ class Mixes:
         if (
             named
             and shares
-            and any(table.columns[key].meaning.rank == (0,) for key in self._shares)
+            and any(table.columns[key].meaning.trust is Trust.KEY for key in self._shares)
         ):
             table.complain(line, "cost", TWICE.format("cost"))
         elif is_curve and (shares or not table.is_empty(line, "lost_load")):
@@ -68,7 +69,7 @@ class Mixes:
         return self._cost(table.hints.assume.sector)
 
     def _cost(self, cell: Cell) -> Cost:
-        name, sectors = spelling.name_of(cell), self._sectors
+        name, sectors = self._text(cell), self._sectors
         if name not in self._known:
             if not sectors.curves.find(name) and ("=" in name or re.search(r":\s*[\d.]", name)):
                 pairs = spelling.pairs_of(cell, "homes=0.8; shops=0.2")
@@ -77,12 +78,15 @@ class Mixes:
             self._known[name] = _plain(mix.shares) if (mix := sectors.mix(name)) else name
         return self._known[name]
 
+    def _text(self, cell: Cell) -> str:
+        return self._table.explained(spelling.name_of(cell), self._sectors.mix)
+
     def _is_guess(self, line: Line) -> bool:
-        mix = self._sectors.mix(spelling.name_of(self._table.cell(line, "cost")))
+        mix = self._sectors.mix(self._text(self._table.cell(line, "cost")))
         return mix is None or mix.doubt is Rank.CHECK
 
     def _told(self, line: Line, cost: Cost) -> Cost:
-        text = spelling.name_of(self._table.cell(line, "cost"))
+        text = self._text(self._table.cell(line, "cost"))
         if cost != text and text in self._known:
             self._words[text] = None
         return cost

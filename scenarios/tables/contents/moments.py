@@ -12,6 +12,7 @@ from scenarios.tables.rows.margins import fault_times
 from scenarios.tables.table import Table
 
 HALF_DAY_MIN = DAY_MIN / 2
+_ONE_EVENT_MIN = 10
 _DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)|([01]?\d|2[0-3])[.,]([0-5]\d?)")
 
 
@@ -94,6 +95,14 @@ class Trips:
         return found
 
 
+def is_one_event(cells: Sequence[Cell]) -> bool:
+    """Whether some clock times lie within a few minutes, as the trips of one fault do."""
+    if not (clocks := [cell for cell in cells if stamps(cell)]):
+        return False
+    timeline = Timeline(earliest(clocks), clocks)
+    return all(abs(timeline.minute(clock)) <= _ONE_EVENT_MIN for clock in clocks)
+
+
 def stated_fault(tables: Sequence[Table], others: Iterable[Sheet] = ()) -> str | None:
     """The fault's time from the tables' margins, the other sheets, or else the first trip."""
     found: dict[str, tuple[str, str]] = {}
@@ -110,7 +119,7 @@ def stated_fault(tables: Sequence[Table], others: Iterable[Sheet] = ()) -> str |
     if found:
         first = earliest(found)
         fault_at = next(time for time in found if earliest([time]) == first)
-        if len({time[:5] for time in map(lambda time: earliest([time]), found)}) > 1:
+        if len({earliest([time])[:5] for time in found}) > 1:
             notify(
                 found[fault_at][0],
                 f"the fault is also put at {', '.join(found)}; give --fault-at",

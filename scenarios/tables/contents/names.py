@@ -4,15 +4,34 @@ from collections.abc import Callable, Iterator
 
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, as_shown
 from scenarios.tables.cells.spelling import name_of
+from scenarios.tables.columns.assignment import SAMPLE, Column
+from scenarios.tables.guessing import guess
 from scenarios.tables.table import Table
+
+
+def guess_names(table: Table) -> None:
+    """Without a header for them, the names are the first column of text that has each once."""
+
+    def is_unique(column: Column) -> bool:
+        cells = column.sample(table.rows)
+        return len(set(cells)) == len(cells) >= min(len(table.rows), SAMPLE) / 2 and not any(
+            map(is_numeric, cells)
+        )
+
+    if len(found := guess(table, "name", is_unique)) > 1:
+        table.adopt(found[0])
 
 
 def name_reader(table: Table) -> Callable[[Line], str | None]:
     """Names that repeat get their group in front, or give way to a column whose names do not."""
     if "name" not in table.columns and "group" in table.columns:
-        table.columns["name"] = table.columns.pop("group")
+        group = table.columns.pop("group")
+        table.adopt(
+            group._replace(meaning=group.meaning._replace(quantity=table.layout.quantities["name"]))
+        )
     rivals = table.assignment.rivals.get("name", [])
 
     def own(line: Line) -> str:

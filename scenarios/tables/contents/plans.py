@@ -12,13 +12,13 @@ from scenarios.reading import Rank, recording
 from scenarios.schema.findings import shown
 from scenarios.schema.hints import FileTable
 from scenarios.tables.cells.sheets import Line, as_shown
-from scenarios.tables.columns.assignment import Column
-from scenarios.tables.columns.layouts import Layout, Meaning
+from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.columns.quantities import quantities_of
 from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
 from scenarios.tables.contents.moments import Moments, stated_fault
 from scenarios.tables.contents.subjects import Known, subject_reader
 from scenarios.tables.files import open_table
+from scenarios.tables.guessing import guess
 from scenarios.tables.hints import Hints
 from scenarios.tables.table import Table
 
@@ -76,6 +76,19 @@ def read_plan(
 def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fault], str | None]:
     """`read_plan` for a table that is open."""
     fault_at = table.hints.fault_at or stated_fault([table])
+    if known:
+        guess(
+            table,
+            "load",
+            lambda column: all(
+                known.find(as_shown(it)) is not None for it in column.sample(table.rows)[:3]
+            ),
+        )
+    guess(
+        table,
+        "action",
+        lambda column: max(len(as_shown(it)) for it in column.sample(table.rows)) < 25,
+    )
     if not (known and "action" in table.columns):
         table.require(["load"], "'load'", "load")
     entries = []
@@ -142,23 +155,10 @@ class _Times:
     def _unnamed(self) -> list[str]:
         """Clock times under a header that is not known. A check without them would prove nothing."""
         table = self._table
-        used = {column.position for column in table.columns.values()} | table.assignment.ignored
-        found = []
-        for position, title in enumerate(table.titles):
-            column = Column(position, title, Meaning(table.layout.quantities["time"], None))
-            cells = (
-                [] if position in used or table.layout.is_idle(title) else column.sample(table.rows)
-            )
-            found += [column] * (bool(cells) and all(map(stamps, cells)))
+        found = guess(table, "time", lambda column: all(map(stamps, column.sample(table.rows))))
         if len(found) > 1:
-            listed = " and ".join(map(str, found))
-            table.lacks(
-                "time",
-                f'{listed} hold clock times; say which is the closing, as in --column "HEADER=time"',
-            )
-        elif found:
-            table.columns["time"] = found[0]
-            table.note(Rank.CHECK, "taken as the time of each closing", key="time")
+            cure = 'say which is the closing, as in --column "HEADER=time"'
+            table.lacks("time", f"{' and '.join(map(str, found))} hold clock times; {cure}")
         return ["time"] * (len(found) == 1)
 
     def _doubt_the_clock(self) -> None:
@@ -170,7 +170,7 @@ class _Times:
             first > _LATE_START_MIN
             and max(as_durations) > 0
             and min(as_durations) < _LATE_START_MIN
-            and column.meaning.rank[0] >= 0
+            and column.meaning.trust is not Trust.SAID
         ):
             cause = (
                 f"by the clock the first row is {first / 60:.1f} h after the fault; if these times "

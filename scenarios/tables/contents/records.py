@@ -78,7 +78,7 @@ def _parser(table: Table, key: Key, names: Names) -> Callable[[Cell], Any]:
 def _keys(table: Table, key: Key, layout: Layout, cell: Cell) -> dict[str, float]:
     values = []
     for title, value in spelling.pairs_of(cell, key.example):
-        found = [m for m in layout.meanings(title) if m.rank[0] <= Trust.NAMED and not m.remark]
+        found = [m for m in layout.meanings(title) if m.trust <= Trust.NAMED and not m.remark]
         if not found or (found[0].unit is None and not re.search(r"[a-z]\s*$", str(value))):
             raise ValueError(f"{shown(title)} is not one of {', '.join(layout.quantities)}")
         values.append(

@@ -10,8 +10,8 @@ from scenarios.tables.contents.records import Reader
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases, vocabulary
 
-_STATES = ("tripped", "running", "status")
-_TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
+STATES = ("tripped", "running", "status")
+TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
 _LONG_START_MIN = 360
 """A start-up time that is longer, and looks like a clock time soon after the fault, is one."""
 
@@ -24,6 +24,24 @@ def status_of(cell: Cell) -> str | None:
     )
 
 
+def said_off(table: Table, line: Line) -> bool | None:
+    """Whether a row says that its unit is off, at a glance."""
+    tripped, running = (answer_of(table.cell(line, key)) for key in ("tripped", "running"))
+    status = {"off": True, "unavailable": True, "running": False}.get(_status(table, line) or "")
+    return next(
+        (
+            it
+            for it in (tripped, running if running is None else not running, status)
+            if it is not None
+        ),
+        None,
+    )
+
+
+def _status(table: Table, line: Line) -> str | None:
+    return status_of(table.explained(as_shown(table.cell(line, "status")), status_of))
+
+
 class Restarts:
     """Leaves out the units that are not available, and reads the others' states and times."""
 
@@ -32,7 +50,7 @@ class Restarts:
         self._table, self._is_whole, self._fault_at = table, is_whole, trips.fault_at
         why = "its status says that it is not available"
         if is_whole:
-            gone = [it for it in table.rows if status_of(table.cell(it, "status")) == "unavailable"]
+            gone = [it for it in table.rows if _status(table, it) == "unavailable"]
             table.leave_out((line, why, Rank.ASSUMED) for line in gone)
         self._tripped_at = trips.minutes(table, may_be_earlier=True)
         self._ready = Moments(table, "ready_at", trips.fault_at)
@@ -58,7 +76,7 @@ class Restarts:
             table.read(line, "tripped", _tripped),
             table.read(line, "running", flag_of),
         )
-        status, has_output = status_of(table.cell(line, "status")), self._output(line) > 0
+        status, has_output = _status(table, line), self._output(line) > 0
         if tripped is False and (status == "off" or running is False) and self._has_times(line):
             table.note(
                 Rank.ASSUMED, "not tripped, but off, so it must start like a tripped unit", line
@@ -94,7 +112,7 @@ class Restarts:
             )
             return is_off
         is_idle = "output_mw" in table.columns and not has_output and self._has_times(line)
-        if not table.keys_meeting(_STATES) and (
+        if not table.keys_meeting(STATES) and (
             is_idle
             or (
                 self._tripped_at.get(line[0]) is not None
@@ -111,11 +129,11 @@ class Restarts:
         return self._table.glance(line, "output_mw")
 
     def _has_times(self, line: Line) -> bool:
-        return any(self._table.glance(line, key) for key in _TIMES) or line[0] in self._ready.clocks
+        return any(self._table.glance(line, key) for key in TIMES) or line[0] in self._ready.clocks
 
     def _point_out(self, line: Line) -> None:
         table = self._table
-        if self.is_off(line) and all(table.is_empty(line, key) for key in _TIMES):
+        if self.is_off(line) and all(table.is_empty(line, key) for key in TIMES):
             table.note(
                 Rank.CHECK, "tripped, but it has no time to restart, so it ramps at once", line
             )
@@ -123,7 +141,7 @@ class Restarts:
             rank = Rank.LEFT_OUT if self._output(line) else Rank.CHECK
             table.note(rank, "not tripped, so its time to restart is not used", line)
         has_outputs = table.keys_meeting(("output_mw", "earlier_output"))
-        if status_of(table.cell(line, "status")) == "running" and not has_outputs:
+        if _status(table, line) == "running" and not has_outputs:
             table.note(
                 Rank.CHECK, "running, but no output is given, so all of its rating is to come", line
             )
@@ -142,12 +160,14 @@ class Restarts:
                 )
             return table.number(line, "slow_start")
         minutes, cell = table.number(line, key), table.cell(line, key)
-        if minutes and minutes > _LONG_START_MIN and self._fault_at and stamps(cell):
-            if 0 <= (minute := Timeline(self._fault_at).minute(cell)) < min(minutes, HALF_DAY_MIN):
-                table.note(
-                    Rank.CHECK, "read as the clock time from which the unit ramps", line, key
-                )
+        if minutes and self._fault_at and stamps(cell):
+            minute = Timeline(self._fault_at).minute(cell)
+            if 0 <= minute < min(minutes, HALF_DAY_MIN) and minutes > _LONG_START_MIN:
+                table.note(Rank.ASSUMED, "read as the clock time from which it ramps", line, key)
                 return self._until(line, minute)
+            if 0 <= minute < minutes and self.is_off(line):
+                cure = f'if it is a clock time, give --column "{table.columns[key].title}=ready_at"'
+                table.note(Rank.CHECK, f"read as a duration; {cure}", line, key)
         return minutes
 
     def _until(self, line: Line, minute: float) -> float:

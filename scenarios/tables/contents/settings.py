@@ -49,7 +49,7 @@ def settings(table: Table, origins: Origins) -> dict[str, Any]:
         if is_blank(table.cell(line, "value")):
             continue
         title = table.read(line, "key", spelling.name_of) or ""
-        found = [m for m in layout.meanings(title) if m.rank[0] <= Trust.NAMED and not m.remark]
+        found = [m for m in layout.meanings(title) if m.trust <= Trust.NAMED and not m.remark]
         if title.startswith(FACTOR):
             name = title.removeprefix(FACTOR)
             origins.add(("cost_factors", name), table, line, "value")

@@ -39,6 +39,9 @@ def kinds(
     repeats = {text_in(line) for line in head}
     has_headings = bool(is_sized) and filled[0] <= 1 and not counted[0] and end > 1 and any(is_full)
     for index, line in enumerate(rows):
+        if index == 0 and _is_numbering(line):
+            yield HEADER
+            continue
         if counted[index] and (index < foot or not is_sized):
             yield DATA
             continue
@@ -60,6 +63,12 @@ def kinds(
             yield aside
         else:
             yield DATA
+
+
+def _is_numbering(line: Line) -> bool:
+    """Whether a row only numbers the columns."""
+    texts = [text.strip("()") for text in map(as_shown, line[1]) if text]
+    return len(texts) > 3 and texts == [str(number + 1) for number in range(len(texts))]
 
 
 def _is_prose(text: str) -> bool:

@@ -30,6 +30,10 @@ class Head(NamedTuple):
         """Whether it meets every need."""
         return self.score[0] == len(layout.needs)
 
+    def nearly_suits(self, layout: Layout) -> bool:
+        """Whether it lacks at most one of three needs, which a guess may still meet."""
+        return self.score[0] >= max(len(layout.needs) - 1, min(2, len(layout.needs)))
+
 
 def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
     """The likeliest header of a sheet. Its score is all zeros if nothing looks like one."""
@@ -60,7 +64,7 @@ def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -
     titles = _titles(sheet, lines)
     found = candidates(sheet, ["" if layout.is_data(t) else t for t in titles], layout, hints)
     best = {column.position: column.meaning for column in reversed(found)}.values()
-    keys = {meaning.key for meaning in best if meaning.rank[0] < Trust.MODIFIED}
+    keys = {meaning.key for meaning in best if meaning.trust < Trust.MODIFIED}
     clean = sum(not m.remark and (bool(m.unit) or not m.quantity.dimensions) for m in best)
     needs = sum(layout.met(column.meaning.key for column in found))
     return Head((needs, len(keys), clean), titles=titles)
@@ -69,19 +73,30 @@ def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -
 def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[Sheet]:
     """The sheet, or its tables if one of another kind stands below the first."""
     heads = [(find_head(sheet, layout, hints), layout) for layout in layouts]
-    suited = [(head, layout) for head, layout in heads if head.suits(layout)]
+    suited = [(head, layout) for head, layout in heads if head.nearly_suits(layout) and layout.size]
     if suited:
         head, own = min(suited, key=lambda pair: (pair[0].first, -pair[0].score[1]))
         others, start = [layout for layout in layouts if layout is not own], head.stop
         for index, line in enumerate(islice(sheet.lines(), head.stop, None), head.stop):
             if _filled(line) > 2 and any(map(own.is_data, line[1])):
                 start = index + 1
-            elif _filled(line) > 2 and start > head.stop:
-                if any(head_of(sheet, [line], it, hints).suits(it) for it in others):
-                    yield _between(sheet, 0, start)
-                    yield from parts_of(_between(sheet, start, None), layouts, hints)
-                    return
+            elif (
+                _filled(line) > 2
+                and start > head.stop
+                and _heads_another(sheet, line, own, others, hints)
+            ):
+                yield _between(sheet, 0, start)
+                yield from parts_of(_between(sheet, start, None), layouts, hints)
+                return
     yield sheet
+
+
+def _heads_another(
+    sheet: Sheet, line: Line, own: Layout, others: Sequence[Layout], hints: Hints
+) -> bool:
+    usual = head_of(sheet, [line], own, hints).score
+    heads = [(head_of(sheet, [line], layout, hints), layout) for layout in others]
+    return any(head.nearly_suits(layout) and head.score[1] > usual[1] for head, layout in heads)
 
 
 def _between(sheet: Sheet, start: int, stop: int | None) -> Sheet:

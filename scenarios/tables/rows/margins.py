@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from scenarios.clock import canonical
+from scenarios.names import folded
 from scenarios.tables.cells.sheets import Line, text_in
 from scenarios.tables.cells.units import Unit, units_in
 from scenarios.tables.columns.facts import facts_in
@@ -17,6 +19,7 @@ _CLOCK = re.compile(
     r"(?:\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?![\d:])(?: ?[ap]\.?m\b\.?)?|\d\d\.?\d\d ?hrs\b)",
     re.IGNORECASE,
 )
+_LEGEND = re.compile(r"([\w/&-]{1,12}) ?= ?([^,;.=]+?)(?=[,;.]|$| [\w/&-]+ ?=)")
 _IN_UNIT = re.compile(r"(?:\bin |\bunits?: ?|[(\[])([^\s,;()\[\]]+(?: per \w+)?)", re.IGNORECASE)
 
 
@@ -52,6 +55,12 @@ class Margins:
             return None
         self.understood.update(found.values())
         return next(iter(found.items()))
+
+    @cached_property
+    def legend(self) -> dict[str, str]:
+        """What the abbreviations stand for, as in `PWW = public water works`."""
+        pairs = (pair for margin in self.rows[:200] for pair in _LEGEND.findall(margin.text))
+        return {folded(short): meaning.strip() for short, meaning in pairs}
 
     def unit(self, dimensions: Sequence[str]) -> tuple[Unit, int] | None:
         """The unit in `All figures in kW`."""

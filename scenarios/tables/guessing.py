@@ -1,0 +1,48 @@
+"""Columns whose headers are not known, but whose unit or cells leave one thing that they can be."""
+
+from collections.abc import Callable, Iterator
+
+from scenarios.tables.columns.assignment import Column, fitting
+from scenarios.tables.columns.headers import split
+from scenarios.tables.columns.layouts import Meaning, Trust
+from scenarios.tables.table import Table
+
+FITTING = 0.8
+"""The share of a column's cells that must bear a guess out."""
+
+
+def guess(
+    table: Table, key: str, is_likely: Callable[[Column], bool] = lambda _: True
+) -> list[Column]:
+    """Take the one spare column that can give a missing key. Returns all that can."""
+    if key in table.columns or table.layout.bare:
+        return []
+    found = [column for column in _possible(table, key) if is_likely(column)]
+    if len(found) == 1:
+        table.adopt(found[0])
+    return found
+
+
+def _possible(table: Table, key: str) -> Iterator[Column]:
+    layout, quantity = table.layout, table.layout.quantities[key]
+    used = {column.position for column in table.columns.values()} | table.assignment.ignored
+    for position, title in enumerate(table.titles):
+        if position in used or not title or layout.is_idle(title):
+            continue
+        header = split(title)
+        for stretch in [s for s in header.units if s.unit.dimension in quantity.dimensions] or [
+            None
+        ]:
+            first, stop, unit = stretch or (0, 0, None)
+            words = {word.text for word in (*header.words[:first], *header.words[stop:])}
+            column = Column(position, title, Meaning(quantity, unit, Trust.GUESSED, header=header))
+            is_cued = not quantity.cues or not words.isdisjoint(quantity.cues)
+            if (
+                is_cued
+                and words.isdisjoint(quantity.contrary | layout.contrary)
+                and (unit or quantity.holds != "number")
+            ):
+                cells = column.sample(table.rows)
+                if cells and fitting(column.meaning, cells, layout) >= FITTING * len(cells):
+                    yield column
+                    break
