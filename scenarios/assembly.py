@@ -34,6 +34,7 @@ from scenarios.tables.files import choose, open_table, resolved, sheets_of
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.heads import find_head
+from scenarios.tables.rows.margins import legend_on
 from scenarios.tables.table import Table
 
 
@@ -80,7 +81,9 @@ class Assembly:
                 layout = LoadsLayout(sectors) if kind == "loads" else self._layouts[kind]
                 with self._reading((kind,)):
                     tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
-                    (loads if kind == "loads" else generators).guess_columns(tables[kind])
+        for kind, table in tables.items():
+            table.legend = legend_on(self._sheets or ())
+            (loads if kind == "loads" else generators).guess_columns(table)
         trips = Trips(self._settle_fault(list(tables.values())))
         for kind, table in tables.items():
             if kind == "generators":
@@ -120,12 +123,7 @@ class Assembly:
             return self._table(self.document[kind], (kind,), layout, self._folder)
         others = [it for name, it in self._layouts.items() if name not in (kind, "costs")]
         spare = [s for s in self._sheets if not self._is_only_for(s, others[0], layout)]
-        taken = [
-            table.sheet
-            for table in self._tables
-            if find_head(table.sheet, layout, self._hints).suits(layout)
-        ]
-        if (sheet := choose(spare, layout, self._hints) or next(iter(taken), None)) is None:
+        if (sheet := choose(spare, layout, self._hints)) is None:
             columns = " and ".join(need[0] for need in layout.needs[:2])
             cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
             raise refusal(self.file, cause)

@@ -14,7 +14,7 @@ _NO_YEAR = 1904
 _ANY_DAY = date(_NO_YEAR, 1, 1)
 _TIME = re.compile(r"(?<![\d:])\d{1,2}(?::|h(?=\d\d\b))\d\d(?!\d)|\d ?[ap]\.?m\b", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?(?: ?(?:h|hrs?|uhr))?", re.I)
-_UNMARKED = re.compile(r"(\d\d)\.?(\d\d) ?hrs", re.IGNORECASE)
+_UNMARKED = re.compile(r"^(\d\d)(\d\d) ?h(?:rs)?$|^(\d\d)\.(\d\d) ?hrs$", re.IGNORECASE)
 _DAYS_LATER = re.compile(r" ?\(?\+([1-9]\d{0,3})(?: ?d|(?=\)))\)?$")
 
 
@@ -25,7 +25,7 @@ def stamps(value: object) -> list[Stamp]:
     if not isinstance(value, str) or len(value) > 60:
         return []
     text = unicodedata.normalize("NFKC", value).strip().lstrip("'")
-    text = _DAYS_LATER.sub("", _UNMARKED.sub(r"\1:\2", text))
+    text = _DAYS_LATER.sub("", _UNMARKED.sub(r"\1\3:\2\4", text))
     if plain := _PLAIN.fullmatch(text):
         hour, minute, second = (int(part or 0) for part in plain.groups()[:3])
         is_time = hour < 48 and max(minute, second) < 60  # A sum of times runs past 24:00.

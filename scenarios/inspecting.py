@@ -85,7 +85,10 @@ def _lone_table(file: str, hints: Hints) -> str | None:
             found[kind] = max(found.get(kind, ranks[kind]), ranks[kind])
     if sheets[0].name and (not found or {"loads", "generators"} <= found.keys()):
         return None
-    return max(found, key=lambda kind: found[kind], default="loads")
+    kind = max(found, key=lambda kind: found[kind], default="loads")
+    if sum(any(sheet.lines()) for sheet in sheets) > 1:
+        notify(file, f"read as one table of {layouts[kind].noun}, as no sheet makes it a scenario")
+    return kind
 
 
 def _read_alone(file: str, kind: str, hints: Hints, reading: Reading) -> None:

@@ -46,7 +46,16 @@ class Sectors:
             return Mix({curve: 1.0})
         if damage.set_of(folded(text)) in map(damage.set_of, damage.names()):
             return None
-        found, rest = self._phrases.split(text)
+        initials = {
+            name[0]: f"{name}?"
+            for name, it in vocabulary("words")["sectors"].items()
+            if it["words"]
+        }
+        found, rest = (
+            ([initials[folded(text)]], [])
+            if folded(text) in initials
+            else self._phrases.split(text)
+        )
         numbers = [float(number.replace(",", ".")) for number in _NUMBER.findall(text[:200])]
         is_counted = len(numbers) == len(found) and any(
             abs(sum(numbers) - whole) <= 0.02 * whole for whole in (1, 100)

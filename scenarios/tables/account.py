@@ -75,12 +75,7 @@ class Account:
                 "",
             )
         for (rank, cause, column, aloud), named in self._notes.items():
-            numbers = [
-                f"{row} ({shown(name)})" if name else str(row) for row, name in named.items()
-            ]
-            where = f"row{'s' * (len(named) > 1)} {some(numbers)}" * bool(named)
-            place = ", ".join(filter(None, (sheet.place(), where, column)))
-            notify(sheet.file, cause, place, rank, aloud)
+            notify(sheet.file, cause, sheet.places(named, column), rank, aloud)
         with recording() as reading:
             table = TableReading(
                 sheet.file, sheet.name, layout.noun, self._head, len(rows), columns

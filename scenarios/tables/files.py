@@ -15,7 +15,8 @@ from scenarios.tables.cells.sheets import Sheet
 from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.hints import Hints
-from scenarios.tables.rows.heads import find_head, parts_of
+from scenarios.tables.rows.heads import find_head
+from scenarios.tables.rows.parts import parts_of
 from scenarios.tables.table import Table
 
 HELP = "help"
@@ -56,7 +57,7 @@ def sheets_of(
             sheets = [
                 max(sheets, key=lambda s: max(find_head(s, it, hints).score for it in layouts))
             ]
-    return sheets if len(layouts) == 1 else [p for s in sheets for p in parts_of(s, layouts, hints)]
+    return [part for sheet in sheets for part in parts_of(sheet, layouts, hints)]
 
 
 def open_table(

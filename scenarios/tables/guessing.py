@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from scenarios.tables.cells.sheets import as_shown
+from scenarios.tables.cells.units import PLAIN
 from scenarios.tables.columns.assignment import Column, fitting
 from scenarios.tables.columns.headers import split
 from scenarios.tables.columns.layouts import Meaning, Trust
@@ -30,19 +32,22 @@ def _possible(table: Table, key: str) -> Iterator[Column]:
         if position in used or not title or layout.is_idle(title):
             continue
         header = split(title)
-        for stretch in [s for s in header.units if s.unit.dimension in quantity.dimensions] or [
-            None
-        ]:
+        stretches = [s for s in header.units if s.unit.dimension in quantity.dimensions]
+        for stretch in (*stretches, None):
             first, stop, unit = stretch or (0, 0, None)
             words = {word.text for word in (*header.words[:first], *header.words[stop:])}
+            if "" in quantity.dimensions and not header.units:
+                unit = PLAIN
             column = Column(position, title, Meaning(quantity, unit, Trust.GUESSED, header=header))
             is_cued = not quantity.cues or not words.isdisjoint(quantity.cues)
             if (
                 is_cued
                 and words.isdisjoint(quantity.contrary | layout.contrary)
-                and (unit or quantity.holds != "number")
+                and (unit or quantity.holds not in ("number", "count"))
             ):
                 cells = column.sample(table.rows)
+                if test := layout.tests.get(key):
+                    cells = [table.explained(as_shown(cell), test) for cell in cells]
                 if cells and fitting(column.meaning, cells, layout) >= FITTING * len(cells):
                     yield column
                     break

@@ -46,6 +46,8 @@ class Table:
         self.literal: dict[str, Names] = {}
         """By key, names that are taken as such even if they look like a mark for an empty cell."""
         self.margins = Margins()
+        self.legend: dict[str, str] = {}
+        """What other sheets say that codes stand for."""
         head, titles, self.rows = self._cut()
         self.header_row, self.titles = head[0][0], titles
         self.is_released = layout.was_released(titles)
@@ -58,7 +60,6 @@ class Table:
         self._groups: dict[int, str] = {}
         self._sort_rows(head)
         self._refuse_slipped_rows(titles)
-        self._settle_columns()
 
     def _cut(self) -> tuple[list[Line], Sequence[str], list[Line]]:
         sheet, layout = self.sheet, self.layout
@@ -125,7 +126,8 @@ class Table:
                 )
                 self._fail(number, f"column {letters(stray[-1])}", cause)
 
-    def _settle_columns(self) -> None:
+    def settle_columns(self) -> None:
+        """Once all guesses are made: choose between rivals, and take units from the margins."""
         for key, column in list(self.columns.items()):
             quantity, unit = column.meaning[:2]
             for rival in self.assignment.rivals.get(key, ()):
@@ -147,6 +149,8 @@ class Table:
             self.account.set_aside(rival, "another name")
         elif rival.meaning.unit and rival.meaning.fit[:1] > (column.meaning.fit[:1] or (0,)):
             self.account.set_aside(rival, f"{shown(column.title)} needs no conversion")
+        elif rival.meaning.trust >= Trust.FAINT and not is_tie:
+            return
         elif is_tie and (self.layout.insists(key) or column.meaning.trust <= Trust.NAMED):
             self.unreadable.add(key)
             cause = f'gives {key}, and so does {column}; drop one, as in --column "{rival.title}=ignore"'
@@ -227,13 +231,8 @@ class Table:
 
     def explained(self, text: str, understand: Callable[[str], object]) -> str:
         """A cell's text, or if that is not understood, what a footnote says that it stands for."""
-        if not self.margins.rows or understand(text):
-            return text
-        return (
-            self.margins.legend.get(folded(text), text)
-            if understand(self.margins.legend.get(folded(text), ""))
-            else text
-        )
+        meaning = self.margins.legend.get(folded(text)) or self.legend.get(folded(text))
+        return meaning if meaning and not understand(text) and understand(meaning) else text
 
     def set_aside(self, key: str, why: str, rank: Rank | None = None) -> None:
         """A column that was recognised is not used after all."""

@@ -54,6 +54,14 @@ def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, bool)
 
 
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell is a number or a time with at most a unit, as `11 kV` is and `11 kV feeder` not."""
+    if not isinstance(cell, str) or not is_numeric(cell):
+        return is_numeric(cell) or isinstance(cell, Dated)
+    label = _split(_tidied(cell))[1]
+    return len(label) < 4 or bool(units_in(label))
+
+
 class Numbers:
     """Reads the numbers of one table, whose other cells may settle what `1,200` means."""
 

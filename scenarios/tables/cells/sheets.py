@@ -1,9 +1,13 @@
 """The cells of a CSV file or of one sheet, before anything is known of their meaning."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
+
+from scenarios.reading import some
+from scenarios.schema.findings import shown
 
 
 class Unusable(NamedTuple):
@@ -64,11 +68,27 @@ class Sheet(NamedTuple):
     looks: Looks
     delimiter: str = ""
     hidden: bool = False
+    turned: bool = False
+    """Whether its rows are the columns of the file."""
 
     def place(self, row: int | None = None, column: str = "") -> str:
         """Where a cell, a row or the sheet is, for a message."""
-        parts = (self.name and f"sheet {self.name!r}", row and f"row {row}", column)
-        return ", ".join(part for part in parts if part)
+        return self.places({row: ""} if row else {}, column)
+
+    def places(self, rows: Mapping[int, str], column: str) -> str:
+        """The same for some rows, each with its name if it has one."""
+        noun, spell = ("column", lambda row: letters(row - 1)) if self.turned else ("row", str)
+        named = [
+            f"{spell(row)} ({shown(name)})" if name else spell(row) for row, name in rows.items()
+        ]
+        if self.turned:
+            column = re.sub(r"\bcolumn ([A-Z]{1,2})\b", _row_of, column)
+        lines = f"{noun}{'s' * (len(rows) > 1)} {some(named)}" * bool(rows)
+        return ", ".join(filter(None, (self.name and f"sheet {self.name!r}", lines, column)))
+
+
+def _row_of(column: re.Match[str]) -> str:
+    return f"row {next(index + 1 for index in count() if letters(index) == column[1])}"
 
 
 def kept(source: Iterator[Line]) -> Callable[[], Iterator[Line]]:

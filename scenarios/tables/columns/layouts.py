@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.tables.cells.numbers import is_numeric
+from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import Cell
 from scenarios.tables.cells.units import PLAIN, YEAR, Unit, squashed
 from scenarios.tables.columns.facts import Facts
@@ -152,7 +152,7 @@ class Layout:
 
     def is_data(self, cell: Cell) -> bool:
         """Whether a cell is one that a header would not have."""
-        return is_numeric(cell)
+        return is_figure(cell)
 
     @cached_property
     def _names(self) -> dict[str, list[_Name]]:
@@ -193,6 +193,8 @@ class Layout:
         parts: tuple[list[Word], list[Word], list[Word]],
     ) -> tuple[tuple[int, bool], Meaning] | None:
         quantity, (before, own, after) = name.quantity, parts
+        if unit is None and quantity.dimensions and any(_is_unit(s, header, own) for s in others):
+            return None
         named = {word for word in before if word.text in self._subject}
         for word in after:  # As in `Name of feeder`.
             if word.text in self._subject and (

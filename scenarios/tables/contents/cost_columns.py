@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from scenarios.limits import MOST_COST_ROWS
-from scenarios.tables.cells.numbers import is_numeric
+from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import Cell
 from scenarios.tables.cells.units import Unit, atoms
 from scenarios.tables.columns.headers import Header, split
@@ -58,7 +58,7 @@ class CostsLayout(Layout):
         return super().met([*keys, *["flat"] * ("per." in keys and "curve" in keys)])
 
     def is_data(self, cell: Cell) -> bool:
-        return is_numeric(cell) and not (isinstance(cell, str) and _minutes(cell) is not None)
+        return is_figure(cell) and not (isinstance(cell, str) and _minutes(cell) is not None)
 
     def _is_nameless(self, text: str) -> bool:
         words = words_of(vocabulary("columns")["costs"]["values"]) | self.fillers

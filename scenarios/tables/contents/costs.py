@@ -33,6 +33,7 @@ def curves(table: Table, origins: Origins, only: str | None = None) -> dict[str,
 
     With `only`, the table's one curve or its curve of that name, under that name.
     """
+    table.settle_columns()
     keys = _value_keys(table)
     is_flat = not table.keys_meeting(("minutes", "from_min", "at"))
     units = [table.columns[key].meaning.unit for key in keys]

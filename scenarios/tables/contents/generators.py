@@ -53,7 +53,7 @@ def guess_columns(table: Table) -> None:
         guess_names(table)
     if not table.keys_meeting(GeneratorsLayout.needs[2]):
         guess(table, "ramp_mw_per_min")
-    if not table.keys_meeting(STATES):
+    if not table.keys_meeting(STATES) and not guess(table, "tripped"):
         guess(
             table,
             "status",
@@ -75,6 +75,7 @@ def _is_output(table: Table, column: Column) -> bool:
 def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[str, Any]]:
     """The units that can give power. A table that needs only names may give any other key."""
     needs, is_whole = table.layout.needs, len(table.layout.needs) > 1
+    table.settle_columns()
     table.require(needs[0], "'name'", "name")
     if is_whole:
         table.require(needs[1], "'rated_mw', such as 'Rating (MW)'", "Rating (MW)")

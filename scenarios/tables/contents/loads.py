@@ -38,6 +38,7 @@ class Loads(NamedTuple):
 
 def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -> Loads:
     """The loads that are off. A table that needs only names may give any of the other keys."""
+    table.settle_columns()
     _require_columns(table)
     drop_sums(table)
     everything, powers = table.rows, Powers(table, "power_factor")
@@ -81,6 +82,8 @@ def guess_columns(table: Table) -> None:
         guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
     guess(table, "switch_min")
     guess(table, "kv")
+    if not table.keys_meeting(["customers"]):
+        guess(table, "customers")
     guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
 
 

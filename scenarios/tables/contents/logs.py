@@ -72,18 +72,32 @@ def closings(table: Table, entries: list[Entry]) -> list[Entry]:
 
 
 def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
-    """By step, and then by time if no row without one stands before a row that has one."""
-    steps = {entry.line[0]: table.number(entry.line, "step") for entry in entries}
+    """By step, and then by time. A plan that gives only some minutes stays as it is."""
+    steps = {entry.line[0]: table.glance(entry.line, "step") for entry in entries}
     timed = [entry.minute for entry in entries if entry.minute is not None]
-    if "step" in table.columns and None not in steps.values():
-        ordered = sorted(entries, key=lambda entry: steps[entry.line[0]] or 0)
+    falls = [(a > b) - (a < b) for a, b in pairwise(timed)]
+    if (
+        "step" in table.columns
+        and sum(not step for step in steps.values()) <= 1
+        and len(set(steps.values())) > 1
+        and not any(table.is_empty(it.line, "step") for it in entries)
+    ):
+        ordered = sorted(entries, key=lambda entry: steps[entry.line[0]])
     else:
-        table.set_aside("step", "some rows have none", Rank.CHECK)
-        falls = sum((a > b) - (a < b) for a, b in pairwise(timed))
-        ordered = entries[::-1] if falls > 0 and len(timed) == len(entries) else entries
-    has_time = [entry.minute is not None for entry in ordered]
-    if has_time == sorted(has_time, reverse=True) or "action" in table.columns:
-        ordered = sorted(ordered, key=lambda entry: (entry.minute is None, entry.minute))
+        is_needed = len(timed) < len(entries) > 1
+        table.set_aside("step", "some rows have no number", Rank.CHECK if is_needed else None)
+        ordered = entries[::-1] if sum(falls) > 0 and len(timed) == len(entries) else entries
+    # Rows of a plan that have no time keep their places among those that have one.
+    by_time = iter(
+        sorted((it for it in ordered if it.minute is not None), key=lambda it: it.minute or 0)
+    )
+    if (
+        len(timed) == len(entries)
+        or "action" in table.columns
+        or any(it.clock for it in entries)
+        or all(it.minute is None for it in ordered[len(timed) :])
+    ):
+        ordered = [it if it.minute is None else next(by_time) for it in ordered]
     if ordered != entries:
         by = "time" if timed else "step"
         table.note(Rank.ASSUMED, f"the rows are taken in the order of their {by}s", aloud=False)
@@ -125,6 +139,8 @@ def _not_counted(
         elif verb == CLOSE and counted and _repeats(table, counted[-1], entry):
             yield entry.line, "the same closing again", None
         elif verb == CLOSE:
+            if counted and counted[-1].mw is None and (entry.clock or "action" in table.columns):
+                yield counted.pop().line, "closed again later, so this did not last", Rank.CHECK
             counted.append(entry)
             if is_far:
                 table.note(Rank.CHECK, "over 12 h after the fault, and not before it", entry.line)

@@ -8,6 +8,7 @@ from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, as_shown
 from scenarios.tables.cells.spelling import name_of
 from scenarios.tables.columns.assignment import SAMPLE, Column
+from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.guessing import guess
 from scenarios.tables.table import Table
 
@@ -27,6 +28,15 @@ def guess_names(table: Table) -> None:
 
 def name_reader(table: Table) -> Callable[[Line], str | None]:
     """Names that repeat get their group in front, or give way to a column whose names do not."""
+    groups = {as_shown(table.cell(line, "group")) for line in table.rows} - {""}
+    is_serial = all(table.glance(line, "name") == k for k, line in enumerate(table.rows, start=1))
+    if (
+        is_serial
+        and "name" in table.columns
+        and len(groups) == len(table.rows)
+        and table.columns["name"].meaning.trust is Trust.LOOSE
+    ):
+        table.set_aside("name", "it only numbers the rows")
     if "name" not in table.columns and "group" in table.columns:
         group = table.columns.pop("group")
         table.adopt(

@@ -12,6 +12,7 @@ from scenarios.reading import Rank, recording
 from scenarios.schema.findings import shown
 from scenarios.schema.hints import FileTable
 from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.columns.quantities import quantities_of
 from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
@@ -89,6 +90,7 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
         "action",
         lambda column: max(len(as_shown(it)) for it in column.sample(table.rows)) < 25,
     )
+    table.settle_columns()
     if not (known and "action" in table.columns):
         table.require(["load"], "'load'", "load")
     entries = []
@@ -105,12 +107,20 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                         cause = f"{times.clock(line)} is before the fault at {fault_at}"
                     table.complain(line, key, cause)
             if table.failures == failures:
+                if (
+                    minute is None
+                    and is_mark(table.cell(line, times.key), "empty")
+                    and times.is_clock
+                ):
+                    why = why or "it has no time of closing"
                 entries.append(Entry(line, name, why, mw, minute, times.clock(line)))
     sheet = table.sheet
     rows = tuple(
         Row(entry.load, entry.mw, entry.minute, f"{sheet.file}: {sheet.place(entry.line[0])}")
         for entry in closings(table, entries)
     )
+    if not rows and not table.faults:
+        table.lacks("load", "no row is the closing of a load")
     table.finish()
     return rows, list(table.faults), fault_at
 
@@ -136,7 +146,8 @@ class _Times:
             self._twin = None
         if self._moments.clocks and fault_at:
             self._doubt_the_clock()
-        if not self._moments.clocks:
+        self.is_clock = bool(self._moments.clocks)
+        if not self.is_clock:
             table.set_aside("date", "not needed without clock times")
 
     def clock(self, line: Line) -> str:

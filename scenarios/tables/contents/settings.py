@@ -43,6 +43,7 @@ def settings_table(sheet: Sheet, hints: Hints) -> Table | None:
 
 def settings(table: Table, origins: Origins) -> dict[str, Any]:
     """The keys that have a value. A row that is like no key is pointed out."""
+    table.settle_columns()
     every = quantities_of("scenario", ScenarioTable)
     layout, document = Layout("scenario", {key: every[key] for key in SETTINGS}), dict[str, Any]()
     for line in list(table.rows):

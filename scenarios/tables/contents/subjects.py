@@ -68,6 +68,8 @@ def subject_reader(table: Table, known: Known | None) -> Callable[[Line], tuple[
         name = next((it for it in map(known.find, texts) if it is not None), None)
         if name is None:
             name = _within(table, line, known, text)
+        if name is None and is_log and OTHER in map(known.find, map(as_shown, line[1][:20])):
+            name = OTHER
         if name == OTHER and (is_log or text):
             return text, "it is about no load that is off"
         if name is None and is_log and not suggestion(text, known.loads):

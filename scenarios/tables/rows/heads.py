@@ -1,6 +1,6 @@
 """Finding the header, which may take up to three rows and stand below a title."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
             data = sum(map(layout.is_data, line[1][:MOST_COLUMNS]))
             if data and best.suits(layout) and best.score[1] > 1:
                 break
-            if 2 * data > _filled(line):
+            if 2 * data > filled(line):
                 continue
             for first in range(index, max(-1, index - DEEPEST), -1):
                 if first < index and not _stack(top[first], top[first + 1], layout, sheet, hints):
@@ -63,6 +63,8 @@ def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -
     """Some rows taken as one header."""
     titles = _titles(sheet, lines)
     found = candidates(sheet, ["" if layout.is_data(t) else t for t in titles], layout, hints)
+    if any(map(layout.is_data, titles)):  # It takes more than a likeness to make this a header.
+        found = [column for column in found if column.meaning.trust <= Trust.NAMED]
     best = {column.position: column.meaning for column in reversed(found)}.values()
     keys = {meaning.key for meaning in best if meaning.trust < Trust.MODIFIED}
     clean = sum(not m.remark and (bool(m.unit) or not m.quantity.dimensions) for m in best)
@@ -70,40 +72,8 @@ def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -
     return Head((needs, len(keys), clean), titles=titles)
 
 
-def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[Sheet]:
-    """The sheet, or its tables if one of another kind stands below the first."""
-    heads = [(find_head(sheet, layout, hints), layout) for layout in layouts]
-    suited = [(head, layout) for head, layout in heads if head.nearly_suits(layout) and layout.size]
-    if suited:
-        head, own = min(suited, key=lambda pair: (pair[0].first, -pair[0].score[1]))
-        others, start = [layout for layout in layouts if layout is not own], head.stop
-        for index, line in enumerate(islice(sheet.lines(), head.stop, None), head.stop):
-            if _filled(line) > 2 and any(map(own.is_data, line[1])):
-                start = index + 1
-            elif (
-                _filled(line) > 2
-                and start > head.stop
-                and _heads_another(sheet, line, own, others, hints)
-            ):
-                yield _between(sheet, 0, start)
-                yield from parts_of(_between(sheet, start, None), layouts, hints)
-                return
-    yield sheet
-
-
-def _heads_another(
-    sheet: Sheet, line: Line, own: Layout, others: Sequence[Layout], hints: Hints
-) -> bool:
-    usual = head_of(sheet, [line], own, hints).score
-    heads = [(head_of(sheet, [line], layout, hints), layout) for layout in others]
-    return any(head.nearly_suits(layout) and head.score[1] > usual[1] for head, layout in heads)
-
-
-def _between(sheet: Sheet, start: int, stop: int | None) -> Sheet:
-    return sheet._replace(lines=lambda: islice(sheet.lines(), start, stop))
-
-
-def _filled(line: Line) -> int:
+def filled(line: Line) -> int:
+    """How many cells of a row are not blank."""
     return sum(not is_blank(cell) for cell in line[1])
 
 
@@ -113,8 +83,8 @@ def _stack(upper: Line, lower: Line, layout: Layout, sheet: Sheet, hints: Hints)
         return False
     if _only_units(lower, [c.position for c in _naming(sheet, upper, layout, hints)]):
         return True
-    is_band = _filled(upper) > 1 or is_blank(upper[1][0])
-    is_text = not any(map(layout.is_data, lower[1])) and _filled(lower) > 1
+    is_band = filled(upper) > 1 or is_blank(upper[1][0])
+    is_text = not any(map(layout.is_data, lower[1])) and filled(lower) > 1
     return is_band and is_text and (bool(layout.size) or not _naming(sheet, upper, layout, hints))
 
 

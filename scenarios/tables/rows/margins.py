@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from scenarios.clock import canonical
 from scenarios.names import folded
-from scenarios.tables.cells.sheets import Line, text_in
+from scenarios.tables.cells.sheets import Line, Sheet, as_shown, text_in
 from scenarios.tables.cells.units import Unit, units_in
 from scenarios.tables.columns.facts import facts_in
 from scenarios.tables.columns.headers import split
@@ -16,10 +17,10 @@ from scenarios.tables.vocabulary import phrases, plain_words
 Fact = TypeVar("Fact")
 _CLOCK = re.compile(
     r"(?<![\d:.+-])(?:\d{4}-\d\d-\d\d[ T])?"
-    r"(?:\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?![\d:])(?: ?[ap]\.?m\b\.?)?|\d\d\.?\d\d ?hrs\b)",
+    r"(?:\d\d?[:h]\d\d(?::\d\d(?:\.\d+)?)?(?![\d:])(?: ?[ap]\.?m\b\.?)?|\d\d\.?\d\d ?h(?:rs)?\b)",
     re.IGNORECASE,
 )
-_LEGEND = re.compile(r"([\w/&-]{1,12}) ?= ?([^,;.=]+?)(?=[,;.]|$| [\w/&-]+ ?=)")
+_LEGEND = re.compile(r"([\w/&]{1,12})(?: ?= ?| [-–] )([^,;.=]+?)(?=[,;.]|$| [\w/&-]+ ?=)")
 _IN_UNIT = re.compile(r"(?:\bin |\bunits?: ?|[(\[])([^\s,;()\[\]]+(?: per \w+)?)", re.IGNORECASE)
 
 
@@ -71,6 +72,19 @@ class Margins:
         return self.stated(
             lambda text: [facts_in(text)[1].descending] * bool(re.search("prio|tier", text, re.I))
         )
+
+
+def legend_on(sheets: Iterable[Sheet]) -> dict[str, str]:
+    """What codes stand for, going by the rows of two texts on sheets that are no tables."""
+    pairs = [
+        [*filter(None, map(as_shown, cells[:20]))]
+        for s in sheets
+        for _, cells in islice(s.lines(), 200)
+    ]
+    found = {folded(pair[0]): pair[1] for pair in pairs if len(pair) == 2 and len(pair[0]) <= 12}
+    return found | {
+        folded(k): v for pair in pairs for k, v in _LEGEND.findall(" ".join(pair)[:500])
+    }
 
 
 def fault_times(text: str) -> Iterator[str]:
