@@ -4,21 +4,25 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
+from restoration.numeric import COST_ROUNDING
 from restoration.plans import Plan, Progress, Rule, Situation, Step, Wait
 from restoration.solvers.choice import searches_for
 from restoration.solvers.fixed import fixed_order
+from restoration.solvers.ranked import ranked_steps
 from restoration.solvers.search import NEGLIGIBLE, Limits, reporter, run, watching
-from restoration.timing.clock import schedule, total_cost
+from restoration.timing.clock import questions, schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
-from restoration.watch import Watch
+from restoration.watch import SHORT_LOOP, Watch
 
-METHODS = ("bnb", "little", "lp", "fixed")
+BASELINES = ("fixed", "ranked")
+"""The methods that follow a list, and ignore cost."""
+METHODS = ("bnb", "little", "lp", *BASELINES)
 """The methods that `plan` takes."""
 
 CLOCKS_AGREE = 1e-7
@@ -49,7 +53,8 @@ def plan(
         scenario: What is off, and what can bring it back. `relight.plan` also takes a bundled
             name, a path, or a dict in the file's schema.
         method: "bnb" takes every scenario. "little" and "lp" take the paper's model only.
-            "fixed" is the conventional order, which ignores cost.
+            "fixed" is the conventional order, which ignores cost. "ranked" follows it too, but
+            passes over a piece that would keep another waiting for more than `patience_min`.
         gap: The search ends when no order can be cheaper by more than this share of the cost.
         time_limit: Seconds of search, without the time that Numba takes to compile.
         node_limit: Nodes of search. Unlike a time limit, it gives the same plan every time.
@@ -112,7 +117,7 @@ def _within_network(
 
     flows = NetworkRule(scenario, rule)
     found = solve(flows)
-    verdict = flows.verdict(problem, fixed_order(problem)) if method == "fixed" else PASSES
+    verdict = flows.verdict(problem, found.steps) if method in BASELINES else PASSES
     return NetworkPlan(**vars(found), network=verdict, power_flows=flows.power_flows)
 
 
@@ -124,17 +129,20 @@ def _solve(
     progress: Callable[[Progress], None] | None,
     rule: Rule | None,
 ) -> Plan:
-    if method == "fixed":
-        steps = schedule(problem, fixed_order(problem))
-        cost = _finite_cost(steps, "in the fixed order")
-        return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method)
+    if method in BASELINES:
+        return _by_list(problem, method, watch)
     searches = searches_for(problem, method, limits, rule)
     watch.tell = progress and reporter(searches, limits, watch, progress)
+    ranked = cache(lambda: ranked_steps(problem)[0])
+    if method == "bnb" and len(problem.pieces) > SHORT_LOOP:
+        ranked()  # It takes long enough to need its share of the time limit.
     stopped_by = run(searches, limits, watch)
     steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
+    bound = math.fsum([search.bound for search in searches])
+    if method == "bnb" and bound < math.inf and limits.gap_of(total_cost(steps), bound):
+        steps = _cheaper(problem, steps, ranked(), rule)
     found = "there is no order that works; in one of them" if stopped_by == "done" else None
     cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
-    bound = math.fsum([search.bound for search in searches])
     size = sum([abs(step.cost) for step in steps])
     if bound - cost > limits.negligible + CLOCKS_AGREE * size:
         for search in searches:
@@ -150,6 +158,26 @@ def _solve(
     elif stopped_by == "done":
         stopped_by = "precision limit"
     return Plan(status, cost, bound, reached, watch.nodes, watch.seconds, steps, method, stopped_by)
+
+
+def _by_list(problem: Problem, method: str, watch: Watch) -> Plan:
+    if method == "fixed":
+        steps, in_time = schedule(problem, fixed_order(problem)), True
+    else:
+        steps, in_time = ranked_steps(problem)
+    cost = _finite_cost(steps, f"in the {method} order")
+    stopped_by = "interrupt" if watch.interrupted else "done" if in_time else "time limit"
+    return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method, stopped_by)
+
+
+def _cheaper(
+    problem: Problem, found: tuple[Step, ...], other: tuple[Step, ...], rule: Rule | None
+) -> tuple[Step, ...]:
+    """The steps that a search found, unless the others cost less and pass the rule."""
+    cost = total_cost(other)
+    saves = cost + COST_ROUNDING * abs(cost) < total_cost(found)
+    passes = saves and (rule is None or all(map(rule, questions(problem, other))))
+    return other if passes else found
 
 
 def without_priority(scenario: Scenario) -> Scenario:

@@ -60,7 +60,7 @@ class Plan:
     """"optimal" if no allowed order is cheaper by more than the gap asked for, else "feasible"."""
     cost: float
     bound: float | None
-    """No allowed order costs less. None for the fixed order, which proves nothing."""
+    """No allowed order costs less. None for "fixed" and "ranked", which prove nothing."""
     gap: float | None
     nodes: int
     seconds: float

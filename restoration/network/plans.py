@@ -12,7 +12,7 @@ class NetworkPlan(Plan):
     """The plan of a scenario with a network. If it passes, its bound is on the orders that do."""
 
     network: str = PASSES
-    """"passes", "not checked", or for the fixed order "fails: " and the first reason."""
+    """"passes", "not checked", or for a baseline "fails: " and the first reason."""
     power_flows: int = 0
     """How many states the planner solved."""
 

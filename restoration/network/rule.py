@@ -11,8 +11,8 @@ from restoration.network.newton import Phasors
 from restoration.network.plans import PASSES
 from restoration.network.states import SYNCHRONISED_WITHIN_MIN, States
 from restoration.numeric import Flags, Floats
-from restoration.plans import Closing, Rule
-from restoration.timing.clock import Clock
+from restoration.plans import Closing, Rule, Step
+from restoration.timing.clock import questions
 from restoration.timing.problem import Problem
 from restoration.timing.supply import ramp_begins, ramp_corners
 
@@ -60,13 +60,10 @@ class NetworkRule:
             self._reasons[key] = str(breaches[0]) if breaches else ""
         return self._reasons[key]
 
-    def verdict(self, problem: Problem, order: Iterable[int]) -> str:
+    def verdict(self, problem: Problem, steps: Iterable[Step]) -> str:
         """What `NetworkPlan.network` says of an order that was made without the rule."""
-        clock = Clock(problem)
-        for index in order:
-            piece = problem.pieces[index]
-            minute = clock.earliest(piece)[0]
-            if minute < np.inf and (reason := self.why_not(clock.question(piece, minute))):
-                return f"fails: once {piece.load.name} closes at minute {minute:,.2f}, {reason}"
-            clock.close(piece)
+        for closing in questions(problem, steps):
+            if reason := self.why_not(closing):
+                load, minute = closing.load, closing.minute
+                return f"fails: once {load} closes at minute {minute:,.2f}, {reason}"
         return PASSES

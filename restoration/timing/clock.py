@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from restoration.model import Load
 from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE, level_room, mw_tolerance
@@ -28,7 +28,7 @@ class Clock:
         self._closed_digest = 0
         self._cut_off = False
         for name, mw, minute, *_ in problem.closed:
-            self._record(self._scenario.load_named[name], mw, minute or 0.0, past=True)
+            self.record(self._scenario.load_named[name], mw, minute or 0.0, past=True)
 
     def close(self, piece: Piece, not_before: float = 0.0) -> Step:
         """Close the next piece. Without a horizon, one that never can has an infinite cost."""
@@ -39,7 +39,7 @@ class Clock:
             self._cut_off = True
             cost = self._scenario.loss(load, mw, horizon) if horizon < math.inf else math.inf
             return Step(load.name, mw, None, wait, cost)
-        self._record(load, mw, minute)
+        self.record(load, mw, minute)
         return Step(load.name, mw, minute, wait, self._scenario.loss(load, mw, minute))
 
     def earliest(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait]:
@@ -47,11 +47,7 @@ class Clock:
         if self._cut_off:
             return math.inf, Wait.EARLIER_PIECE
         load, mw, _ = piece
-        minute, wait = self._now, Wait.NOTHING
-        for rule in self._delays:
-            ready, reason = rule.ready(piece)
-            if ready > minute:
-                minute, wait = ready, reason
+        minute, wait = self.ready(piece)
         if not_before > minute:
             minute, wait = not_before, Wait.SCHEDULE
         horizon = self._problem.horizon
@@ -62,6 +58,15 @@ class Clock:
                 minute, wait = powered, Wait.GENERATION
         if minute > horizon:
             minute = horizon if minute <= horizon + MINUTE_TOLERANCE else math.inf
+        return minute, wait
+
+    def ready(self, piece: Piece) -> tuple[float, Wait]:
+        """`earliest`, if there were power for everything and no horizon."""
+        minute, wait = self._now, Wait.NOTHING
+        for rule in self._delays:
+            ready, reason = rule.ready(piece)
+            if ready > minute:
+                minute, wait = ready, reason
         return minute, wait
 
     def question(self, piece: Piece, minute: float) -> Closing:
@@ -81,19 +86,20 @@ class Clock:
         shares = [(name, round(mw / self._closed[name], 10)) for name, mw in extra.items()]
         return self._closed_digest, hash(frozenset(shares))
 
-    def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
-        for rule in self._step_rules:
-            if rule.refuses(step_mw, rated_mw):
-                return rule.wait
-        return None
-
-    def _record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
+    def record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
+        """A piece closes at a known minute; or, if `past`, did before planning began."""
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
         self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
         self._closed_digest += hash((load.name, mw))
         for rule in self.rules:
             rule.record(load, mw, minute, past)
+
+    def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
+        for rule in self._step_rules:
+            if rule.refuses(step_mw, rated_mw):
+                return rule.wait
+        return None
 
     def _first_with_power(self, piece: Piece, minute: float, wait: Wait) -> tuple[float, Wait]:
         """The first minute from `minute` at which both the step rules and supply allow it.
@@ -138,6 +144,16 @@ def schedule(problem: Problem, order: Sequence[int]) -> tuple[Step, ...]:
     """The steps of an order."""
     clock = Clock(problem)
     return tuple([clock.close(problem.pieces[index]) for index in paced(order)])
+
+
+def questions(problem: Problem, steps: Iterable[Step]) -> Iterator[Closing]:
+    """What a rule is asked about each step that closes."""
+    clock = Clock(problem)
+    for name, mw, minute, *_ in steps:
+        if minute is not None:
+            load = problem.scenario.load_named[name]
+            yield clock.question(Piece(load, mw, minute), minute)
+            clock.record(load, mw, minute)
 
 
 def total_cost(steps: Iterable[Step]) -> float:

@@ -1,0 +1,177 @@
+"""The ranked list: a careful operator keeps to the fixed order, but not at any wait."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Hashable
+
+from restoration.model import Load
+from restoration.numeric import MINUTE_TOLERANCE
+from restoration.plans import Step
+from restoration.solvers.fixed import fixed_order
+from restoration.solvers.minima import Minima
+from restoration.timing.clock import Clock
+from restoration.timing.problem import Problem
+from restoration.timing.rules.base import Piece
+from restoration.watch import SHORT_LOOP, keep_time, out_of_time
+
+_PLAIN = Load("", 0.0, ())
+"""No rule concerns it, so nothing that draws as much can close sooner."""
+
+
+def ranked_steps(problem: Problem) -> tuple[tuple[Step, ...], bool]:
+    """The steps, and whether there was time for all. What is left goes in the fixed order."""
+    clock, steps = Clock(problem), list[Step]()
+    sheet = _List(problem)
+    operator = _Operator(sheet, clock, problem)
+    long, in_time = len(problem.pieces) > SHORT_LOOP, True
+    while len(steps) < len(problem.pieces):
+        if long and not len(steps) % 8:
+            keep_time()
+            if not (in_time := not out_of_time()):
+                break
+        if (place := operator.choose()) is None:
+            break
+        steps.append(clock.close(sheet.pieces[place]))
+        operator.strike(place, steps[-1].minute or 0.0)
+    for piece, count in zip(sheet.pieces, sheet.left, strict=True):
+        steps += [clock.close(piece) for _ in range(count)]
+    return tuple(steps), in_time
+
+
+class _List:
+    """The fixed order, with a place for each run of equal pieces, and which are candidates."""
+
+    def __init__(self, problem: Problem) -> None:
+        runs = problem.group(fixed_order(problem), lambda piece: (piece.load.name, piece.mw))
+        self.pieces = [problem.pieces[run[0]] for run in runs]
+        self.left = [len(run) for run in runs]
+        self.head = 0
+        """The first place with pieces left, which is always a candidate."""
+        self._level_end = 0
+        self._queues: dict[Hashable, list[int]] = defaultdict(list)
+        """The allowed places of each crew, as a heap. A place without a crew has its own."""
+        self._blockers = [0] * len(runs)
+        self._followers: dict[int, list[int]] = defaultdict(list)
+        places = defaultdict(list)
+        for place, piece in enumerate(self.pieces if problem.follows else ()):
+            places[piece.load.name].append(place)
+            for name in problem.follows.get(piece.load.name, ()):
+                for ahead in places[name]:
+                    self._followers[ahead].append(place)
+                    self._blockers[place] += 1
+
+    def is_candidate(self, place: int) -> bool:
+        """Whether a place that is allowed has pieces left, and is the first of its crew."""
+        queue = self._queue(place)
+        return bool(queue) and queue[0] == place
+
+    def strike(self, place: int) -> list[int]:
+        """Take a piece of a candidate off. Returns the places that may have become candidates."""
+        self.left[place] -= 1
+        queue, freed = self._queue(place), []
+        if not self.left[place]:
+            heapq.heappop(queue)
+            for follower in self._followers.get(place, ()):
+                self._blockers[follower] -= 1
+                if follower < self._level_end:
+                    freed += self._allow(follower)
+            while self.head < len(self.left) and not self.left[self.head]:
+                self.head += 1
+        return freed + self.open_level() + queue[:1]
+
+    def open_level(self) -> list[int]:
+        """If the level is done, allow the next one, and return its places that wait for none."""
+        pieces, freed = self.pieces, []
+        if self.head == self._level_end < len(pieces):
+            level = pieces[self.head].load.priority
+            while self._level_end < len(pieces) and pieces[self._level_end].load.priority == level:
+                freed += self._allow(self._level_end)
+                self._level_end += 1
+        return freed
+
+    def _allow(self, place: int) -> list[int]:
+        if self._blockers[place]:
+            return []
+        heapq.heappush(self._queue(place), place)
+        return [place]
+
+    def _queue(self, place: int) -> list[int]:
+        crew = self.pieces[place].load.crew
+        return self._queues[place if crew is None else crew]
+
+
+class _Operator:
+    """Finds the first candidate that is within patience of the soonest, and times only a few.
+
+    No closing lets another candidate close sooner than it could before. So one that is known to be
+    late rests until its minute is near. The others are kept by their demand, and if the least of a
+    stretch of the list cannot close in time, none of that stretch is timed.
+    """
+
+    def __init__(self, sheet: _List, clock: Clock, problem: Problem) -> None:
+        self._sheet, self._clock, self._now = sheet, clock, problem.now
+        self._patience = problem.scenario.patience_min + MINUTE_TOLERANCE
+        self._demands = Minima(len(sheet.pieces))
+        self._resting: list[tuple[float, int]] = []
+        self._new = set(sheet.open_level())
+        self._minutes: dict[int, float] = {}
+
+    def choose(self) -> int | None:
+        """The place to close next, or None if no candidate can close."""
+        self._minutes = {}
+        if self._minute(self._sheet.head) <= self._now + self._patience:
+            return self._sheet.head
+        soonest = self._soon()
+        while (place := self._first_by(soonest + self._patience)) is not None:
+            rival = self._first_by(self._minute(place) - self._patience)
+            if rival is None or self._minute(rival) >= soonest:
+                return place
+            soonest = self._minute(rival)
+        return None
+
+    def strike(self, place: int, minute: float) -> None:
+        """A piece of the place has closed."""
+        self._now = minute
+        self._demands.set(place, math.inf)
+        self._new.update(self._sheet.strike(place))
+
+    def _minute(self, place: int) -> float:
+        if place not in self._minutes:
+            self._minutes[place] = self._clock.earliest(self._sheet.pieces[place])[0]
+        return self._minutes[place]
+
+    def _soon(self) -> float:
+        """The minute of a candidate that is likely the soonest. Wakes all within patience of it."""
+        sheet, resting = self._sheet, self._resting
+        for place in filter(sheet.is_candidate, self._new):
+            heapq.heappush(resting, (self._clock.ready(sheet.pieces[place])[0], place))
+        self._new.clear()
+        while (least := self._demands.least()) is not None and not sheet.is_candidate(least):
+            self._demands.set(least, math.inf)
+        soonest = math.inf if least is None else self._minute(least)
+        while resting and resting[0][0] <= soonest + self._patience:
+            since, place = heapq.heappop(resting)
+            if sheet.is_candidate(place):
+                load, mw, _ = sheet.pieces[place]
+                self._demands.set(place, load.demand_mw(mw, self._now))
+                if self._now < since < soonest or soonest == math.inf:
+                    soonest = min(soonest, self._minute(place))
+        return soonest
+
+    def _first_by(self, latest: float) -> int | None:
+        """The first candidate that is awake, and can close by that minute."""
+
+        def may_fit(mw: float) -> bool:
+            minute = self._clock.earliest(Piece(_PLAIN, mw, 0.0))[0]
+            return minute <= latest and minute < math.inf
+
+        for place in self._demands.passing(may_fit) if latest >= self._now else ():
+            if self._sheet.is_candidate(place):
+                if self._minute(place) <= latest and self._minute(place) < math.inf:
+                    return place
+                load, mw, _ = self._sheet.pieces[place]
+                self._demands.set(place, load.demand_mw(mw, self._now))
+            else:
+                self._demands.set(place, math.inf)
+        return None
