@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from typing import Any
 
     from sim import plots as plots
+    from sim.comparing import appraise as appraise
     from sim.comparing import compare as compare
     from sim.engine.events import Event as Event
     from sim.engine.events import Kind as Kind
     from sim.engine.simulation import Simulation as Simulation
     from sim.report.folders.studies import study as study
+    from sim.results.appraisal import Appraisal as Appraisal
     from sim.results.run import Result as Result
     from sim.results.run import Violation as Violation
     from sim.running import run as run
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from sim.studies.running import open_study as open_study
 
 _HOMES = {
+    "Appraisal": "results.appraisal",
     "Event": "engine.events",
     "Kind": "engine.events",
     "Replay": "studies.replaying",
@@ -30,6 +33,7 @@ _HOMES = {
     "Simulation": "engine.simulation",
     "StudyResult": "studies.result",
     "Violation": "results.run",
+    "appraise": "comparing",
     "compare": "comparing",
     "open_study": "studies.running",
     "plots": "plots",

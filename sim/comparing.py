@@ -1,40 +1,72 @@
-"""The optimum with and without priority levels, and fixed priority, each simulated."""
+"""A plan beside the baselines, and the optimum with and without levels, each simulated."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import restoration
 from restoration import NoPlanError, Scenario
 from scenarios.loading import Source, as_scenario
+from sim.results.appraisal import Appraisal
+from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS, label_of
 from sim.results.run import Result
 from sim.running import run
 
-OPTIMUM = "least cost"
-WITH_LEVELS = "least cost within levels"
-FIXED = "fixed priority"
+
+def appraise(result: Result, *, ignore_priority: bool = False) -> Appraisal:
+    """Simulate the baselines `fixed` and `ranked`, and set a result beside them.
+
+    Args:
+        result: What `run` gave.
+        ignore_priority: As it was given to `run`, so that like is compared with like.
+    """
+    ignored = ignore_priority and _has_levels(result.scenario)
+    label = label_of(result)
+    label = OPTIMUM if ignored and label == WITH_LEVELS else label
+    return _with_baselines({label: result}, ignored)
 
 
 def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
-    """Simulate the optimum and fixed priority, and give the results by label.
+    """Simulate the optimum and the baselines, and give the results by label.
 
-    It takes the scenario and the options that `plan` does. "least cost within levels" is absent if
-    the scenario has one level, and "fixed priority" if that order cannot bring every load back.
+    It takes the scenario and the options that `plan` does. If the scenario has levels, "least cost
+    within levels" comes first. Then come "least cost", "fixed priority" and "ranked list". The last
+    two always keep the levels, and one that cannot bring every load back is absent.
     """
-    scenario = as_scenario(scenario)
-    ignore_priority = options.pop("ignore_priority", False)
-    results = {OPTIMUM: run(scenario, ignore_priority=True, **options)}
-    if not ignore_priority and len({load.priority for load in scenario.loads}) > 1:
+    return dict(comparison(as_scenario(scenario), **options).results)
+
+
+def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any) -> Appraisal:
+    """`compare`, as the appraisal of the plan that the levels allow."""
+    results = {}
+    if not ignore_priority and _has_levels(scenario):
         results[WITH_LEVELS] = run(scenario, **options)
-    return results | baseline(scenario)
+    results[OPTIMUM] = run(scenario, ignore_priority=True, **options)
+    return _with_baselines(results, False)
 
 
-def baseline(scenario: Scenario) -> dict[str, Result]:
-    """Fixed priority under its label, or nothing if that order strands a load."""
-    try:
-        return {FIXED: run(scenario, method="fixed")}
-    except NoPlanError:
-        return {}
+def _has_levels(scenario: Scenario) -> bool:
+    return len({load.priority for load in scenario.loads}) > 1
 
 
-def saving(result: Result, fixed: Result) -> tuple[float, float]:
-    """What `result` saves over fixed priority: the amount, and its share of the latter's cost."""
-    saved = fixed.simulated_cost - result.simulated_cost
-    return saved, saved / abs(fixed.simulated_cost) if fixed.simulated_cost else 0.0
+def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appraisal:
+    results, stranding = dict(given), []
+    scenario = next(iter(results.values())).scenario
+    for method, label in BASELINES.items():
+        if label in results:
+            continue
+        try:
+            plan = restoration.plan(scenario, method, ignore_priority=ignore_priority)
+        except NoPlanError:
+            stranding.append(method)
+            continue
+        if plan.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        others = [results[other] for other in BASELINES.values() if other in results]
+        twin = next((r for r in others if r.plan and r.plan.steps == plan.steps), None)
+        results[label] = (
+            replace(twin, plan=plan)
+            if twin
+            else run(scenario, plan, ignore_priority=ignore_priority)
+        )
+    return Appraisal(results, tuple(stranding), ignore_priority)

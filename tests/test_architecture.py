@@ -27,6 +27,7 @@ HOMES = (
 PLACES = ("restoration/model.py", *HOMES, "sim/report/wording/assumptions.py")
 BEYOND = {
     "crew": (
+        "restoration/solvers/ranked.py",
         "restoration/solvers/timed/local/",
         "sim/studies/methods/replanning.py",
         "sim/results/tables.py",

@@ -2,11 +2,12 @@
 
 import heapq
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Hashable
 
 from restoration.model import Load
-from restoration.numeric import MINUTE_TOLERANCE
+from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
 from restoration.plans import Step
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.minima import Minima
@@ -104,7 +105,7 @@ class _List:
 class _Operator:
     """Finds the first candidate that is within patience of the soonest, and times only a few.
 
-    No closing lets another candidate close sooner than it could before. So one that is known to be
+    No closing lets another candidate close sooner than it could before. So one whose breaker is
     late rests until its minute is near. The others are kept by their demand, and if the least of a
     stretch of the list cannot close in time, none of that stretch is timed.
     """
@@ -112,6 +113,8 @@ class _Operator:
     def __init__(self, sheet: _List, clock: Clock, problem: Problem) -> None:
         self._sheet, self._clock, self._now = sheet, clock, problem.now
         self._patience = problem.scenario.patience_min + MINUTE_TOLERANCE
+        self._slack_mw = 4 * mw_tolerance(problem.supply.mw[-1])
+        """The clock rounds what is left for surges, so the demand of one is taken as less."""
         self._demands = Minima(len(sheet.pieces))
         self._resting: list[tuple[float, int]] = []
         self._new = set(sheet.open_level())
@@ -120,15 +123,15 @@ class _Operator:
     def choose(self) -> int | None:
         """The place to close next, or None if no candidate can close."""
         self._minutes = {}
-        if self._minute(self._sheet.head) <= self._now + self._patience:
+        if self._closes_by(self._sheet.head, self._now + self._patience):
             return self._sheet.head
         soonest = self._soon()
         while (place := self._first_by(soonest + self._patience)) is not None:
             rival = self._first_by(self._minute(place) - self._patience)
             if rival is None or self._minute(rival) >= soonest:
-                return place
+                break
             soonest = self._minute(rival)
-        return None
+        return place
 
     def strike(self, place: int, minute: float) -> None:
         """A piece of the place has closed."""
@@ -136,42 +139,52 @@ class _Operator:
         self._demands.set(place, math.inf)
         self._new.update(self._sheet.strike(place))
 
+    def _ready(self, place: int) -> float:
+        return self._clock.ready(self._sheet.pieces[place])[0]
+
     def _minute(self, place: int) -> float:
         if place not in self._minutes:
             self._minutes[place] = self._clock.earliest(self._sheet.pieces[place])[0]
         return self._minutes[place]
 
+    def _closes_by(self, place: int, latest: float) -> bool:
+        return self._ready(place) <= latest and self._minute(place) <= latest
+
+    def _wake(self, place: int) -> None:
+        """Keep a place by the least that it will draw, if it is still a candidate."""
+        load, mw, _ = self._sheet.pieces[place]
+        demand = max(mw, load.demand_mw(mw, self._now) - self._slack_mw)
+        self._demands.set(place, demand if self._sheet.is_candidate(place) else math.inf)
+
     def _soon(self) -> float:
         """The minute of a candidate that is likely the soonest. Wakes all within patience of it."""
         sheet, resting = self._sheet, self._resting
         for place in filter(sheet.is_candidate, self._new):
-            heapq.heappush(resting, (self._clock.ready(sheet.pieces[place])[0], place))
+            self._demands.set(place, math.inf)
+            heapq.heappush(resting, (self._ready(place), place))
         self._new.clear()
+        while resting and resting[0][0] <= self._now:
+            self._wake(heapq.heappop(resting)[1])
         while (least := self._demands.least()) is not None and not sheet.is_candidate(least):
             self._demands.set(least, math.inf)
         soonest = math.inf if least is None else self._minute(least)
         while resting and resting[0][0] <= soonest + self._patience:
             since, place = heapq.heappop(resting)
-            if sheet.is_candidate(place):
-                load, mw, _ = sheet.pieces[place]
-                self._demands.set(place, load.demand_mw(mw, self._now))
-                if self._now < since < soonest or soonest == math.inf:
-                    soonest = min(soonest, self._minute(place))
+            self._wake(place)
+            if since < soonest and sheet.is_candidate(place):
+                soonest = min(soonest, self._minute(place))
         return soonest
 
     def _first_by(self, latest: float) -> int | None:
         """The first candidate that is awake, and can close by that minute."""
+        if (latest := min(latest, sys.float_info.max)) < self._now:
+            return None
 
         def may_fit(mw: float) -> bool:
-            minute = self._clock.earliest(Piece(_PLAIN, mw, 0.0))[0]
-            return minute <= latest and minute < math.inf
+            return self._clock.earliest(Piece(_PLAIN, mw, 0.0))[0] <= latest
 
-        for place in self._demands.passing(may_fit) if latest >= self._now else ():
-            if self._sheet.is_candidate(place):
-                if self._minute(place) <= latest and self._minute(place) < math.inf:
-                    return place
-                load, mw, _ = self._sheet.pieces[place]
-                self._demands.set(place, load.demand_mw(mw, self._now))
-            else:
-                self._demands.set(place, math.inf)
+        for place in self._demands.passing(may_fit):
+            if self._sheet.is_candidate(place) and self._closes_by(place, latest):
+                return place
+            self._wake(place)
         return None

@@ -6,7 +6,7 @@ from restoration import Scenario
 from scenarios.studies.distributions import Quantity
 from scenarios.studies.targets import Draft, Target
 
-METHODS = ("bnb", "fixed", "replan", "hindsight")
+METHODS = ("bnb", "fixed", "ranked", "replan", "hindsight")
 
 
 @dataclass(frozen=True)

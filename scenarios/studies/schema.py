@@ -203,7 +203,9 @@ class StudyTable(Table):
     scenario: Any = key("A bundled name, or a path relative to this file.")
     samples: Annotated[Whole, Field(ge=1, le=MOST_SAMPLES)] = key("How many to draw.", 1000)
     seed: Annotated[Whole, Field(ge=0, le=2**63 - 1)] = key("Fixes all the draws.", 0)
-    methods: Methods = key("Of `bnb`, `fixed`, `replan` and `hindsight`.", ["bnb", "fixed"])
+    methods: Methods = key(
+        "Of `bnb`, `fixed`, `ranked`, `replan` and `hindsight`.", ["bnb", "fixed"]
+    )
     gap: NonNegative = key("A plan is proved if none is cheaper by more than this share.", 1e-4)
     node_limit: Annotated[Whole, Field(ge=0)] = key("Nodes of search for each plan.", 100_000)
     ignore_priority: Flag = key("Let the planners, but not `fixed`, cross levels.", False)

@@ -25,7 +25,6 @@ def check(
     from sim.cli import reading
     from sim.cli.run import conclude
     from sim.report.folders import files, runs
-    from sim.report.wording.runs import GIVEN
 
     scenario, inputs, _ = reading.scenario_of(source, loads, generators)
     folder = out or files.default_folder(scenario.name) / "check"
@@ -35,6 +34,7 @@ def check(
     )
     with reading.notices():
         result = running.run(scenario, plan, ignore_priority=ignore_priority)
-    beside = comparing.baseline(scenario)
-    runs.write_run(folder, result, GIVEN, beside, "executed.csv", plots)
-    conclude(result, beside, folder, as_json)
+    appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
+    with reading.notices():
+        runs.write_run(folder, appraisal, "executed.csv", plots)
+    conclude(appraisal, folder, as_json)

@@ -19,7 +19,7 @@ def compare(
     plots: o.Plots = True,
     as_json: o.Json = False,
 ) -> None:
-    """Set the optimum, with and without levels, beside fixed priority.
+    """Set the optimum, with and without levels, beside fixed priority and the ranked list.
 
     Results go to outputs/NAME/compare.
     """
@@ -29,18 +29,22 @@ def compare(
     from sim.report.folders import files, runs
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.runs import show_comparison
+    from sim.results.labels import BASELINES
 
-    if method is o.MethodName.FIXED:
-        raise PlanningError("compare always shows fixed priority; --method picks the other planner")
-    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
+    if method in BASELINES:
+        raise PlanningError(
+            "compare always shows fixed and ranked; --method picks the other planner"
+        )
+    scenario, inputs = reading.scenario_of(source, loads, generators)
     folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
-        results = comparing.compare(scenario, **options)
-    summary = runs.write_comparison(folder, results, plots)
+        appraisal = comparing.comparison(scenario, **options)
+    with reading.notices():
+        summary = runs.write_comparison(folder, appraisal, plots)
     if as_json:
         emit(summary)
     else:
-        show_comparison(results)
+        show_comparison(appraisal)
     note(f"Results are in {folder}")
-    if not all(result.consistent for label, result in results.items() if label != comparing.FIXED):
+    if not all(r.consistent or k in BASELINES.values() for k, r in appraisal.results.items()):
         raise Exit(1)

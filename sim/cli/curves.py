@@ -31,11 +31,13 @@ def curves(
         for name, function in _named(wanted).items():
             groups.setdefault(set_of(name) if function.source else wanted, {})[name] = function
     if plots:
+        from sim.cli.reading import notices
         from sim.plots.curves import panels
-        from sim.plots.style import save
+        from sim.plots.saving import save
 
         make_folder(out)
-        save(panels(groups), out / "curves")
+        with notices():
+            save(panels(groups), out / "curves")
     if as_json:
         found = {name: curve_data(it) for group in groups.values() for name, it in group.items()}
         emit({"curves": found})

@@ -16,6 +16,7 @@ class MethodName(StrEnum):
     LITTLE = "little"
     LP = "lp"
     FIXED = "fixed"
+    RANKED = "ranked"
 
 
 _SCENARIO = "A TOML, JSON or XLSX file, or a bundled name such as nara-1."
@@ -32,7 +33,8 @@ Method = Annotated[
     MethodName,
     Option(
         help="bnb: branch and bound. little: the paper's search. lp: its linear program. "
-        "fixed: by priority and rank, ignoring cost."
+        "fixed: by priority and rank, ignoring cost. ranked: the same, but passing over a load "
+        "that would keep others waiting."
     ),
 ]
 IgnorePriority = Annotated[

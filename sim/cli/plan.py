@@ -40,7 +40,7 @@ def plan(
         from sim.report.folders import files, runs
 
         files.make_folder(out)
-        runs.write_steps(out / "plan.csv", found.steps)
+        runs.write_steps(out / "plan.csv", found.steps, scenario.fault_at)
     if as_json:
         emit(found.to_dict())
     else:

@@ -1,6 +1,5 @@
 """`relight run`."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ from typer import Exit
 from sim.cli import options as o
 
 if TYPE_CHECKING:
-    from sim.results.run import Result
+    from sim.results.appraisal import Appraisal
 
 
 def run(
@@ -35,24 +34,21 @@ def run(
     folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         result = running.run(scenario, **options)
-    levels = not ignore_priority and len({load.priority for load in scenario.loads}) > 1
-    label, beside = comparing.FIXED, {}
-    if method is not o.MethodName.FIXED:
-        label = comparing.WITH_LEVELS if levels else comparing.OPTIMUM
-        beside = comparing.baseline(scenario)
-    runs.write_run(folder, result, label, beside, draw=plots)
-    conclude(result, beside, folder, as_json)
+    appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
+    with reading.notices():
+        runs.write_run(folder, appraisal, draw=plots)
+    conclude(appraisal, folder, as_json)
 
 
-def conclude(result: "Result", beside: "Mapping[str, Result]", folder: Path, as_json: bool) -> None:
+def conclude(appraisal: "Appraisal", folder: Path, as_json: bool) -> None:
     """Print a result, and exit with 1 if the plan does not hold."""
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.runs import show_result
 
     if as_json:
-        emit(result.to_dict())
+        emit(appraisal.to_dict())
     else:
-        show_result(result, beside)
+        show_result(appraisal)
     note(f"Results are in {folder}")
-    if not result.consistent:
+    if not appraisal.result.consistent:
         raise Exit(1)

@@ -61,7 +61,7 @@ def study(
         _replay(design, replay, folder, plots, as_json)
         return
     try:
-        with progress_bar() as progress:
+        with reading.notices(), progress_bar() as progress:
             result = studies.run_study(
                 design,
                 open_ended=samples is None,
@@ -96,6 +96,7 @@ def _share(text: str) -> float:
 
 
 def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bool) -> None:
+    from sim.cli import reading
     from sim.report.folders.studies import claim, write_replay
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.studies import show_replay
@@ -105,7 +106,8 @@ def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bo
     found = replay_sample(design, sample)
     claim(folder, design)
     folder /= f"sample-{sample}"
-    write_replay(folder, found, plots)
+    with reading.notices():
+        write_replay(folder, found, plots)
     if as_json:
         emit(found.to_dict())
     else:

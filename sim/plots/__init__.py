@@ -8,8 +8,8 @@ import_matplotlib()
 from sim.plots.losses import loss
 from sim.plots.network import network
 from sim.plots.power import supply
+from sim.plots.saving import save
 from sim.plots.studies import convergence, drivers, exceedance, fan
-from sim.plots.style import save
 from sim.plots.timelines import timeline
 
 __all__ = [

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from sim.plots import style
-from sim.report.wording.runs import label_of
 from sim.results import series
+from sim.results.labels import label_of
 from sim.results.money import money
 from sim.results.run import Result
 
@@ -17,7 +17,7 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
     ax = style.axes(ax)
     looks = style.looks(labelled)
     like = max(abs(result.simulated_cost) for result in labelled.values())
-    for label, result in labelled.items():
+    for place, (label, result) in enumerate(labelled.items()):
         minutes, values = series.loss_trajectory(result.events)
         if len(minutes) > 1 and minutes[1] == 0:  # The jump at the fault would flatten the rest.
             minutes, values = minutes[1:], values[1:]
@@ -25,12 +25,14 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             minutes,
             values,
             **looks[label],
+            zorder=2 if place else 3,
             marker="o",
             markevery=[len(minutes) - 1],
             label=f"{style.plain(label)}: {money(result.simulated_cost, like)}",
         )
     scenario = next(iter(labelled.values())).scenario
-    ax.set(title=f"Cumulative loss: {style.plain(scenario.name)}", xlabel=style.MINUTES)
+    ax.set_title(f"Cumulative loss: {style.plain(scenario.name)}")
+    style.time_axis(ax, scenario.fault_at)
     style.cost_axis(ax, "Interruption cost so far", scenario.currency)
     ax.set_xlim(left=0)
     lines = ax.get_lines()[-len(labelled) :]  # Named outright, or a label such as "_a" is hidden.

@@ -50,11 +50,10 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
     upper.set(title=f"Network: {style.plain(result.scenario.name)}", ylabel="Voltage (p.u.)")
     upper.tick_params(labelbottom=False)
     upper.ticklabel_format(axis="y", useOffset=False)
-    lower.set(xlabel=style.MINUTES, ylabel="Loading (% of rating)")
+    lower.set_ylabel("Loading (% of rating)")
+    style.time_axis(lower, result.scenario.fault_at)
     handles = [*upper.get_legend_handles_labels()[0], *lower.get_legend_handles_labels()[0]]
-    lower.legend(
-        handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=3, frameon=False
-    )
+    style.legend_below(lower, 3, handles=handles)
     return upper
 
 

@@ -31,7 +31,8 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
     total = sum(load.mw for load in result.scenario.loads)
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
     title = f"Supply and load: {style.plain(result.scenario.name)}"
-    ax.set(title=title, xlabel=style.MINUTES, ylabel="Power (MW)")
+    ax.set(title=title, ylabel="Power (MW)")
+    style.time_axis(ax, result.scenario.fault_at)
     ax.set_xlim(0, minutes[-1] or 1.0)
     ax.set_ylim(bottom=0)
     style.legend_below(ax, 4)

@@ -22,6 +22,7 @@ MOST_DRIVERS = 12
 def fan(result: "StudyResult", ax: Axes | None = None, *, method: str | None = None) -> Axes:
     """Each method's mean cumulative loss, and the spread of one: the first, unless named."""
     ax, looks = _begin(result, ax, "Cumulative loss", 4.8), style.looks(result.methods)
+    style.time_axis(ax, result.about.fault_at)
     method = method or result.about.methods[0]
     end = max(result.methods[name].restored_min_p95 or 0.0 for name in result.methods) * 1.15
     minutes = np.linspace(0, end or 1.0, 160)
@@ -42,7 +43,7 @@ def fan(result: "StudyResult", ax: Axes | None = None, *, method: str | None = N
         first = "first " * (len(losses[method]) < len(result.values(method)))
         title = f"Of the {first}{len(losses[method]):,} samples"
         style.legend_below(ax, 3, title=title)
-    ax.set(xlabel=style.MINUTES, xlim=(0, minutes[-1]))
+    ax.set_xlim(0, minutes[-1])
     style.cost_axis(ax, "Interruption cost so far", result.about.currency)
     return ax
 

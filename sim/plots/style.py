@@ -1,24 +1,19 @@
 """The look that all plots share. Colours are Okabe and Ito's, for colour-blind readers."""
 
-import io
-import os
-import warnings
 from collections.abc import Iterable
 from itertools import cycle
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from scenarios.files.atomic import write_bytes
-from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS
-from sim.report.wording.formats import MAKER, printable
-from sim.report.wording.runs import GIVEN
+from scenarios.clock import clock_at
+from sim.plots.saving import png
+from sim.report.wording.formats import printable
 from sim.report.wording.studies import LABELS
+from sim.results.labels import FIXED, GIVEN, OPTIMUM, RANKED, WITH_LEVELS
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SKY, PURPLE, YELLOW, GREY, BLACK = "#56B4E9", "#CC79A7", "#F0E442", "#BBBBBB", "#222222"
@@ -27,6 +22,7 @@ _LOOKS = {
     OPTIMUM: (BLUE, "-"),
     WITH_LEVELS: (GREEN, "-"),
     FIXED: (VERMILION, "--"),
+    RANKED: (ORANGE, "--"),
     GIVEN: (BLACK, "-"),
     LABELS["bnb"]: (BLUE, "-"),
     LABELS["replan"]: (PURPLE, "-."),
@@ -34,14 +30,13 @@ _LOOKS = {
     "little": (ORANGE, "-"),
     "lp": (SKY, "-"),
 }
-MINUTES = "Minutes since the fault"
 
 
 class _NotebookAxes(Axes):
     """Axes that a notebook shows as their picture, though pyplot does not know of them."""
 
     def _repr_png_(self) -> bytes:
-        return _rendered(self, ["png"])[0]
+        return png(self)
 
 
 def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -84,43 +79,31 @@ def cost_axis(ax: Axes, label: str, currency: str, vertical: bool = True) -> Non
         axis.set_major_locator(MaxNLocator(6))
 
 
-def legend_below(ax: Axes, columns: int, title: str | None = None) -> None:
+def time_axis(ax: Axes, fault_at: str | None) -> None:
+    """Label the x axis with minutes, and under each the clock if that is known."""
+
+    def both(minute: float, _: object) -> str:
+        clock = clock_at(fault_at, minute) if fault_at and minute >= 0 else ""
+        return f"{minute:,.10g}\n{clock}"
+
+    clock = f" at {fault_at}, and the clock" if fault_at else ""
+    ax.set_xlabel(f"Minutes since the fault{clock}")
+    if fault_at:
+        ax.xaxis.set_major_formatter(FuncFormatter(both))
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.5, 3, 6, 10], integer=True))
+
+
+def legend_below(ax: Axes, columns: int, **options: Any) -> None:
     """A legend under the label of the x axis, where it hides nothing."""
+    lines = ax.xaxis.get_major_formatter()(0, 0).count("\n")
     ax.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        borderaxespad=4,
+        borderaxespad=4 + 1.3 * lines,
         ncols=columns,
         columnspacing=1.2,
         frameon=False,
         fontsize=9,
-        title=title,
         title_fontsize=9,
+        **options,
     )
-
-
-def save(ax: Axes, stem: str | os.PathLike[str]) -> str:
-    """Write the figure as `stem`.png and `stem`.svg. Returns the SVG."""
-    png, svg = _rendered(ax, ["png", "svg"])
-    write_bytes(Path(f"{os.fspath(stem)}.png"), png)
-    write_bytes(Path(f"{os.fspath(stem)}.svg"), svg)
-    return svg.decode()
-
-
-def _rendered(ax: Axes, formats: Iterable[str]) -> list[bytes]:
-    figure = ax.get_figure(root=True)
-    assert figure is not None
-    engine, files = figure.get_layout_engine(), []
-    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "relight"}
-    with warnings.catch_warnings(), matplotlib.rc_context(settings):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        if engine is not None:  # Lay out once, not twice for each format.
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        for kind in formats:
-            buffer = io.BytesIO()
-            metadata = {"Date": None, "Creator": MAKER} if kind == "svg" else {"Software": MAKER}
-            figure.savefig(buffer, format=kind, dpi=120, metadata=metadata)
-            files.append(buffer.getvalue())
-        figure.set_layout_engine(engine)
-    return files

@@ -76,7 +76,8 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
     named = [(band.rows[name], name) for band in (units, loads) for name in band.named]
     ax.set_yticks([row for row, _ in named], [style.plain(name, 28) for _, name in named], size=8)
     some = f" ({len(loads.named)} of {len(order):,} named)" * loads.crowded
-    ax.set(xlim=(0, end), ylim=(loads.bottom + 0.2, -0.2), xlabel=style.MINUTES)
+    ax.set(xlim=(0, end), ylim=(loads.bottom + 0.2, -0.2))
+    style.time_axis(ax, scenario.fault_at)
     few = f" ({len(names)} of {unit_count:,} shown)" * (len(names) < unit_count)
     ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=f"Units{few}, then loads{some}")
     ax.grid(False, axis="y")

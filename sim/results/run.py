@@ -44,7 +44,7 @@ class Result:
     """The power flows, if the scenario has a network."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain data, as `relight run --json` prints it."""
+        """The result as plain data, to which `relight run --json` adds its `Appraisal`."""
         summary: dict[str, Any] = {
             "scenario": self.scenario.name,
             "currency": self.scenario.currency,

@@ -1,7 +1,7 @@
 """A result's tables, as columns by name, which `pandas.DataFrame` takes as they are."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from typing import Any, NamedTuple, TypeVar
 
@@ -45,6 +45,10 @@ class SectorTotal(NamedTuple):
     cost: float
 
 
+Total = LoadTotal | SectorTotal
+TotalsOf = Callable[[Scenario, Sequence[Event]], Sequence[Total]]
+
+
 def pick(tables: Mapping[str, T], name: str) -> T:
     """The table of that name, or an error that lists them."""
     if name not in tables:
@@ -78,7 +82,7 @@ def switching(scenario: Scenario, steps: Sequence[Step]) -> list[Switching]:
 def load_totals(scenario: Scenario, events: Sequence[Event]) -> list[LoadTotal]:
     """Each load, in the scenario's order."""
     pieces: dict[str, list[tuple[float, float, float]]] = {}
-    for event, off_min in _outages(scenario, events):
+    for event, off_min in outages(scenario, events):
         pieces.setdefault(event.name, []).append((off_min, event.mw * off_min / 60, event.cost))
     totals = []
     for load in scenario.loads:
@@ -90,7 +94,7 @@ def load_totals(scenario: Scenario, events: Sequence[Event]) -> list[LoadTotal]:
 def sector_totals(scenario: Scenario, events: Sequence[Event]) -> list[SectorTotal]:
     """Each cost curve in use. A load with shares is split among its curves."""
     parts: dict[str, list[tuple[float, float, float]]] = {}
-    for event, off_min in _outages(scenario, events):
+    for event, off_min in outages(scenario, events):
         for curve, share in scenario.load_named[event.name].cost:
             mw = share * event.mw
             part = mw, mw * off_min / 60, mw * scenario.costs[curve](off_min)
@@ -102,7 +106,8 @@ def sector_totals(scenario: Scenario, events: Sequence[Event]) -> list[SectorTot
     ]
 
 
-def _outages(scenario: Scenario, events: Sequence[Event]) -> Iterator[tuple[Event, float]]:
+def outages(scenario: Scenario, events: Sequence[Event]) -> Iterator[tuple[Event, float]]:
+    """The event that ends each piece's outage, with the minutes that it was off."""
     loads = scenario.load_named
     for event in events:
         if event.kind in (Kind.PICKUP, Kind.UNSERVED):

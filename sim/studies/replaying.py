@@ -66,15 +66,15 @@ def replay_sample(design: Study, sample: int) -> Replay:
         except RelightError as error:
             found.errors[method] = str(error)
         else:
-            plan = plans[0] if plans else _fixed_plan(drawn.believed)
+            plan = plans[0] if plans else _baseline_plan(drawn.believed, method)
             found.results[method] = _result(scenario, plan, events)
     return found
 
 
-def _fixed_plan(believed: Scenario) -> Plan | None:
-    """What the fixed order was expected to give; None if it worked against expectation."""
+def _baseline_plan(believed: Scenario, method: str) -> Plan | None:
+    """What a baseline was expected to give; None if it worked against expectation."""
     try:
-        return restoration.plan(believed, "fixed")
+        return restoration.plan(believed, method, time_limit=None)
     except NoPlanError:
         return None
 

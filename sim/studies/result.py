@@ -9,13 +9,14 @@ import numpy as np
 
 from restoration import RelightError
 from restoration.numeric import Flags, Floats
+from sim.results.appraisal import cheapest
 from sim.results.tables import columns, pick
 from sim.studies import estimates
 from sim.studies.store.batches import FIGURES
 from sim.studies.store.manifest import Manifest
 from sim.studies.tally import Tally
 
-_BY_KNOWLEDGE = ("fixed", "bnb", "replan", "hindsight")
+_BY_KNOWLEDGE = ("fixed", "ranked", "bnb", "replan", "hindsight")
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,11 @@ class StudyResult:
             found.append(Difference(method, baseline, *change, ci95, share))
         return tuple(found)
 
+    @property
+    def baseline(self) -> str | None:
+        """Of `fixed` and `ranked`, the one that was run and has the lower mean cost."""
+        return cheapest({name: summary.mean for name, summary in self.methods.items()})
+
     @cached_property
     def loads(self) -> tuple[LoadMean, ...]:
         """Each load under each method."""
@@ -174,6 +180,7 @@ class StudyResult:
             "trip_chance": self.trip_chance,
             "methods": {name: _listed(vars(summary)) for name, summary in self.methods.items()},
             "differences": [_listed(difference._asdict()) for difference in self.differences],
+            "baseline": self.baseline,
             "loads": [row._asdict() for row in self.loads],
             "drivers": self.drivers,
             "out_of_range": self.out_of_range,

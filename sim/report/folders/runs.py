@@ -11,6 +11,8 @@ from sim.engine.events import Event
 from sim.report.folders.files import discard, make_folder, plot_files, write_csv
 from sim.report.pages import runs
 from sim.report.pages.html import write_page
+from sim.report.wording.sheets import clock_cells
+from sim.results.appraisal import Appraisal
 from sim.results.flows import Reading
 from sim.results.run import Result
 from sim.results.tables import loss_rows
@@ -25,6 +27,7 @@ RESULT_FILES = (
     "least-cost.csv",
     "least-cost-within-levels.csv",
     "fixed-priority.csv",
+    "ranked-list.csv",
 )
 
 
@@ -34,50 +37,51 @@ def spare_study(folder: Path) -> None:
         raise refusal(folder, "holds a study, whose report would be replaced; choose another --out")
 
 
-def write_steps(path: Path, steps: tuple[Step, ...]) -> None:
+def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None) -> None:
     """A plan that `check` reads back. Minutes keep every digit, so that it costs the same."""
-    write_csv(path, Step._fields, steps)
+    rows = ((*step, *clock_cells(fault_at, step.minute)) for step in steps)
+    write_csv(path, (*Step._fields, *["time"] * bool(fault_at)), rows)
 
 
 @together()
 def write_run(
     folder: Path,
-    result: Result,
-    label: str,
-    beside: Mapping[str, Result],
+    appraisal: Appraisal,
     steps_file: str = "plan.csv",
     draw: bool = True,
     seed: str = "",
 ) -> None:
-    """Write a result's tables, summary, plots and report.
-
-    The loss plot also shows the results `beside`.
-    """
+    """Write a result's tables, summary, plots and report."""
+    result = appraisal.result
     make_folder(folder)
-    write_steps(folder / steps_file, result.steps)
-    write_json(folder / "summary.json", result.to_dict())
+    write_steps(folder / steps_file, result.steps, result.scenario.fault_at)
+    write_json(folder / "summary.json", appraisal.to_dict())
     write_csv(folder / "events.csv", Event._fields, result.events)
     write_csv(folder / "loss.csv", ("minute", "loss"), loss_rows(result.events))
     if result.network:
         write_csv(folder / "network.csv", Reading._fields, result.network.readings)
     else:
         discard([folder / "network.csv"], ",".join(Reading._fields))
-    pictures = _draw(folder, {label: result, **beside}, draw)
-    write_page(folder, runs.page(result, label, beside, pictures, steps_file, seed))
+    pictures = _draw(folder, appraisal.results, draw)
+    write_page(folder, runs.page(appraisal, pictures, steps_file, seed))
 
 
 @together()
-def write_comparison(folder: Path, results: Mapping[str, Result], draw: bool) -> dict[str, Any]:
+def write_comparison(folder: Path, appraisal: Appraisal, draw: bool) -> dict[str, Any]:
     """Write each result's plan, and one summary, set of plots and report. Returns the summary."""
+    results = appraisal.results
     for label, result in results.items():
-        write_steps(folder / f"{label.replace(' ', '-')}.csv", result.steps)
-    summary = {"plans": {label: result.to_dict() for label, result in results.items()}}
+        write_steps(folder / _file_of(label), result.steps, result.scenario.fault_at)
+    plans = {label: result.to_dict() for label, result in results.items()}
+    summary = {"plans": plans, "lead": appraisal.label, **appraisal.figures()}
     write_json(folder / "summary.json", summary)
     pictures = _draw(folder, results, draw)
-    (label, first), *others = results.items()
-    steps_file = f"{label.replace(' ', '-')}.csv"
-    write_page(folder, runs.page(first, label, dict(others), pictures, steps_file))
+    write_page(folder, runs.page(appraisal, pictures, _file_of(appraisal.label)))
     return summary
+
+
+def _file_of(label: str) -> str:
+    return f"{label.replace(' ', '-')}.csv"
 
 
 def _draw(folder: Path, results: Mapping[str, Result], wanted: bool) -> dict[str, str]:
@@ -85,6 +89,7 @@ def _draw(folder: Path, results: Mapping[str, Result], wanted: bool) -> dict[str
     first, pictures = next(iter(results.values())), {}
     if wanted:
         from sim import plots
+        from sim.plots.saving import save_all
 
         drawn = {
             "loss": plots.loss(results),
@@ -93,6 +98,6 @@ def _draw(folder: Path, results: Mapping[str, Result], wanted: bool) -> dict[str
         }
         if first.network:
             drawn["network"] = plots.network(first)
-        pictures = {name: plots.save(ax, folder / name) for name, ax in drawn.items()}
+        pictures = save_all(folder, drawn)
     discard(folder / file for file in plot_files(runs.CAPTIONS.keys() - pictures))
     return pictures

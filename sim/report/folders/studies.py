@@ -19,6 +19,7 @@ from sim.report.pages import studies
 from sim.report.pages.html import write_page
 from sim.report.wording.draws import study_assumptions
 from sim.report.wording.studies import LABELS
+from sim.results.appraisal import Appraisal
 from sim.studies.replaying import Replay
 from sim.studies.result import StudyResult
 from sim.studies.running import UNTIL_ERROR_SAMPLES, StudyProgress, check_options, run_samples
@@ -103,8 +104,9 @@ def _write_study(folder: Path, result: StudyResult, draw: bool) -> None:
     pictures = {}
     if draw and len(result.failures) < result.samples:
         from sim import plots
+        from sim.plots.saving import save_all
 
-        pictures = {name: plots.save(getattr(plots, name)(result), folder / name) for name in PLOTS}
+        pictures = save_all(folder, {name: getattr(plots, name)(result) for name in PLOTS})
     else:
         discard(folder / file for file in plot_files(PLOTS))
     write_page(folder, studies.page(result, pictures))
@@ -117,8 +119,8 @@ def write_replay(folder: Path, replay: Replay, draw: bool) -> None:
     labelled = {LABELS[method]: result for method, result in replay.results.items()}
     seed = f"{replay.seed}; --replay {replay.sample} draws this sample again"
     for method, result in replay.results.items():
-        beside = {label: other for label, other in labelled.items() if other is not result}
-        write_run(folder / method, result, LABELS[method], beside, draw=draw, seed=seed)
+        appraisal = Appraisal({LABELS[method]: result} | labelled)
+        write_run(folder / method, appraisal, draw=draw, seed=seed)
 
 
 def _rows(table: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:

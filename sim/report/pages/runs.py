@@ -1,18 +1,20 @@
 """The report on one restoration, beside the others that it was compared with."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from restoration import Scenario
-from sim.comparing import FIXED, saving
-from sim.engine.events import Event
+from scenarios.clock import clock_at
+from sim.report.pages import appraisals
 from sim.report.pages.html import Page, Picture, Section, Table, render
+from sim.report.wording.appraisals import is_its_own_baseline, over
 from sim.report.wording.assumptions import assumptions
-from sim.report.wording.formats import counted, percent
+from sim.report.wording.formats import costs_in, counted, percent
 from sim.report.wording.networks import findings
-from sim.report.wording.runs import answer, label_of
-from sim.report.wording.sheets import Line, dearest, fold, span
+from sim.report.wording.runs import answer
+from sim.report.wording.sheets import Line, clock_cells, dearest, fold, span
 from sim.results import tables
+from sim.results.appraisal import Appraisal
+from sim.results.labels import label_of
 from sim.results.money import amount, money
 from sim.results.provenance import digest, version
 from sim.results.run import Result
@@ -31,26 +33,19 @@ CAPTIONS = {
     "network": "Voltages and loadings in the network as the loads come back.",
 }
 
-_Total = tables.LoadTotal | tables.SectorTotal
-
 
 def page(
-    result: Result,
-    label: str,
-    beside: Mapping[str, Result],
-    pictures: Mapping[str, str],
-    steps_file: str,
-    seed: str = "",
+    appraisal: Appraisal, pictures: Mapping[str, str], steps_file: str, seed: str = ""
 ) -> Page:
     """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
-    scenario, fixed = result.scenario, beside.get(FIXED)
+    result, scenario = appraisal.result, appraisal.result.scenario
     shown = [Picture(name, svg, CAPTIONS[name]) for name, svg in pictures.items()]
     sections = [
         Section("plots", "The restoration over time", pictures=shown) if shown else None,
-        _comparison({label: result, **beside}) if beside else None,
-        _sheet(result, label, steps_file),
-        _totals("loads", "load", tables.load_totals, result, fixed),
-        _totals("sectors", "sector", tables.sector_totals, result, fixed),
+        *appraisals.sections(appraisal),
+        _sheet(result, appraisal.label, steps_file),
+        _totals("loads", "load", tables.load_totals, appraisal),
+        _totals("sectors", "sector", tables.sector_totals, appraisal),
         result.network and Section("network", "Network", points=list(findings(result.network))),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
@@ -60,9 +55,9 @@ def page(
         "Check of a restoration plan" if result.plan is None else "Restoration plan",
         scenario.name,
         scenario.description,
-        answer(result, label, beside),
+        answer(appraisal),
         result.consistent,
-        list(_figures(result, fixed)),
+        list(_figures(appraisal)),
         [section for section in sections if section],
     )
 
@@ -76,59 +71,41 @@ def excerpt(result: Result) -> str:
     return render(
         "excerpt.html",
         title=result.scenario.name,
-        answer=answer(result, label_of(result), {}),
+        answer=answer(Appraisal({label_of(result): result})),
         table=_sheet_table(result, lines[:NOTEBOOK_LINES]),
         notes=notes,
     )
 
 
-def _in(currency: str) -> str:
-    return f" Costs are in {currency}." if currency else ""
-
-
-def _figures(result: Result, fixed: Result | None) -> Iterator[tuple[str, str, str]]:
-    currency = result.scenario.currency
-    yield "Interruption cost", money(result.simulated_cost), currency
-    if fixed:
-        saved, share = saving(result, fixed)
-        name = "More than fixed priority" if share < -1e-9 else "Saved over fixed priority"
+def _figures(appraisal: Appraisal) -> Iterator[tuple[str, str, str]]:
+    result, scenario = appraisal.result, appraisal.result.scenario
+    yield "Interruption cost", money(result.simulated_cost), scenario.currency
+    if not is_its_own_baseline(appraisal) and (saving := appraisal.saving_of(result)):
         yield (
-            name,
-            percent(round(abs(share), 9)),
-            amount(abs(saved), currency, result.simulated_cost),
+            f"{'More than' if saving.amount < 0 else 'Saved over'} {over(appraisal)}",
+            percent(abs(saving.share)),
+            amount(abs(saving.amount), scenario.currency, result.simulated_cost),
         )
     if (last := result.steps[-1].minute) is None:
         off = math.fsum(step.mw for step in result.steps if step.minute is None)
         yield "Still off at the end", f"{off:,.6g}", "MW"
     else:
-        yield "All load is back after", f"{last:,.1f}", "minutes"
+        clock = f", at {clock_at(scenario.fault_at, last)}" if scenario.fault_at else ""
+        yield "All load is back after", f"{last:,.1f}", f"minutes{clock}"
     yield "Unserved energy", f"{result.unserved_mwh:,.1f}", "MWh"
-
-
-def _comparison(results: Mapping[str, Result]) -> Section:
-    fixed, rows = results.get(FIXED), []
-    for label, result in results.items():
-        saved = percent(round(saving(result, fixed)[1], 9)) if fixed and label != FIXED else ""
-        proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
-        marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
-        energy = f"{result.unserved_mwh:,.1f}"
-        rows.append((label, money(result.simulated_cost), saved, energy, *marks))
-    header = ("Plan", ">Cost", ">Saving", ">Unserved MWh", "Proved", "Held")
-    lead = "Fixed priority takes the loads by priority and rank, and ignores cost."
-    lead = lead * bool(fixed) + _in(result.scenario.currency)
-    return Section("comparison", "The plans side by side", lead, table=Table(header, rows))
 
 
 def _sheet(result: Result, label: str, steps_file: str) -> Section:
     steps = result.steps
     lines = fold(steps) if len(steps) > MOST_PIECES else [fold([step])[0] for step in steps]
-    more = len(lines) - MOST_LINES
+    more, fault_at = len(lines) - MOST_LINES, result.scenario.fault_at
+    clock = f" at {fault_at}" if fault_at else ""
     return Section(
         "sheet",
         "Switching sheet",
-        f"{label.capitalize()}, as simulated. Minutes count from the fault."
+        f"{label.capitalize()}, as simulated. Minutes count from the fault{clock}."
         + " Consecutive blocks of a load share a line." * (len(lines) < len(steps))
-        + _in(result.scenario.currency),
+        + costs_in(result.scenario.currency),
         table=_sheet_table(result, lines[:MOST_LINES]),
         note=f"There are {more:,} more lines; {steps_file} has them all." * (more > 0),
     )
@@ -136,10 +113,12 @@ def _sheet(result: Result, label: str, steps_file: str) -> Section:
 
 def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
     loads, like = result.scenario.load_named, dearest(lines)
+    fault_at = result.scenario.fault_at
     rows = [
         (
             str(number),
             span(line),
+            *clock_cells(fault_at, line.first_minute, line.last_minute),
             line.load,
             f"{line.mw:,.6g}",
             loads[line.load].crew or "–",
@@ -148,19 +127,16 @@ def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
         )
         for number, line in enumerate(lines, start=1)
     ]
-    return Table((">#", ">Minute", "Load", ">MW", "Crew", "Waited for", ">Cost"), rows)
+    when = ">Minute", *[">Time"] * bool(fault_at)
+    return Table((">#", *when, "Load", ">MW", "Crew", "Waited for", ">Cost"), rows)
 
 
-def _totals(
-    key: str,
-    noun: str,
-    totals_of: Callable[[Scenario, Sequence[Event]], Sequence[_Total]],
-    result: Result,
-    fixed: Result | None,
-) -> Section:
+def _totals(key: str, noun: str, totals_of: tables.TotalsOf, appraisal: Appraisal) -> Section:
     """The dearest loads or sectors, one by one, and the rest together."""
+    result = appraisal.result
+    other = None if is_its_own_baseline(appraisal) else appraisal.baseline
     totals = sorted(totals_of(result.scenario, result.events), key=lambda total: -total.cost)
-    usual = {t[0]: t.cost for t in totals_of(fixed.scenario, fixed.events)} if fixed else {}
+    usual = {t[0]: t.cost for t in totals_of(other.scenario, other.events)} if other else {}
     groups = [(total[0], [total]) for total in totals]
     if len(totals) > MOST_TOTALS + 1:
         rest = totals[MOST_TOTALS:]
@@ -172,34 +148,35 @@ def _totals(
         if noun == "load":
             row.append(f"{max(total[2] for total in group):,.1f}")
         row += [f"{math.fsum(total.unserved_mwh for total in group):,.1f}", money(costs[-1], like)]
-        if fixed:
+        if other:
             row.append(money(math.fsum(usual[total[0]] for total in group), like))
         rows.append(row)
     header = [noun.capitalize(), ">MW", *[">Minutes off"] * (noun == "load"), ">Unserved MWh"]
-    header += [">Cost", *[">In fixed priority"] * bool(fixed)]
+    header += [">Cost", *([f">Under {over(appraisal)}"] if other else [])]
     single = costs[: min(len(groups), MOST_TOTALS + (len(groups) == len(totals)))]
     bars = [max(cost, 0) / max(single) if max(single) > 0 else 0 for cost in single]
     lead = {
         "load": "The dearest first. A load is off until its last piece is back.",
         "sector": "A sector is all the load that follows one cost curve.",
     }[noun]
-    lead += " Bars show this plan's cost." + _in(result.scenario.currency)
+    lead += " Bars show this plan's cost." + costs_in(result.scenario.currency)
     table = Table(header, rows[:-1], rows[-1], [*bars, 0])
     return Section(key, f"Cost by {noun}", lead, table=table)
 
 
 def _violations(result: Result) -> Section:
-    found = result.violations
+    found, fault_at = result.violations, result.scenario.fault_at
     rows = [
-        (kind, load, "" if minute is None else f"{minute:,.2f}", message)
-        for kind, load, minute, message in found[:MOST_VIOLATIONS]
+        (kind, load, "" if at is None else f"{at:,.2f}", *clock_cells(fault_at, at), message)
+        for kind, load, at, message in found[:MOST_VIOLATIONS]
     ]
     more = len(found) - len(rows)
+    header = "Kind", "Load", ">Minute", *[">Time"] * bool(fault_at), "What went wrong"
     return Section(
         "violations",
         "Violations",
         "" if found else f"None. {result.verdict}",
-        table=Table(("Kind", "Load", ">Minute", "What went wrong"), rows) if rows else None,
+        table=Table(header, rows) if rows else None,
         note=f"There are {more:,} more; summary.json has them all." * bool(more),
     )
 

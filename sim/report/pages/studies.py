@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from sim.report.pages.html import Page, Picture, Section, Table, render
 from sim.report.wording import studies as wording
-from sim.report.wording.formats import percent, rounded
+from sim.report.wording.appraisals import EXPLAINED, the
+from sim.report.wording.formats import costs_in, percent, rounded
 from sim.report.wording.studies import LABELS, with_error
 from sim.results.provenance import version
 from sim.studies.result import StudyResult
@@ -19,7 +20,8 @@ _CAPTIONS = {
     "lower. A slow ramp is drawn as a factor on the rate, so there larger means faster.",
 }
 _METHODS = {
-    "fixed": "Fixed priority takes the loads by priority and rank, and ignores cost.",
+    "fixed": EXPLAINED[LABELS["fixed"]],
+    "ranked": f"{EXPLAINED[LABELS['ranked']]} It goes by what is known at the start.",
     "bnb": "Planned once is the cheapest order by what is known at the start.",
     "replan": "Replanned orders the remaining loads again at each surprise.",
     "hindsight": "Hindsight knows every surprise in advance, which no dispatcher does.",
@@ -29,7 +31,7 @@ _METHODS = {
 def page(result: StudyResult, pictures: Mapping[str, str]) -> Page:
     """The report, with `pictures` as SVG by name."""
     about, cautions = result.about, list(wording.cautions(result))
-    money = f" Costs are in {about.currency}." * bool(about.currency)
+    money = costs_in(about.currency)
     money += " All figures but the plain mean are given a trip." * (result.trip_chance is not None)
     shown = [Picture(name, svg, _CAPTIONS[name]) for name, svg in pictures.items()]
     sections = [Section("cautions", "Read this first", points=cautions)] * bool(cautions)
@@ -82,11 +84,10 @@ def _figures(result: StudyResult) -> Iterator[tuple[str, str, str]]:
     if result.trip_chance is not None:
         yield "Chance of a trip", f"{result.trip_chance:.3g}", ""
         yield "Plain mean cost", rounded(summary.plain_mean), currency
-    for change in result.differences:
-        if (change.method, change.baseline) == (method, "fixed") and change.share is not None:
-            name = "More than" if change.share > 1e-9 else "Saved over"
-            share = percent(round(abs(change.share), 9))
-            yield f"{name} fixed priority", share, f"{rounded(abs(change.mean or 0))} {currency}"
+    if (change := wording.saving(result)) and change.share is not None:
+        name = "More than" if change.share > 1e-9 else "Saved over"
+        share, size = percent(round(abs(change.share), 9)), rounded(abs(change.mean or 0))
+        yield f"{name} {the(LABELS[change.baseline])}", share, f"{size} {currency}"
     yield f"In the worst 5 %{given}", rounded(summary.cvar95), currency
     yield f"Mean unserved energy{given}", rounded(summary.unserved_mwh), "MWh"
 
@@ -111,7 +112,7 @@ def _figure_sections(result: StudyResult, money: str) -> Iterator[Section]:
 
 def _loads(result: StudyResult, money: str) -> Section:
     method = wording.leading(result)
-    methods = list(dict.fromkeys([method, *["fixed"] * ("fixed" in result.methods)]))
+    methods = list(dict.fromkeys([method, result.baseline or method]))
     rows = {(row.method, row.load): row for row in result.loads}
     names = sorted(result.about.loads, key=lambda name: -(rows[method, name].cost or 0))
     header, cells = ["Load"], [[name] for name in names[:MOST_LOADS]]

@@ -43,6 +43,6 @@ def show_replay(found: Replay, idle: Mapping[str, float]) -> None:
     table(f"Drawn for sample {found.sample}", ("input", ">value"), drawn)
     for method, result in found.results.items():
         cost = amount(result.simulated_cost, result.scenario.currency)
-        show_steps(f"{wording.label(method)}: {cost}", result.steps)
+        show_steps(f"{wording.label(method)}: {cost}", result.steps, result.scenario.fault_at)
     if not found.results and not found.errors:
         say("No load went off in this sample, so it costs nothing.")

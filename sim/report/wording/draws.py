@@ -8,6 +8,7 @@ from scenarios.studies.model import Faults, Study
 from scenarios.studies.surprises import SURPRISES
 from sim.report.wording.assumptions import assumptions
 from sim.report.wording.formats import listing
+from sim.results.labels import BASELINES
 
 
 def study_assumptions(study: Study) -> Iterator[str]:
@@ -35,11 +36,11 @@ def study_assumptions(study: Study) -> Iterator[str]:
             f"When replanning, whatever is overdue is expected in {study.overdue_min:g} minutes, "
             "or in as long again if it is later than that."
         )
-    if study.methods != ("fixed",):
+    if set(study.methods) - set(BASELINES):
         yield (
             f"Each plan is searched for up to {study.node_limit:,} nodes, and counts as proved "
             f"within {100 * study.gap:g} % of the optimum."
-            + " Priority levels bind the fixed order only."
+            + " Priority levels bind the baselines only."
             * study.ignore_priority
         )
     yield from assumptions(study.scenario)

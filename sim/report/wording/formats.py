@@ -4,6 +4,11 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
+from scenarios.clock import clock_at
+
+Grid = tuple[Sequence[str], Sequence[Sequence[str]]]
+"""A header and rows. A name that starts with ">" is that of a column of numbers."""
+
 MAKER = "Relight, with Matplotlib"
 """What the plots' metadata names as their maker."""
 
@@ -32,6 +37,16 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 def percent(share: float) -> str:
     """A share, with enough decimals to tell a small one from none."""
     return f"{100 * share:,.1f} %" if abs(share) >= 0.01 or not share else f"{100 * share:.2g} %"
+
+
+def costs_in(currency: str) -> str:
+    """A sentence to add under a table of costs."""
+    return f" Costs are in {currency}." if currency else ""
+
+
+def moment(fault_at: str | None, minute: float) -> str:
+    """A minute since the fault, and beside it the clock if that is known."""
+    return f"{minute:,.1f}" + (f" ({clock_at(fault_at, minute)})" if fault_at else "")
 
 
 def rounded(value: float | None, like: float | None = None) -> str:

@@ -1,44 +1,26 @@
 """A result in a sentence or two."""
 
 import math
-from collections.abc import Mapping
 
 from restoration.network.plans import PASSES
-from sim.comparing import FIXED, OPTIMUM, WITH_LEVELS, saving
+from sim.report.wording import appraisals
 from sim.report.wording.formats import counted, percent
+from sim.results.appraisal import Appraisal
+from sim.results.labels import FIXED, RANKED, WITH_LEVELS
 from sim.results.money import amount
 from sim.results.run import Result
 
-GIVEN = "given plan"
 
-
-def label_of(result: Result) -> str:
-    """What to call a result that was given no label."""
-    if result.plan is None:
-        return GIVEN
-    if result.plan.method == "fixed":
-        return FIXED
-    levels = [result.scenario.load_named[step.load].priority for step in result.steps]
-    return WITH_LEVELS if len(set(levels)) > 1 and levels == sorted(levels) else OPTIMUM
-
-
-def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str]:
+def answer(appraisal: Appraisal) -> list[str]:
     """The cost and the saving; then whether the plan is proved, and whether it held."""
+    result, label = appraisal.result, appraisal.label
     scenario = result.scenario
     off = f"{math.fsum(load.mw for load in scenario.loads):,.6g} MW"
-    order = "in fixed priority" if label == FIXED else "in this order"
+    order = {FIXED: "in fixed priority", RANKED: "by the ranked list"}.get(label, "in this order")
     cost = f"Restoring {off} {order} costs {amount(result.simulated_cost, scenario.currency)}"
-    if fixed := beside.get(FIXED):
-        saved, share = saving(result, fixed)
-        change = amount(abs(saved), scenario.currency, result.simulated_cost)
-        change += f" ({percent(abs(share))})"
-        if math.isclose(result.simulated_cost, fixed.simulated_cost, rel_tol=1e-9):
-            cost += ", the same as fixed priority"
-        else:
-            cost += f", which is {change} {'less' if saved > 0 else 'more'} than fixed priority"
+    if not appraisals.is_its_own_baseline(appraisal):
+        cost += f", which is {appraisals.against(appraisal)}"
     proof = _proof(result, label)
-    if fixed and fixed.violations:
-        cost += "; fixed priority itself does not hold"
     if result.consistent:
         held = f"{proof}, and it held in simulation."
     elif result.violations:
@@ -47,7 +29,7 @@ def answer(result: Result, label: str, beside: Mapping[str, Result]) -> list[str
         )
     else:
         held = f"The plan did not hold in simulation. {result.verdict}"
-    sentences = [f"{cost}.", held]
+    sentences = [f"{cost}.", held, *appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
     if unserved := math.fsum(step.mw for step in result.steps if step.minute is None):
         sentences.append(f"{unserved:,.6g} MW stays off.")
     if result.network and (result.network.before_fault or result.network.after_fault):

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from restoration import Step, Wait
+from scenarios.clock import clock_at
 
 
 class Line(NamedTuple):
@@ -36,6 +37,14 @@ def span(line: Line) -> str:
     """The minute at which a line closes, or its first and its last."""
     ends = (line.first_minute, line.last_minute)
     return " to ".join(dict.fromkeys("unserved" if end is None else f"{end:.2f}" for end in ends))
+
+
+def clock_cells(fault_at: str | None, *minutes: float | None) -> list[str]:
+    """The cell for the clock at a minute, or at a first and a last; none without a fault time."""
+    if fault_at is None:
+        return []
+    times = [clock_at(fault_at, minute, seconds=True) for minute in minutes if minute is not None]
+    return [" to ".join(dict.fromkeys(times))]
 
 
 def dearest(lines: Iterable[Line]) -> float:

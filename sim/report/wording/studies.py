@@ -1,19 +1,17 @@
 """A study's figures as people read them, in the terminal and in the report alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from sim.comparing import FIXED
-from sim.report.wording.formats import counted, listing, percent, rounded
+from sim.report.wording.appraisals import the
+from sim.report.wording.formats import Grid, counted, listing, percent, rounded
+from sim.results.labels import BASELINES
 
 if TYPE_CHECKING:
-    from sim.studies.result import StudyResult
+    from sim.studies.result import Difference, StudyResult
 
-LABELS = {"bnb": "planned once", "fixed": FIXED, "replan": "replanned", "hindsight": "hindsight"}
+LABELS = {"bnb": "planned once", **BASELINES, "replan": "replanned", "hindsight": "hindsight"}
 _RULES = {"redraw": "drawn again within it", "clip": "moved to its nearest end"}
-
-Grid = tuple[Sequence[str], Sequence[Sequence[str]]]
-"""A header and rows. A name that starts with ">" is that of a column of numbers."""
 
 
 def label(method: str) -> str:
@@ -23,7 +21,14 @@ def label(method: str) -> str:
 
 def leading(result: "StudyResult") -> str:
     """The method that the answer is about: the best that a dispatcher could follow."""
-    return next(m for m in ("replan", "bnb", "fixed", "hindsight") if m in result.methods)
+    best = "replan", "bnb", result.baseline, *BASELINES, "hindsight"
+    return next(method for method in best if method and method in result.methods)
+
+
+def saving(result: "StudyResult") -> "Difference | None":
+    """The leading method against the cheaper baseline."""
+    pair = leading(result), result.baseline
+    return next((change for change in result.differences if change[:2] == pair), None)
 
 
 def given(result: "StudyResult") -> str:
@@ -50,6 +55,7 @@ def answer(result: "StudyResult") -> list[str]:
         "replan": "planned by cost and again at each surprise",
         "bnb": "planned by cost",
         "fixed": "in fixed priority",
+        "ranked": "by the ranked list",
         "hindsight": "planned with hindsight",
     }[method]
     sentences = [
@@ -57,18 +63,20 @@ def answer(result: "StudyResult") -> list[str]:
         f"on average{given(result)}{_sure(summary.ci95, summary.mean)}, and "
         f"{rounded(summary.cvar95)} in the worst 5 %."
     ]
-    for change in result.differences:
-        if (change.method, change.baseline) == (method, "fixed"):
-            share = f" ({percent(abs(change.share))})" if change.share else ""
-            side = "less" if (change.mean or 0) < 0 else "more"
-            clear = change.ci95 and change.ci95[0] * change.ci95[1] > 0
-            doubt = "" if clear else ", a difference that chance could explain"
-            size = f"{rounded(abs(change.mean or 0))}{money}{share} {side} than"
-            sentences.append(
-                f"That is {size} fixed priority{doubt}."
-                if abs(change.share or 0) > 1e-12
-                else "Fixed priority costs the same."
-            )
+    if change := saving(result):
+        baseline = the(LABELS[change.baseline])
+        share = f" ({percent(abs(change.share))})" if change.share else ""
+        side = "less" if (change.mean or 0) < 0 else "more"
+        clear = change.ci95 and change.ci95[0] * change.ci95[1] > 0
+        doubt = "" if clear else ", a difference that chance could explain"
+        size = f"{rounded(abs(change.mean or 0))}{money}{share} {side} than"
+        sentences.append(
+            f"That is {size} {baseline}{doubt}."
+            if abs(change.share or 0) > 1e-12
+            else f"{baseline.capitalize()} costs the same."
+        )
+        if "ranked" not in result.methods:
+            sentences.append('The baseline "ranked" was not among the methods, and may cost less.')
     if result.trip_chance is not None:
         plain = summary.plain_mean
         sentences.append(
@@ -162,7 +170,7 @@ def service(result: "StudyResult") -> Grid:
             with_error(s.unserved_mwh, s.unserved_mwh_stderr),
             with_error(s.restored_min, s.restored_min_stderr),
             rounded(s.restored_min_p95),
-            *[f"{count:,}" if name != "fixed" else "n/a" for count in (s.plans, s.unproved)],
+            *[f"{count:,}" if name not in BASELINES else "n/a" for count in (s.plans, s.unproved)],
         )
         for name, s in result.methods.items()
     ]

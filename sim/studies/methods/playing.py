@@ -24,7 +24,7 @@ class Player:
         """The fixed order, with the loads and the block that it was made of."""
 
     def play(self, drawn: Draw, method: str) -> tuple[Sequence[Plan], tuple[Event, ...]]:
-        """The plans that were searched for, of which the fixed order needs none, and the events.
+        """The plans that were searched for, of which a baseline needs none, and the events.
 
         Raises:
             NoPlanError: There is no plan, or a load is off for ever and so has no cost.
@@ -58,6 +58,10 @@ class Player:
                 tasks = [Task(load, mw) for load in sorted_loads(true.loads) for mw in sizes(load)]
                 self._fixed = true.loads, true.block_mw, tasks
             return [], self._fixed[2]
+        if method == "ranked":
+            return [], tasks_for(
+                _finished(restoration.plan(seen, method, time_limit=None)).steps, true
+            )
         plan = self._plan(seen, None)
         if seen is true:
             loads = true.load_named
@@ -76,8 +80,13 @@ class Player:
             ignore_priority=study.ignore_priority,
             situation=situation,
         )
-        if plan.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        plan = _finished(plan)
         if situation is None:
             self._latest = scenario, plan
         return plan
+
+
+def _finished(plan: Plan) -> Plan:
+    if plan.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return plan

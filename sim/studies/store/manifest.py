@@ -31,6 +31,7 @@ class Manifest:
     trip_chance: float | None = None
     """The chance of any trip, if only faults with one are drawn."""
     occurrences: tuple[Occurrence, ...] = ()
+    fault_at: str | None = None
 
     @classmethod
     def of(cls, study: Study, assumptions: Iterable[str]) -> "Manifest":
@@ -54,4 +55,5 @@ class Manifest:
             version=version(),
             trip_chance=trip_chance(study.faults) if study.faults else None,
             occurrences=tuple(occurrences(study)),
+            fault_at=scenario.fault_at,
         )

@@ -1,0 +1,68 @@
+"""The sections of a report that set its plan beside the others."""
+
+from collections.abc import Iterator
+
+from sim.report.pages.html import Section, Table
+from sim.report.wording import appraisals as wording
+from sim.report.wording.formats import costs_in, percent
+from sim.results.appraisal import Appraisal
+from sim.results.delays import Delays
+from sim.results.labels import BASELINES, RANKED
+from sim.results.money import money
+
+MOST_DELAYS = 30
+
+
+def sections(appraisal: Appraisal) -> Iterator[Section]:
+    """The plans side by side, the price of the levels, the customers, and who waits longer."""
+    if len(appraisal.results) > 1:
+        yield _side_by_side(appraisal)
+    if appraisal.levels:
+        price, delayed = appraisal.levels
+        lead = " ".join(wording.levels(appraisal))
+        delayed = delayed if price.amount > 0 else Delays((), ())
+        yield _delays("levels", "What the levels cost", lead, delayed, "no levels", "this plan")
+    if appraisal.customers:
+        count = appraisal.customers[appraisal.label].customers
+        yield Section(
+            "customers",
+            "Customers",
+            f"Of {count:,.0f} customers. A block brings back its share of its load's customers.",
+            table=Table(*wording.customer_table(appraisal)),
+            note=" ".join(wording.customer_notes(appraisal)),
+        )
+    if appraisal.waits_longer and (lead := " ".join(wording.waits(appraisal))):
+        baseline = BASELINES[appraisal.saving_over or ""]
+        title = "Who waits longer"
+        yield _delays("waits", title, lead, appraisal.waits_longer, "this plan", baseline)
+
+
+def _side_by_side(appraisal: Appraisal) -> Section:
+    rows, scenario = [], appraisal.result.scenario
+    for label, result in appraisal.results.items():
+        saving = None if label in BASELINES.values() else appraisal.saving_of(result)
+        proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
+        marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
+        figures = percent(saving.share) if saving else "", f"{result.unserved_mwh:,.1f}"
+        rows.append((label, money(result.simulated_cost), *figures, *marks))
+    over = f" over {wording.over(appraisal)}" if appraisal.baseline else ""
+    header = ("Plan", ">Cost", f">Saving{over}", ">Unserved MWh", "Proved", "Held")
+    lead = [text for label, text in wording.EXPLAINED.items() if label in appraisal.results]
+    if RANKED in appraisal.results:
+        lead.append(f"Its patience is {scenario.patience_min:g} minutes.")
+    return Section(
+        "comparison",
+        "The plans side by side",
+        " ".join(lead) + costs_in(scenario.currency),
+        table=Table(header, rows),
+    )
+
+
+def _delays(key: str, title: str, lead: str, found: Delays, ours: str, theirs: str) -> Section:
+    if not found.loads:
+        return Section(key, title, lead)
+    note = "Minutes off are means over the MW of a load's blocks, or of a sector."
+    if max(map(len, found)) > MOST_DELAYS:
+        note += f" These are the {MOST_DELAYS} longest delays; summary.json has them all."
+    table = Table(*wording.delay_table(found, ours, theirs, MOST_DELAYS))
+    return Section(key, title, lead, table=table, note=note)

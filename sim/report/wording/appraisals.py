@@ -1,0 +1,153 @@
+"""A plan beside the baselines, in sentences and tables for the terminal and the report alike."""
+
+from collections.abc import Iterator, Sequence
+
+from restoration import Scenario
+from sim.report.wording.formats import Grid, counted, listing, moment, percent
+from sim.results.appraisal import Appraisal
+from sim.results.customers import uncounted
+from sim.results.delays import Delay, Delays
+from sim.results.labels import BASELINES, FIXED, OPTIMUM, RANKED, keeps_levels
+from sim.results.money import amount
+
+EXPLAINED = {
+    FIXED: "Fixed priority takes the loads strictly by priority and rank, and ignores cost.",
+    RANKED: "The ranked list goes by priority and rank, but passes over a load that would "
+    "keep another waiting for long, as a careful operator does.",
+}
+
+
+def the(label: str) -> str:
+    """A baseline's label within a sentence."""
+    return label if label == FIXED else f"the {label}"
+
+
+def over(appraisal: Appraisal) -> str:
+    """The cheaper baseline within a sentence."""
+    return the(BASELINES[appraisal.saving_over or ""])
+
+
+def is_its_own_baseline(appraisal: Appraisal) -> bool:
+    """Whether the plan is the cheaper baseline itself, or there is none."""
+    return appraisal.baseline is None or appraisal.baseline is appraisal.result
+
+
+def against(appraisal: Appraisal) -> str:
+    """The saving, as in "1,200 USD (19.2 %) less than the ranked list"."""
+    result = appraisal.result
+    saving = appraisal.saving_of(result)
+    if saving is None or not saving.amount:
+        return f"the same as {over(appraisal)}"
+    size = amount(abs(saving.amount), result.scenario.currency, result.simulated_cost)
+    share = f" ({percent(abs(saving.share))})" * bool(saving.share)
+    return f"{size}{share} {'less' if saving.amount > 0 else 'more'} than {over(appraisal)}"
+
+
+def caveats(appraisal: Appraisal) -> Iterator[str]:
+    """What makes the comparison less than plain."""
+    for name in appraisal.stranding:
+        yield f"{the(BASELINES[name]).capitalize()} cannot bring every load back."
+    runs = {k: run for k, run in appraisal.results.items() if k in BASELINES.values()}
+    for label, run in runs.items():
+        if run.violations and run is not appraisal.result:
+            flatters = ", so its cost could not be had" * (run is appraisal.baseline)
+            yield f"{the(label).capitalize()} itself does not hold{flatters}."
+        if run.plan and run.plan.stopped_by != "done":
+            yield f"{the(label).capitalize()} met its time limit, and ends in the fixed order."
+    if appraisal.levels_ignored:
+        yield "The plan and the baselines all ignore the priority levels."
+    elif runs and not keeps_levels(appraisal.result):
+        yield "The baselines keep the priority levels, and this plan does not."
+
+
+def levels(appraisal: Appraisal) -> Iterator[str]:
+    """What the priority levels cost, and whom dropping them would delay."""
+    if appraisal.levels is None:
+        return
+    (price, delayed), result = appraisal.levels, appraisal.result
+    plans = result.plan, appraisal.results[OPTIMUM].plan
+    proved = all(plan and plan.status == "optimal" for plan in plans)
+    if price.amount <= 0:
+        yield (
+            "The priority levels cost nothing" + " that the search could find" * (not proved) + "."
+        )
+        return
+    size = amount(price.amount, result.scenario.currency, result.simulated_cost)
+    about = "about " * (not proved)
+    yield f"The priority levels cost {about}{size}, {percent(price.share)} of this plan's cost."
+    loads = result.scenario.load_named
+    urgent = sorted(delayed.loads, key=lambda delay: loads[delay.name].priority)
+    names = [_delayed(delay, f"priority {loads[delay.name].priority}, ") for delay in urgent]
+    yield f"Dropping them would delay {listing(names, 3) or 'no load'}."
+
+
+def waits(appraisal: Appraisal) -> Iterator[str]:
+    """Who waits longer than under the cheaper baseline: the loads, and then the sectors."""
+    found, scenario = appraisal.waits_longer, appraisal.result.scenario
+    if found is None or is_its_own_baseline(appraisal):
+        return
+    if not found.loads:
+        yield f"No load waits longer than under {over(appraisal)}."
+        return
+    count = f"{len(found.loads):,} of {counted(len(scenario.loads), 'load')}"
+    verb = "waits" if len(found.loads) == 1 else "wait"
+    yield f"{count} {verb} longer than under {over(appraisal)}: {_longest(found.loads)}."
+    yield f"By sector, on average: {_longest(found.sectors) or 'none waits longer'}."
+
+
+def _longest(delays: Sequence[Delay]) -> str:
+    return listing([_delayed(delay) for delay in delays], 3)
+
+
+def _delayed(delay: Delay, remark: str = "") -> str:
+    fate = "left off" if delay.left_off else f"+{delay.longer_min:,.1f} min"
+    return f"{delay.name} ({remark}{fate})"
+
+
+def delay_table(found: Delays, ours: str, theirs: str, most: int) -> Grid:
+    """The sectors and the loads that wait longer, with their minutes off in the two plans."""
+    rows = [
+        (
+            delay.name,
+            kind,
+            f"{delay.mw:,.6g}",
+            f"{delay.baseline_outage_min:,.1f}",
+            "left off" if delay.left_off else f"{delay.outage_min:,.1f}",
+            "at least " * delay.left_off + f"{delay.longer_min:,.1f}",
+        )
+        for kind, delays in (("load", found.loads), ("sector", found.sectors))
+        for delay in delays[:most]
+    ]
+    header = f">Minutes off, {theirs}", f">Minutes off, {ours}", ">Minutes longer"
+    return ("Who", "Kind", ">MW", *header), rows
+
+
+def customer_table(appraisal: Appraisal) -> Grid:
+    """Each plan's customer-minutes, and when its customers are back."""
+    scenario, rows = appraisal.result.scenario, []
+    for label, outage in appraisal.customers.items():
+        least = "at least " * bool(outage.still_off)
+        minutes = outage.half_back_min, outage.ninety_percent_back_min, outage.all_back_min
+        back = ["not reached" if at is None else moment(scenario.fault_at, at) for at in minutes]
+        lost = f"{least}{outage.customer_minutes:,.0f}", f"{least}{outage.average_outage_min:,.1f}"
+        rows.append((label, *lost, *back))
+    stages = [f">{stage} back, minute" for stage in ("Half", "90 %", "All")]
+    return ("Plan", ">Customer-minutes lost", ">Average outage, min", *stages), rows
+
+
+def customer_notes(appraisal: Appraisal) -> Iterator[str]:
+    """Whom the customers' figures leave out, and who stays off."""
+    scenario = appraisal.result.scenario
+    if left_out := uncounted(scenario):
+        yield _left_out(scenario, left_out)
+    off = [f"{o.still_off:,.0f} under {k}" for k, o in appraisal.customers.items() if o.still_off]
+    if off:
+        yield f"Customers who stay off are counted up to the end of the run: {listing(off)}."
+
+
+def _left_out(scenario: Scenario, names: Sequence[str]) -> str:
+    mw = sum(scenario.load_named[name].mw for name in names)
+    return (
+        f"These figures leave out {counted(len(names), 'load')} ({mw:,.6g} MW) with no number of "
+        f"customers: {listing(names, 3)}."
+    )

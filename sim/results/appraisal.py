@@ -1,0 +1,134 @@
+"""A plan beside the baselines: what it saves, and what it means for customers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sim.results.customers import CustomerOutage, customer_outage, uncounted
+from sim.results.delays import Delays, delays
+from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS
+from sim.results.run import Result
+
+SAME_COST = 1e-9
+"""Costs within this share of each other are the same."""
+
+
+class Saving(NamedTuple):
+    """What one plan costs less than another; negative if it costs more."""
+
+    amount: float
+    share: float
+    """Of the other's cost."""
+
+
+def saved(cost: float, other: float) -> Saving:
+    """What `cost` saves over `other`."""
+    if abs(other - cost) <= SAME_COST * abs(other):
+        return Saving(0.0, 0.0)
+    return Saving(other - cost, (other - cost) / abs(other) if other else 0.0)
+
+
+def cheapest(costs: Mapping[str, float | None]) -> str | None:
+    """The cheaper of the baselines among some methods, if any has a cost."""
+    known = {name: cost for name in BASELINES if (cost := costs.get(name)) is not None}
+    least = min(known.values(), default=0.0)
+    return next((name for name, cost in known.items() if not saved(least, cost).amount), None)
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """A simulated plan beside the baselines `fixed` and `ranked`. `appraise` makes one."""
+
+    results: Mapping[str, Result] = field(repr=False)
+    """By label: first the plan, and then all that it is set beside."""
+    stranding: tuple[str, ...] = ()
+    """The baselines that cannot bring every load back."""
+    levels_ignored: bool = False
+    """Whether the baselines too were made as if all loads were on one level."""
+
+    @property
+    def label(self) -> str:
+        """What the plan is called."""
+        return next(iter(self.results))
+
+    @property
+    def result(self) -> Result:
+        """The plan as it went."""
+        return self.results[self.label]
+
+    @property
+    def baselines(self) -> dict[str, float | None]:
+        """The cost of each by name; None for one that strands a load."""
+        costs = {name: run.simulated_cost for name, run in self._runs.items()}
+        return {name: costs.get(name) for name in BASELINES if name in (*costs, *self.stranding)}
+
+    @property
+    def saving_over(self) -> str | None:
+        """The name of the cheaper baseline, even if it breaks a network's limits."""
+        return cheapest(self.baselines)
+
+    @property
+    def baseline(self) -> Result | None:
+        """The cheaper baseline as it went."""
+        return self._runs.get(self.saving_over or "")
+
+    @property
+    def saving(self) -> float | None:
+        """The share of the cheaper baseline's cost that the plan saves; negative if dearer."""
+        found = self.saving_of(self.result)
+        return found.share if found else None
+
+    @cached_property
+    def customers(self) -> dict[str, CustomerOutage]:
+        """The customers' minutes off and when they are back, by label; empty without customers."""
+        found = {k: customer_outage(r.scenario, r.events) for k, r in self.results.items()}
+        return {label: outage for label, outage in found.items() if outage}
+
+    @cached_property
+    def waits_longer(self) -> Delays | None:
+        """The `loads` and `sectors` that are off for longer than under the cheaper baseline."""
+        return delays(self.result, self.baseline) if self.baseline else None
+
+    @cached_property
+    def levels(self) -> tuple[Saving, Delays] | None:
+        """If the optimum without levels was sought too: what it saves, and whom it delays."""
+        if self.label != WITH_LEVELS or (free := self.results.get(OPTIMUM)) is None:
+            return None
+        return saved(free.simulated_cost, self.result.simulated_cost), delays(free, self.result)
+
+    def saving_of(self, result: Result) -> Saving | None:
+        """The `amount` and the `share` that any of the results saves over the cheaper baseline."""
+        baseline = self.baseline
+        return saved(result.simulated_cost, baseline.simulated_cost) if baseline else None
+
+    def figures(self) -> dict[str, Any]:
+        """What `to_dict` has beyond the result's own."""
+        found: dict[str, Any] = {
+            "baselines": self.baselines,
+            "baselines_hold": {name: run.consistent for name, run in self._runs.items()},
+            "saving": self.saving,
+            "saving_over": self.saving_over,
+            "waits_longer": self.waits_longer and self.waits_longer.to_dict(),
+            "customers": None,
+        }
+        if self.customers:
+            outages = {label: outage._asdict() for label, outage in self.customers.items()}
+            found["customers"] = {
+                "plan": outages[self.label],
+                **{name: outages.get(BASELINES[name]) for name in self.baselines},
+                "loads_not_counted": uncounted(self.result.scenario),
+            }
+        if self.levels:
+            price, delayed = self.levels
+            found["levels"] = {"cost": price.amount, "share": price.share}
+            found["levels"]["dropping_delays"] = delayed.to_dict()
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result and its appraisal as plain data, as `relight run --json` prints them."""
+        return self.result.to_dict() | self.figures()
+
+    @property
+    def _runs(self) -> dict[str, Result]:
+        return {name: self.results[k] for name, k in BASELINES.items() if k in self.results}

@@ -1,0 +1,27 @@
+"""What plans are called where several stand side by side."""
+
+from sim.results.run import Result
+
+OPTIMUM = "least cost"
+WITH_LEVELS = "least cost within levels"
+FIXED = "fixed priority"
+RANKED = "ranked list"
+GIVEN = "given plan"
+BASELINES = {"fixed": FIXED, "ranked": RANKED}
+"""The label of each method that follows a list. Of two that cost the same, the first is named."""
+
+
+def label_of(result: Result) -> str:
+    """What to call a result that was given no label."""
+    if result.plan is None:
+        return GIVEN
+    if result.plan.method in BASELINES:
+        return BASELINES[result.plan.method]
+    levels = {load.priority for load in result.scenario.loads}
+    return WITH_LEVELS if len(levels) > 1 and keeps_levels(result) else OPTIMUM
+
+
+def keeps_levels(result: Result) -> bool:
+    """Whether no piece closes ahead of one of an earlier level."""
+    levels = [result.scenario.load_named[step.load].priority for step in result.steps]
+    return levels == sorted(levels)
