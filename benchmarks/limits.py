@@ -1,6 +1,6 @@
 """Time limits on large input, the growth of the work, and the first run. Whole commands are timed.
 
-Run from the repository's root: python benchmarks/limits.py [limits | growth | blocks | first_run]
+Run from the repository's root: python benchmarks/limits.py [PART ...]
 """
 
 import json
@@ -130,6 +130,30 @@ def growth():
         row(f"{count:,} {name}", *[f"{b / a:.1f}" for a, b in zip(*times, strict=True)])
 
 
+def many_crews(count):
+    data, rng = feeders(count, 0), random.Random(0)
+    for load in data["loads"]:
+        load |= {"switch_min": rng.uniform(1, 40), "crew": f"crew{rng.randrange(count // 20)}"}
+    return data
+
+
+def ranked():
+    heading("Planning alone", "input", "`fixed`, s", "`ranked`, s", "growth")
+    for name, make, count in (
+        ("feeders", SHAPES["feeders"][0], 50_000),
+        ("feeders, twenty to a crew", many_crews, 50_000),
+        ("feeders with every rule", every_rule, 20_000),
+        ("feeders, each with its own surge", each_its_own, 20_000),
+        ("blocks with surges", surging_blocks, 200_000),
+    ):
+        small, large = scenarios.load(make(count // 10)), scenarios.load(make(count))
+        fixed, tenth, whole = (
+            best_of(lambda case=case: restoration.plan(*case), 2)
+            for case in ((large, "fixed"), (small, "ranked"), (large, "ranked"))
+        )
+        row(f"{count:,} {name}", f"{fixed:.1f}", f"{whole:.1f}", f"{whole / tenth:.1f}")
+
+
 def blocks():
     heading("Equal blocks", "input", "cost", "status", "gap", "s")
     seconds, plan = command("plan", SHARED / "faults/proofs/b50000.json")
@@ -159,4 +183,4 @@ def first_run():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_parts(limits, growth, blocks, first_run)
+    run_parts(limits, growth, ranked, blocks, first_run)

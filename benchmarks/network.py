@@ -99,16 +99,15 @@ def speed(case):
 
 
 def saving_row(label, scenario):
-    best, fixed = (
-        sim.run(scenario, time_limit=None, node_limit=NODES),
-        sim.run(scenario, method="fixed"),
-    )
+    best = sim.run(scenario, time_limit=None, node_limit=NODES)
+    appraisal = sim.appraise(best)
     by_size = sorted(scenario.loads, key=lambda load: load.mw)
     smallest = sim.run(scenario, [restoration.Row(load.name) for load in by_size])
     assert best.consistent
     cells = [label, len(scenario.loads), f"{best.steps[-1].minute:.0f}"]
     cells += [f"{best.simulated_cost / 1e6:.2f}", f"{100 * best.plan.gap:.2f} %"]
-    for other in (fixed, smallest):
+    cells.append(f"`{appraisal.saving_over}`")
+    for other in (appraisal.baseline, smallest):
         saved = 1 - best.simulated_cost / other.simulated_cost
         cells.append(f"{100 * saved:.1f} %" + " (breaks a limit)" * (not other.consistent))
     print("|", " | ".join(map(str, cells)), "|", flush=True)
@@ -116,7 +115,7 @@ def saving_row(label, scenario):
 
 def savings(case):
     print("| import | feeders | all back, minute | million USD | gap ", end="")
-    print("| saving over fixed priority | over smallest first |\n" + "|---" * 7 + "|")
+    print("| cheaper baseline | saving over it | over smallest first |\n" + "|---" * 8 + "|")
     drawn = [scenarios.import_case(case, "largest:2", seed=seed).scenario for seed in SEEDS]
     for seed, scenario in zip(SEEDS, drawn, strict=True):
         saving_row(f"`--seed {seed}`", scenario)

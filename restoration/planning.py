@@ -18,7 +18,7 @@ from restoration.solvers.search import NEGLIGIBLE, Limits, reporter, run, watchi
 from restoration.timing.clock import questions, schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
-from restoration.watch import SHORT_LOOP, Watch
+from restoration.watch import SHORT_LOOP, Watch, out_of_time
 
 BASELINES = ("fixed", "ranked")
 """The methods that follow a list, and ignore cost."""
@@ -133,9 +133,10 @@ def _solve(
         return _by_list(problem, method, watch)
     searches = searches_for(problem, method, limits, rule)
     watch.tell = progress and reporter(searches, limits, watch, progress)
-    ranked = cache(lambda: ranked_steps(problem)[0])
+    half = math.inf if limits.seconds is None else limits.seconds / 2
+    ranked = cache(lambda: ranked_steps(problem, lambda: out_of_time() or watch.seconds > half)[0])
     if method == "bnb" and len(problem.pieces) > SHORT_LOOP:
-        ranked()  # It takes long enough to need its share of the time limit.
+        ranked()  # A long list must be made within the time limit, and so before the search.
     stopped_by = run(searches, limits, watch)
     steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
     bound = math.fsum([search.bound for search in searches])
@@ -164,7 +165,7 @@ def _by_list(problem: Problem, method: str, watch: Watch) -> Plan:
     if method == "fixed":
         steps, in_time = schedule(problem, fixed_order(problem)), True
     else:
-        steps, in_time = ranked_steps(problem)
+        steps, in_time = ranked_steps(problem, out_of_time)
     cost = _finite_cost(steps, f"in the {method} order")
     stopped_by = "interrupt" if watch.interrupted else "done" if in_time else "time limit"
     return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method, stopped_by)

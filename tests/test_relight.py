@@ -52,7 +52,7 @@ def test_a_scenario_may_be_a_name_a_path_or_a_dict(tmp_path):
     for source in (data, file, str(file), relight.load(data)):
         assert relight.plan(source).cost == relight.run(source).simulated_cost == 1 * 3 + 2 * 3
         assert relight.plan(scenario=source, method="fixed").cost == 2 * 2 + 3 * 3
-        assert [result.simulated_cost for result in relight.compare(source).values()] == [9, 13]
+        assert [each.simulated_cost for each in relight.compare(source).values()] == [9, 13, 13]
     assert relight.run("nara-4").simulated_cost == pytest.approx(244.028, abs=1e-3)
 
 

@@ -4,7 +4,7 @@ import heapq
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from restoration.model import Load
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
@@ -14,13 +14,13 @@ from restoration.solvers.minima import Minima
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
-from restoration.watch import SHORT_LOOP, keep_time, out_of_time
+from restoration.watch import SHORT_LOOP, keep_time
 
 _PLAIN = Load("", 0.0, ())
 """No rule concerns it, so nothing that draws as much can close sooner."""
 
 
-def ranked_steps(problem: Problem) -> tuple[tuple[Step, ...], bool]:
+def ranked_steps(problem: Problem, time_is_up: Callable[[], bool]) -> tuple[tuple[Step, ...], bool]:
     """The steps, and whether there was time for all. What is left goes in the fixed order."""
     clock, steps = Clock(problem), list[Step]()
     sheet = _List(problem)
@@ -29,7 +29,7 @@ def ranked_steps(problem: Problem) -> tuple[tuple[Step, ...], bool]:
     while len(steps) < len(problem.pieces):
         if long and not len(steps) % 8:
             keep_time()
-            if not (in_time := not out_of_time()):
+            if not (in_time := not time_is_up()):
                 break
         if (place := operator.choose()) is None:
             break

@@ -25,7 +25,8 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             minutes,
             values,
             **looks[label],
-            zorder=2 if place else 3,
+            linewidth=1.5 if place else 3,  # It still shows where others lie on top of it.
+            markersize=6 if place else 9,
             marker="o",
             markevery=[len(minutes) - 1],
             label=f"{style.plain(label)}: {money(result.simulated_cost, like)}",

@@ -22,7 +22,7 @@ _LOOKS = {
     OPTIMUM: (BLUE, "-"),
     WITH_LEVELS: (GREEN, "-"),
     FIXED: (VERMILION, "--"),
-    RANKED: (ORANGE, "--"),
+    RANKED: (ORANGE, "-."),
     GIVEN: (BLACK, "-"),
     LABELS["bnb"]: (BLUE, "-"),
     LABELS["replan"]: (PURPLE, "-."),

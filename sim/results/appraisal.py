@@ -106,7 +106,7 @@ class Appraisal:
         """What `to_dict` has beyond the result's own."""
         found: dict[str, Any] = {
             "baselines": self.baselines,
-            "baselines_hold": {name: run.consistent for name, run in self._runs.items()},
+            "baselines_hold": {name: not run.violations for name, run in self._runs.items()},
             "saving": self.saving,
             "saving_over": self.saving_over,
             "waits_longer": self.waits_longer and self.waits_longer.to_dict(),

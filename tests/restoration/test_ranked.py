@@ -107,6 +107,10 @@ def test_no_shortcut_changes_the_order():
     assert [seed for seed in range(60) if not agrees_on_the_plain_clock(seed, 20)] == []
 
 
+def test_with_no_patience_it_finds_a_piece_that_only_just_fits_under_a_level_supply():
+    assert agrees_on_the_plain_clock(594, 8)
+
+
 @pytest.mark.parametrize("rules", [(), ("blocks", "switch"), RULES[:6]])
 def test_the_work_for_each_piece_does_not_grow_with_the_list(rules, monkeypatch):
     scenario = scenarios.load(random_case(1, 600, rules, decimals=4))

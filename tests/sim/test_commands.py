@@ -43,7 +43,7 @@ def test_plan_prints_one_json_object(cli):
 def test_compare(cli):
     plans = cli("compare", "nara-1-3level", "--json").data["plans"]
     costs = [plan["simulated_cost"] for plan in plans.values()]
-    assert costs == pytest.approx([3688.597, 3708.700, 3790.895], abs=1e-3)
+    assert costs == pytest.approx([3708.700, 3688.597, 3790.895, 3790.895], abs=1e-3)
 
 
 def test_paper_says_what_was_fitted_and_what_does_not_match(cli):

@@ -133,12 +133,18 @@ def test_the_plot_tells_an_inherited_overload_from_a_violation():
     assert markers(played(corridor())) == {"x"}
 
 
-def test_compare_and_plan_say_that_fixed_priority_does_not_hold(cli):
+def test_compare_and_plan_say_that_a_baseline_does_not_hold(cli):
     compared = cli("compare", corridor(), "--json", "--no-plots")
     held = {label: plan["consistent"] for label, plan in compared.data["plans"].items()}
-    assert (compared.status, held) == (0, {"least cost": True, "fixed priority": False})
-    planned = cli("plan", corridor(), "--method", "fixed", "--json")
-    assert planned.status == 1 and planned.data["network"].startswith("fails")
+    assert held == {"least cost": True, "fixed priority": False, "ranked list": False}
+    assert compared.status == 0
+    assert compared.data["baselines_hold"] == {"fixed": False, "ranked": False}
+    assert (
+        "itself does not hold, and is taken at its cost" in cli("run", corridor(), "--no-plots").out
+    )
+    for method in ("fixed", "ranked"):
+        planned = cli("plan", corridor(), "--method", method, "--json")
+        assert planned.status == 1 and planned.data["network"].startswith("fails")
 
 
 def test_a_plan_made_without_the_network_is_checked_against_it():

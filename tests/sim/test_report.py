@@ -95,7 +95,7 @@ def test_the_report_of_a_comparison(browser, cli):
     with opened(browser, "outputs/nara-1-3level/compare") as page:
         assert "less than fixed priority" in page.inner_text("#headline")
         costs = [row[1] for row in rows_of(page, "comparison")]
-        assert costs == ["3,688.597", "3,708.700", "3,790.895"]
+        assert costs == ["3,708.700", "3,688.597", "3,790.895", "3,790.895"]
         assert all(cost in page.text_content("#plot-loss") for cost in costs)
         assert plots_of(page) == ["loss", "supply", "timeline"]
         assert len(rows_of(page, "sheet")) == 28

@@ -37,7 +37,7 @@ def spare_study(folder: Path) -> None:
         raise refusal(folder, "holds a study, whose report would be replaced; choose another --out")
 
 
-def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None) -> None:
+def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None = None) -> None:
     """A plan that `check` reads back. Minutes keep every digit, so that it costs the same."""
     rows = ((*step, *clock_cells(fault_at, step.minute)) for step in steps)
     write_csv(path, (*Step._fields, *["time"] * bool(fault_at)), rows)

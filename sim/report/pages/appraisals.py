@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sim.report.pages.html import Section, Table
 from sim.report.wording import appraisals as wording
-from sim.report.wording.formats import costs_in, percent
+from sim.report.wording.formats import costs_in
 from sim.results.appraisal import Appraisal
 from sim.results.delays import Delays
 from sim.results.labels import BASELINES, RANKED
@@ -40,10 +40,9 @@ def sections(appraisal: Appraisal) -> Iterator[Section]:
 def _side_by_side(appraisal: Appraisal) -> Section:
     rows, scenario = [], appraisal.result.scenario
     for label, result in appraisal.results.items():
-        saving = None if label in BASELINES.values() else appraisal.saving_of(result)
         proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
         marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
-        figures = percent(saving.share) if saving else "", f"{result.unserved_mwh:,.1f}"
+        figures = wording.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), *figures, *marks))
     over = f" over {wording.over(appraisal)}" if appraisal.baseline else ""
     header = ("Plan", ">Cost", f">Saving{over}", ">Unserved MWh", "Proved", "Held")

@@ -55,18 +55,17 @@ def show_comparison(appraisal: Appraisal) -> None:
     """Print the plans side by side."""
     rows, scenario = [], appraisal.result.scenario
     for label, result in appraisal.results.items():
-        saving = None if label in BASELINES.values() else appraisal.saving_of(result)
         names = [line.load for line in fold(result.steps)]
         order = ", ".join(names[:8] + ["..."] * (len(names) > 8))
         status = result.plan.status if result.plan and result.consistent else "does not hold"
-        figures = percent(saving.share) if saving else "", f"{result.unserved_mwh:,.1f}"
+        figures = appraisals.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), *figures, status, order))
     title = scenario.name + (f", costs in {scenario.currency}" if scenario.currency else "")
     title += f", savings over {appraisals.over(appraisal)}" if appraisal.baseline else ""
     table(title, ("plan", ">cost", ">saving", ">unserved MWh", "status", "order"), rows)
     _show_customers(appraisal)
     if appraisal.baseline:
-        say(f"{appraisal.label.capitalize()} is {appraisals.against(appraisal)}.", "bold")
+        say(f"{appraisal.label.capitalize()} costs {appraisals.against(appraisal)}.", "bold")
     for part in (appraisals.caveats, appraisals.waits, appraisals.levels):
         if sentences := " ".join(part(appraisal)):
             say(sentences)

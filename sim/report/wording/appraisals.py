@@ -43,6 +43,14 @@ def against(appraisal: Appraisal) -> str:
     return f"{size}{share} {'less' if saving.amount > 0 else 'more'} than {over(appraisal)}"
 
 
+def saving_cell(appraisal: Appraisal, label: str) -> str:
+    """What one of the plans saves, for a table. Only like is compared with like."""
+    if appraisal.levels and label == OPTIMUM and not keeps_levels(appraisal.results[label]):
+        return "ignores levels"
+    saving = appraisal.saving_of(appraisal.results[label])
+    return percent(saving.share) if saving and label not in BASELINES.values() else ""
+
+
 def caveats(appraisal: Appraisal) -> Iterator[str]:
     """What makes the comparison less than plain."""
     for name in appraisal.stranding:
@@ -50,8 +58,8 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
     runs = {k: run for k, run in appraisal.results.items() if k in BASELINES.values()}
     for label, run in runs.items():
         if run.violations and run is not appraisal.result:
-            flatters = ", so its cost could not be had" * (run is appraisal.baseline)
-            yield f"{the(label).capitalize()} itself does not hold{flatters}."
+            used = ", and is taken at its cost all the same" * (run is appraisal.baseline)
+            yield f"{the(label).capitalize()} itself does not hold{used}."
         if run.plan and run.plan.stopped_by != "done":
             yield f"{the(label).capitalize()} met its time limit, and ends in the fixed order."
     if appraisal.levels_ignored:
