@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from sim.plots import style
+from sim.report.wording.appraisals import is_its_own_baseline, over
+from sim.report.wording.formats import percent
 from sim.results import series
+from sim.results.appraisal import Appraisal
 from sim.results.labels import label_of
 from sim.results.money import money
 from sim.results.run import Result
@@ -37,5 +40,14 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
     style.cost_axis(ax, "Interruption cost so far", scenario.currency)
     ax.set_xlim(left=0)
     lines = ax.get_lines()[-len(labelled) :]  # Named outright, or a label such as "_a" is hidden.
-    ax.legend(lines, [str(line.get_label()) for line in lines], loc="best", frameon=False)
+    labels = [str(line.get_label()) for line in lines]
+    ax.legend(lines, labels, loc="best", frameon=False, title=_saving(labelled), alignment="left")
     return ax
+
+
+def _saving(labelled: Mapping[str, Result]) -> str | None:
+    """What the first saves, since the eye would take it from the dearer baseline."""
+    appraisal = Appraisal(labelled)
+    if is_its_own_baseline(appraisal) or (appraisal.saving or 0.0) <= 0:
+        return None
+    return f"Saves {percent(appraisal.saving or 0.0)} over {over(appraisal)}"

@@ -2,12 +2,14 @@
 
 import math
 import random
+import signal
 from dataclasses import replace
 
 import pytest
 
 import restoration
 import scenarios
+import sim
 from restoration import NoPlanError, PlanningError, Situation
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
@@ -125,6 +127,22 @@ def test_a_long_list_that_meets_the_time_limit_ends_in_the_fixed_order():
     cut, whole = (restoration.plan(scenario, "ranked", time_limit=limit) for limit in (0, None))
     assert (cut.stopped_by, whole.stopped_by) == ("time limit", "done")
     assert cut.steps == restoration.plan(scenario, "fixed").steps != whole.steps
+
+
+def test_ctrl_c_ends_a_long_list_and_the_appraisal_that_needs_it(monkeypatch):
+    scenario, close = scenarios.load(linear([(f"F{k}", 1, 1) for k in range(300)])), Clock.close
+    result = sim.run(scenario, method="fixed")
+
+    def pressing(clock, piece):
+        if piece.load.name == "F9":
+            signal.raise_signal(signal.SIGINT)
+        return close(clock, piece)
+
+    monkeypatch.setattr(Clock, "close", pressing)
+    plan = restoration.plan(scenario, "ranked")
+    assert (plan.stopped_by, len(plan.steps)) == ("interrupt", 300)
+    with pytest.raises(KeyboardInterrupt):
+        sim.appraise(result)
 
 
 def test_like_fixed_it_takes_no_rule_and_names_a_load_that_it_strands():

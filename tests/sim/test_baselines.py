@@ -1,6 +1,7 @@
 """Savings over the cheaper baseline, the price of the levels, customers, and who waits longer."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -36,7 +37,8 @@ def test_waiting_for_a_far_van_is_no_saving(cli):
 
 
 def test_run_check_and_python_give_the_same_figures(cli):
-    ran = cli("run", linear(VAN), "--json", "--no-plots", "--out", "o").data
+    ran = cli("run", linear(VAN), "--json", "--out", "o").data
+    assert "Saves 58.0 % over the ranked list" in Path("o/loss.svg").read_text()
     checked = cli("check", linear(VAN), "o/plan.csv", "--json", "--no-plots").data
     for data in (ran, checked, sim.appraise(sim.run(linear(VAN))).to_dict()):
         assert data["baselines"] == pytest.approx({"fixed": 60 * 407, "ranked": 60 + 36 + 4000})
@@ -134,7 +136,9 @@ def test_a_study_saves_over_the_cheaper_baseline(cli):
     options = "--workers", 1, "--no-plots", "--out"
     assert '"ranked" was not among the methods' in cli("study", study, *options, "two").out
     study["methods"] = ["bnb", "fixed", "ranked"]
-    assert "2,376 (58.0 %) less than the ranked list" in cli("study", study, *options, "o").out
+    out = cli("study", study, *options, "o").out
+    assert "2,376 (58.0 %) less than the ranked list" in out
+    assert not re.search("planned once +fixed", out) and re.search("planned once +ranked", out)
     assert "Saved over the ranked list" in report("o") and "Saved over fixed" not in report("o")
     assert json.loads(Path("o/summary.json").read_text())["baseline"] == "ranked"
     sample = cli("study", study, "--replay", 0, "--json", *options, "o").data

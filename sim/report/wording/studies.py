@@ -179,9 +179,11 @@ def service(result: "StudyResult") -> Grid:
 
 
 def differences(result: "StudyResult") -> Grid:
-    """Each method against each that knows less."""
+    """Each method against each that knows less, but no plan against the dearer baseline."""
     rows = []
     for method, baseline, mean, stderr, ci95, share in result.differences:
+        if method not in BASELINES and baseline in BASELINES and baseline != result.baseline:
+            continue
         like = max(abs(mean or 0), stderr or 0, 1e-6 * abs(result.methods[baseline].mean or 0))
         change = "n/a" if share is None else percent(round(share, 9) + 0.0)
         figures = rounded(mean, like), rounded(stderr, like), _span(ci95, like), change
