@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache, partial
+from itertools import takewhile
+from operator import itemgetter
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
@@ -133,8 +135,7 @@ def _solve(
         return _by_list(problem, method, watch)
     searches = searches_for(problem, method, limits, rule)
     watch.tell = progress and reporter(searches, limits, watch, progress)
-    half = math.inf if limits.seconds is None else limits.seconds / 2
-    ranked = cache(lambda: ranked_steps(problem, lambda: out_of_time() or watch.seconds > half)[0])
+    ranked = cache(partial(_ranked_in_time, problem, limits, watch))
     if method == "bnb" and len(problem.pieces) > SHORT_LOOP:
         ranked()  # A long list must be made within the time limit, and so before the search.
     stopped_by = run(searches, limits, watch)
@@ -165,17 +166,26 @@ def _by_list(problem: Problem, method: str, watch: Watch) -> Plan:
     if method == "fixed":
         steps, in_time = schedule(problem, fixed_order(problem)), True
     else:
-        steps, in_time = ranked_steps(problem, out_of_time)
+        made = list(ranked_steps(problem, out_of_time))
+        steps, in_time = tuple([step for step, _ in made]), all(chosen for _, chosen in made)
     cost = _finite_cost(steps, f"in the {method} order")
     stopped_by = "interrupt" if watch.interrupted else "done" if in_time else "time limit"
     return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method, stopped_by)
+
+
+def _ranked_in_time(problem: Problem, limits: Limits, watch: Watch) -> tuple[Step, ...]:
+    """The ranked order; none if it is long, and would take over half of a search's time."""
+    half = math.inf if limits.seconds is None else limits.seconds / 2
+    made = ranked_steps(problem, lambda: out_of_time() or watch.seconds > half)
+    steps = tuple([step for step, _ in takewhile(itemgetter(1), made)])
+    return steps if len(steps) == len(problem.pieces) else ()
 
 
 def _cheaper(
     problem: Problem, found: tuple[Step, ...], other: tuple[Step, ...], rule: Rule | None
 ) -> tuple[Step, ...]:
     """The steps that a search found, unless the others cost less and pass the rule."""
-    cost = total_cost(other)
+    cost = total_cost(other) if other else math.inf
     saves = cost + COST_ROUNDING * abs(cost) < total_cost(found)
     passes = saves and (rule is None or all(map(rule, questions(problem, other))))
     return other if passes else found

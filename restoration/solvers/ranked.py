@@ -4,7 +4,7 @@ import heapq
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 
 from restoration.model import Load
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
@@ -20,24 +20,23 @@ _PLAIN = Load("", 0.0, ())
 """No rule concerns it, so nothing that draws as much can close sooner."""
 
 
-def ranked_steps(problem: Problem, time_is_up: Callable[[], bool]) -> tuple[tuple[Step, ...], bool]:
-    """The steps, and whether there was time for all. What is left goes in the fixed order."""
-    clock, steps = Clock(problem), list[Step]()
-    sheet = _List(problem)
+def ranked_steps(problem: Problem, time_is_up: Callable[[], bool]) -> Iterator[tuple[Step, bool]]:
+    """Each step, and whether there was time to choose it. If not, the fixed order goes on."""
+    clock, sheet = Clock(problem), _List(problem)
     operator = _Operator(sheet, clock, problem)
     long, in_time = len(problem.pieces) > SHORT_LOOP, True
-    while len(steps) < len(problem.pieces):
-        if long and not len(steps) % 8:
+    for turn in range(len(problem.pieces)):
+        if long and not turn % 8:
             keep_time()
-            if not (in_time := not time_is_up()):
-                break
-        if (place := operator.choose()) is None:
+            in_time = not time_is_up()
+        if not in_time or (place := operator.choose()) is None:
             break
-        steps.append(clock.close(sheet.pieces[place]))
-        operator.strike(place, steps[-1].minute or 0.0)
+        step = clock.close(sheet.pieces[place])
+        operator.strike(place, step.minute or 0.0)
+        yield step, True
     for piece, count in zip(sheet.pieces, sheet.left, strict=True):
-        steps += [clock.close(piece) for _ in range(count)]
-    return tuple(steps), in_time
+        for _ in range(count):
+            yield clock.close(piece), in_time
 
 
 class _List:

@@ -161,6 +161,15 @@ def test_a_search_that_is_stopped_at_once_is_no_dearer(limit):
     assert plan.bound < plan.cost <= restoration.plan(town, "ranked").cost
 
 
+def test_on_a_long_list_it_is_no_dearer_if_there_was_time_to_rank():
+    slow = ("farm", 0.5, 200, VAN[0][3])
+    scenario = scenarios.load(linear([slow, *[(f"F{k}", 0.1, 100) for k in range(300)]]))
+    ranked = restoration.plan(scenario, "ranked").cost
+    assert restoration.plan(scenario, node_limit=0).cost <= ranked
+    hurried = restoration.plan(scenario, time_limit=0)
+    assert len(hurried.steps) == 301 and hurried.cost > ranked
+
+
 def test_a_stopped_search_takes_the_ranked_order_only_if_it_passes_the_rule():
     slow = ("farm", 0.5, 200, {"crew": "van", "switch_min": 60})
     scenario = scenarios.load(linear([slow, VAN[1]]))

@@ -56,6 +56,12 @@ def test_fixed_is_named_where_it_is_the_cheaper():
     assert (found.saving_over, found.saving) == ("fixed", pytest.approx(1 - 42001 / 40021))
 
 
+def test_a_hurried_plan_that_is_dearer_than_a_baseline_says_so(cli):
+    data = linear([("farm", 1, 200, VAN[0][3]), *[(f"F{k}", 0.1, 100) for k in range(201)]])
+    out = cli("run", data, "--time-limit", 0, "--no-plots").out
+    assert "more than the ranked list" in out and "or use the method ranked" in out
+
+
 def test_a_baseline_that_strands_a_load_is_null(cli):
     cold = {"cold_load": {"peak": 2, "hold_min": 1, "decay_min": 1}}
     loads = [("a", 4, 1), ("b", 5, 1, cold)]

@@ -48,9 +48,11 @@ def fail(error: Exception, as_json: bool) -> NoReturn:
     raise SystemExit(2)
 
 
-def table(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def table(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[str]], tight: bool = False
+) -> None:
     """Print a table. A column whose name starts with ">" is set to the right."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=tight)
     for name in columns:
         side: Any = "right" if name.startswith(">") else "left"
         grid.add_column(Text(printable(name.lstrip(">"))), justify=side, overflow="fold")

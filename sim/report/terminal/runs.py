@@ -26,7 +26,9 @@ def show_steps(title: str, steps: Sequence[Step], fault_at: str | None) -> None:
         rows.append((str(number), *cells, *clock, line.waited_for, money(line.cost, like)))
     when = ">minute", *[">time"] * bool(fault_at)
     title += f" (fault at {fault_at})" * bool(fault_at)
-    table(title, (">#", "load", ">MW", ">pieces", *when, "waited for", ">cost"), rows)
+    table(
+        title, (">#", "load", ">MW", ">pieces", *when, "waited for", ">cost"), rows, bool(fault_at)
+    )
     if len(lines) > MOST_ROWS:
         say(f"... and {len(lines) - MOST_ROWS:,} more rows; --json and --out give them all.")
 
@@ -122,4 +124,6 @@ def _show_customers(appraisal: Appraisal) -> None:
         header, rows = appraisals.customer_table(appraisal)
         count = appraisal.customers[appraisal.label].customers
         title = " ".join([f"{count:,.0f} customers.", *appraisals.customer_notes(appraisal)])
-        table(title, [name.lower() for name in header], rows)
+        names = [name.lstrip(">").lower() for name in header]
+        plans, *figures = zip(names, *rows, strict=True)
+        table(title, ["", *[f">{label}" for label in plans[1:]]], figures, tight=True)

@@ -62,6 +62,10 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
             yield f"{the(label).capitalize()} itself does not hold{used}."
         if run.plan and run.plan.stopped_by != "done":
             yield f"{the(label).capitalize()} met its time limit, and ends in the fixed order."
+    plan, baseline = appraisal.result.plan, appraisal.baseline
+    stopped = plan and plan.bound is not None and plan.stopped_by != "done"
+    if stopped and (appraisal.saving or 0) < 0 and baseline and baseline.consistent:
+        yield f"The search was cut short; let it run, or use the method {appraisal.saving_over}."
     if appraisal.levels_ignored:
         yield "The plan and the baselines all ignore the priority levels."
     elif runs and not keeps_levels(appraisal.result):
