@@ -1,45 +1,42 @@
 """The sums of a scenario that a user can hold against their own."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+Row = Mapping[str, Any]
 
 
 def totals(document: Mapping[str, Any]) -> dict[str, float]:
     """Feeders, units and their MW, as far as a document's rows could be read."""
     found: dict[str, float] = {}
-    loads, units = (_rows(document.get(kind)) for kind in ("loads", "generators"))
-    if loads:
+    if loads := _rows(document.get("loads")):
         found |= {"feeders": len(loads), "mw": _sum(loads, "mw")}
-        found |= {"customers": _sum(loads, "customers")} if _sum(loads, "customers") else {}
-    if units:
+        found |= {"customers": customers} if (customers := _sum(loads, "customers")) else {}
+    if units := _rows(document.get("generators")):
         running = [unit for unit in units if unit.get("tripped") is not True]
-        spare = [
-            max(0.0, _sum([it], "rated_mw") - _sum([it], "output_mw"))
-            for it in running
-            if _can_ramp(it)
-        ]
-        tripped = [unit for unit in units if unit.get("tripped") is True]
-        found |= {
-            "units": len(units),
-            "units_off": len(tripped),
-            "rated_mw": _sum(units, "rated_mw"),
-        }
-        found["output_mw"] = _sum(running, "output_mw")
-        found["mw_to_come"] = math.fsum(spare) + _sum(list(filter(_can_ramp, tripped)), "rated_mw")
+        found |= {"units": len(units), "units_off": len(units) - len(running)}
+        found |= {"rated_mw": _sum(units, "rated_mw"), "output_mw": _sum(running, "output_mw")}
+        found["mw_to_come"] = math.fsum(map(_to_come, units))
     return {name: round(total, 9) for name, total in found.items()}
 
 
-def _can_ramp(unit: Mapping[str, Any]) -> bool:
-    return unit.get("ramp_mw_per_min") != 0 or bool(unit.get("ramp_curve"))
+def _to_come(unit: Row) -> float:
+    output = 0.0 if unit.get("tripped") is True else _number(unit.get("output_mw"))
+    room = max(0.0, _number(unit.get("rated_mw")) - output)
+    match unit.get("ramp_curve"):
+        case [*_, [_, most]]:
+            return min(room, _number(most))
+    return 0.0 if unit.get("ramp_mw_per_min") == 0 else room
 
 
-def _rows(rows: object) -> list[Mapping[str, Any]]:
-    return (
-        [row for row in rows if isinstance(row, Mapping)] if isinstance(rows, list | tuple) else []
-    )
+def _rows(rows: object) -> list[Row]:
+    return [it for it in rows if isinstance(it, Mapping)] if isinstance(rows, list | tuple) else []
 
 
-def _sum(rows: list[Mapping[str, Any]], key: str) -> float:
-    values: Any = (row.get(key) for row in rows)
-    return math.fsum(value for value in values if type(value) in (int, float) and abs(value) < 1e18)
+def _sum(rows: Iterable[Row], key: str) -> float:
+    return math.fsum(_number(row.get(key)) for row in rows)
+
+
+def _number(value: Any) -> float:
+    return float(value) if type(value) in (int, float) and abs(value) < 1e18 else 0.0

@@ -1,17 +1,16 @@
 """The entry points to the planner and the simulator."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from typing import Any
 
 import restoration
 from restoration import Plan, Row, Scenario
-from scenarios import Fault
 from scenarios.loading import Source, as_scenario
-from scenarios.tables.contents.plans import read_plan
-from scenarios.tables.contents.subjects import Known
+from scenarios.reading import recording
 from scenarios.tables.hints import Hints
+from sim.checking.given import read_with_plan
 from sim.checking.orders import resolve
 from sim.checking.verdict import judge
 from sim.engine.simulation import Simulation
@@ -51,16 +50,19 @@ def run(
     """
     if plan is not None and options:
         raise TypeError(f"{', '.join(options)} only applies when run() makes the plan")
+    if isinstance(plan, str | os.PathLike):
+        source = (
+            scenario if isinstance(scenario, str | os.PathLike | Mapping) else as_scenario(scenario)
+        )
+        with recording():
+            scenario, _, plan = read_with_plan(source, None, None, Hints(), plan)
     scenario = as_scenario(scenario)
     made = plan if isinstance(plan, Plan) else None
     entries: list[Entry] = []
-    unread: list[Fault] = []
-    if isinstance(plan, str | os.PathLike):
-        plan, unread, _ = read_plan(plan, Hints(fault_at=scenario.fault_at), Known(scenario))
     if plan is not None:
         steps = plan.steps if isinstance(plan, Plan) else ()
         rows = [Row(*step[:3]) for step in steps] if isinstance(plan, Plan) else plan
-        entries += resolve(scenario, rows, ignore_priority, unread)
+        entries += resolve(scenario, rows, ignore_priority)
 
     def get_order() -> list[Task]:
         nonlocal made

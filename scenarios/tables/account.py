@@ -27,7 +27,7 @@ class Account:
         self._margins, self._assignment = margins, columns
         self._notes: dict[tuple[Rank, str, str, bool], dict[int, str]] = {}
         self._aside = dict.fromkeys(columns.ignored, "you said to ignore it")
-        self._omitted: list[Omission] = []
+        self._omitted: list[tuple[int, Omission]] = []
         self.units: dict[str, str] = {}
         """By key, the unit of a column whose header does not tell all."""
 
@@ -40,7 +40,7 @@ class Account:
     def omit(self, line: Line, name: str, why: str, rank: Rank | None) -> None:
         """A row is left out."""
         place = self._sheet.place(line[0])
-        self._omitted.append(Omission(self._sheet.file, place, text_in(line)[:200], why))
+        self._omitted.append((line[0], Omission(self._sheet.file, place, text_in(line)[:200], why)))
         if rank:
             self.note(rank, f"left out: {why}", line[0], name, "")
 
@@ -81,7 +81,7 @@ class Account:
                 sheet.file, sheet.name, layout.noun, self._head, len(rows), columns
             )
             reading.tables.append(table)
-            reading.left_out += self._omitted
+            reading.left_out += [omission for _, omission in sorted(self._omitted)]
 
     def _columns(self, layout: Layout, rows: Sequence[Line]) -> Iterator[ColumnReading]:
         used = {column.position: column for column in self._assignment.columns.values()}
@@ -146,7 +146,7 @@ class Account:
             is_read = row in self._margins.understood
             why = f"a {kind}" + ", from which a fact was taken" * is_read
             self._omitted.append(
-                Omission(self._sheet.file, self._sheet.place(row), text[:200], why)
+                (row, Omission(self._sheet.file, self._sheet.place(row), text[:200], why))
             )
             if kind != "title" or (may_matter(text) and not is_read):
                 rank = Rank.CHECK if may_matter(text) and not is_read else Rank.LEFT_OUT

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from scenarios.tables.cells.sheets import as_shown
 from scenarios.tables.cells.units import PLAIN
-from scenarios.tables.columns.assignment import Column, fitting
+from scenarios.tables.columns.assignment import SAMPLE, Column, fitting
 from scenarios.tables.columns.headers import split
 from scenarios.tables.columns.layouts import Meaning, Trust
 from scenarios.tables.table import Table
@@ -23,6 +23,17 @@ def guess(
     if len(found) == 1:
         table.adopt(found[0])
     return found
+
+
+def is_mostly_filled(table: Table, column: Column) -> bool:
+    """Whether a column says something of most rows, as one of remarks does not."""
+    return len(column.sample(table.rows)) >= FITTING * min(len(table.rows), SAMPLE) - 1
+
+
+def are_short(table: Table, column: Column) -> bool:
+    """Whether a column has a few words in most rows."""
+    cells = column.sample(table.rows)
+    return is_mostly_filled(table, column) and all(len(as_shown(cell)) < 30 for cell in cells)
 
 
 def _possible(table: Table, key: str) -> Iterator[Column]:

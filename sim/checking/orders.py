@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
 
 from restoration import Load, Row, Scenario
 from restoration.errors import suggestion
@@ -21,28 +20,19 @@ METERED = 0.25
 """How far a metered demand may be from the load's size, as a share of it."""
 
 
-def resolve(
-    scenario: Scenario, rows: Sequence[Row], ignore_priority: bool, unread: Sequence[Fault] = ()
-) -> list[Entry]:
-    """The entries in the order of execution. The faults of `unread` rows are raised with ours.
+def vetted(scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]) -> tuple[Row, ...]:
+    """The rows without their metered sizes. The faults of `unread` rows are raised with theirs."""
+    metered = _entries(scenario, rows, unread)[2]
+    return tuple(row._replace(mw=None) if k in metered else row for k, row in enumerate(rows))
+
+
+def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> list[Entry]:
+    """The entries in the order of execution.
 
     What the rows leave out goes last, in the fixed order. A broken level is reported and carried
     out, and the rules may move rows.
     """
-    left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
-    names = cache(lambda: Names(left))
-    entries: list[Entry] = []
-    faults, metered = list(unread), list[str]()
-    for number, row in enumerate(rows, start=1):
-        try:
-            entries.append(_entry(scenario, row, left, names, metered, hint=len(faults) < 50))
-        except ValueError as error:
-            faults.append(Fault("", row.place or f"plan row {number}", str(error)))
-    if faults:
-        raise InputError(faults)
-    if metered:
-        cause = f"the plan's sizes are taken as metered, and close the whole of {some(metered)}"
-        notify("", cause, rank=Rank.ASSUMED)
+    entries, left, _ = _entries(scenario, rows, ())
     if not ignore_priority:
         entries = list(_mark_levels(entries))
     for load in sorted_loads([load for load in scenario.loads if left[load.name].total()]):
@@ -54,15 +44,39 @@ def resolve(
     return entries
 
 
+def _entries(
+    scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]
+) -> tuple[list[Entry], dict[str, Counter[float]], set[int]]:
+    """An entry for each row, the pieces that are left, and the rows whose size is metered."""
+    left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
+    names, faults = Names(left), list(unread)
+    entries, metered = list[Entry](), dict[int, str]()
+    for index, row in enumerate(rows):
+        try:
+            entries.append(_entry(scenario, row, left, names, hint=len(faults) < 50))
+        except ValueError as error:
+            faults.append(Fault("", row.place or f"plan row {index + 1}", str(error)))
+            continue
+        if row.mw and abs(
+            math.fsum(entries[-1].sizes) - row.mw
+        ) > 2 * SIZE_TOLERANCE_MW + mw_tolerance(row.mw):
+            metered[index] = repr(entries[-1].load.name)
+    if faults:
+        raise InputError(faults)
+    if metered:
+        cause = f"the plan's sizes are taken as metered, and close the whole of {some([*metered.values()])}"
+        notify("", cause, rank=Rank.ASSUMED)
+    return entries, left, set(metered)
+
+
 def _entry(
     scenario: Scenario,
     row: Row,
     left: dict[str, Counter[float]],
-    names: Callable[[], Names],
-    metered: list[str],
+    names: Names,
     hint: bool,
 ) -> Entry:
-    name = row.load if row.load in left else names().find(row.load) or row.load.strip()
+    name = row.load if row.load in left else names.find(row.load) or row.load.strip()
     if name not in left:
         raise ValueError(f"there is no load {name!r}{suggestion(name, left) if hint else ''}")
     if row.minute is not None and not 0 <= row.minute < math.inf:
@@ -73,7 +87,6 @@ def _entry(
     sizes = tuple(pieces.elements()) if row.mw is None else _pieces_of(row.mw, pieces)
     if not sizes and row.mw and _is_metered(row.mw, scenario.load_named[name], pieces):
         sizes = tuple(pieces.elements())
-        metered.append(name)
     if not sizes:
         cure = 'if the sizes are metered, leave them out, as in --column "HEADER=ignore"'
         listed = " and ".join(f"{count} of {mw:g} MW" for mw, count in pieces.items())

@@ -10,6 +10,7 @@ from restoration import Plan, Scenario, Step, Wait
 from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
+from scenarios.clock import clock_at
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry
 from sim.engine.events import Event, Kind
 from sim.engine.tasks import Entry
@@ -124,13 +125,20 @@ def _late(
     inquiry = Inquiry(scenario, events, steps, asked)
     for entry, last in late:
         step, minute = steps[last], entry.minute or 0.0
-        asking = f"{step.load} ({math.fsum(entry.sizes):g} MW) is planned for minute {minute:,.2f}"
+        asking = f"{step.load} ({math.fsum(entry.sizes):g} MW) is planned for minute {_when(scenario, minute)}"
         outcome = "it stays unserved"
         if step.minute is not None:
             delay = step.minute - minute
-            outcome = f"the earliest minute is {step.minute:,.2f}, {delay:,.2f} min late"
+            outcome = (
+                f"the earliest minute is {_when(scenario, step.minute)}, {delay:,.2f} min late"
+            )
         for kind, cause in inquiry.causes(last):
             yield Violation(kind, step.load, minute, f"{asking}, but {cause}; {outcome}")
+
+
+def _when(scenario: Scenario, minute: float) -> str:
+    clock = f" ({clock_at(scenario.fault_at, minute)})" if scenario.fault_at else ""
+    return f"{minute:,.2f}{clock}"
 
 
 def _stranded(scenario: Scenario, steps: Sequence[Step], reported: list[int]) -> list[Violation]:

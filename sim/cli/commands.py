@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from sim.cli import check, compare, curves, examples, importing, paper, plan, run, study
+from sim.cli import check, compare, curves, examples, importing, inspecting, paper, plan, run, study
 
 app = typer.Typer(
     help="Find the order of load pickup that costs customers least, and prove it in simulation.",
@@ -22,6 +22,7 @@ for command, example in (
     (plan.plan, "plan nara-2 --method little --json"),
     (check.check, "check nara-1 outputs/nara-1/plan.csv"),
     (compare.compare, "compare nara-1-3level"),
+    (inspecting.inspect, "inspect feeders.xlsx"),
     (paper.paper, "paper --time-limit 10"),
     (study.study, "study nara-faults --until-error 2%"),
     (importing.import_case, "import case39 --trip largest:2 --out fault.toml"),

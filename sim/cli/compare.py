@@ -9,6 +9,10 @@ def compare(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    fault_at: o.FaultAt = None,
+    columns: o.Columns = None,
+    words: o.Words = None,
+    assume: o.Assume = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     gap: o.Gap = 1e-4,
@@ -35,12 +39,13 @@ def compare(
         raise PlanningError(
             "compare always shows fixed and ranked; --method picks the other planner"
         )
-    scenario, inputs = reading.scenario_of(source, loads, generators)
+    hints = o.hints(fault_at, columns, words, assume)
+    scenario, inputs, read, _ = reading.inputs_of(source, loads, generators, hints)
     folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         appraisal = comparing.comparison(scenario, **options)
     with reading.notices():
-        summary = runs.write_comparison(folder, appraisal, plots)
+        summary = runs.write_comparison(folder, appraisal, plots, read)
     if as_json:
         emit(summary)
     else:

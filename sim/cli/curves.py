@@ -53,7 +53,7 @@ def _named(wanted: str) -> "dict[str, DamageFunction]":
     from scenarios import DamageFunction, damage_functions, examples
     from scenarios.damage import set_of
     from scenarios.errors import refusal
-    from sim.cli.reading import scenario_of
+    from sim.cli.reading import inputs_of
 
     bundled = damage_functions()
     if found := {name: it for name, it in bundled.items() if wanted in ("", name, set_of(name))}:
@@ -61,7 +61,7 @@ def _named(wanted: str) -> "dict[str, DamageFunction]":
     if wanted not in examples() and "." not in wanted:
         hint = suggestion(wanted, {*bundled, *map(set_of, bundled)})
         raise refusal(wanted, f"no such set, curve or scenario{hint}")
-    scenario = scenario_of(wanted, None, None).scenario
+    scenario = inputs_of(wanted).scenario
     return {
         name: DamageFunction(curve, "", scenario.currency, scenario.price_year, "", "")
         for name, curve in scenario.costs.items()

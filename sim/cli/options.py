@@ -1,12 +1,16 @@
 """Arguments and options that several commands share."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from scenarios.tables.hints import Hints
 
 
 class MethodName(StrEnum):
@@ -29,6 +33,30 @@ SourceOrTables = Annotated[
 ]
 Loads = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the loads.")]
 Generators = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the generators.")]
+FaultAt = Annotated[
+    str | None,
+    Option(metavar="TIME", help='The clock time of minute 0: 14:32, or "2026-01-05 14:32".'),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="HEADER=MEANING",
+        help='What a column holds, as in "Dmd=Load (kW)", "Dmd=kW" or "Dmd=ignore". Repeatable.',
+    ),
+]
+Words = Annotated[
+    list[str] | None,
+    Option(
+        "--word",
+        metavar="TEXT=MEANING",
+        help='What a cell stands for, as in "Mixed=Commercial"; "F7=ignore" drops its row.',
+    ),
+]
+Assume = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=VALUE", help="What stands in for a missing figure: power_factor=0.9."),
+]
 Method = Annotated[
     MethodName,
     Option(
@@ -49,6 +77,40 @@ Memory = Annotated[float, Option(help="About how many MB the search may take.")]
 Out = Annotated[Path | None, Option(help="The folder for results. [default: outputs/NAME]")]
 Plots = Annotated[bool, Option(help="Draw the plots.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+
+
+def hints(
+    fault_at: str | None,
+    columns: list[str] | None,
+    words: list[str] | None,
+    assume: list[str] | None,
+) -> "Hints":
+    """What the options say about the tables."""
+    from scenarios.tables.hints import Hints
+
+    assumed: dict[str, Any] = {}
+    for key, text in _pairs("--assume", assume).items():
+        outer, _, inner = key.partition(".")
+        value: str | float = text
+        with suppress(ValueError):
+            value = text if outer == "sector" else float(text)
+        known = assumed.get(outer)
+        assumed[outer] = (
+            {**(known if isinstance(known, dict) else {}), inner: value} if inner else value
+        )
+    return Hints.of(fault_at, _pairs("--column", columns), _pairs("--word", words), assumed)
+
+
+def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+    """Each text is cut at its first = outside brackets, as a header may have one within."""
+    from scenarios.errors import refusal
+
+    found = {}
+    for text in texts or ():
+        if (parts := re.fullmatch(r"((?:\([^()]*\)|[^=])++)=(.*)", text, re.DOTALL)) is None:
+            raise refusal("", f"expected NAME=VALUE, found {text!r}", option)
+        found[parts[1].strip()] = parts[2].strip()
+    return found
 
 
 @contextmanager

@@ -12,6 +12,10 @@ def plan(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    fault_at: o.FaultAt = None,
+    columns: o.Columns = None,
+    words: o.Words = None,
+    assume: o.Assume = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     ignore_network: Annotated[
@@ -31,7 +35,8 @@ def plan(
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
 
-    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
+    hints = o.hints(fault_at, columns, words, assume)
+    scenario, inputs, _, _ = reading.inputs_of(source, loads, generators, hints)
     if out is not None:
         reading.spare(inputs, out, ["plan.csv"])
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:

@@ -2,42 +2,77 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
+from restoration import Row, Scenario
 from scenarios import InputWarning
-from scenarios.errors import MOST_SHOWN, refusal
+from scenarios.errors import refusal
 from scenarios.files.atomic import refuse_locked
-from scenarios.loading import Loaded, read
+from scenarios.loading import Source
+from scenarios.reading import Reading, recording
+from scenarios.tables.hints import Hints
+from sim.checking.given import read_with_plan
 from sim.report.terminal.console import note
+
+MOST_NOTES = 15
 
 
 @contextmanager
 def notices() -> Iterator[None]:
-    """Print each `InputWarning` once, as a line on standard error."""
-    told: set[str] = set()
+    """Print each `InputWarning` once, as a line on standard error. The first are the weightiest."""
+    told: dict[str, None] = {}
     with warnings.catch_warnings():
         usual = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *where: object) -> None:
             if not issubclass(category, InputWarning):
                 usual(message, category, *where)  # type: ignore[arg-type]
-            elif str(message) not in told and len(told) < MOST_SHOWN:
-                told.add(str(message))
-                note(f"warning: {message}")
+            elif str(message) not in told:
+                told[str(message)] = None
+                if len(told) <= MOST_NOTES:
+                    note(f"warning: {message}")
 
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
-        yield
+        try:
+            yield
+        finally:
+            if len(told) > MOST_NOTES:
+                note(f"warning: and {len(told) - MOST_NOTES:,} more, which `relight inspect` lists")
 
 
-def scenario_of(source: str | None, loads: Path | None, generators: Path | None) -> Loaded:
-    """The scenario that a command's arguments name. Two tables are one by themselves."""
+class Inputs(NamedTuple):
+    """All that a command has read."""
+
+    scenario: Scenario
+    files: tuple[Path, ...]
+    reading: Reading
+    rows: Sequence[Row]
+    """Those of a given plan."""
+
+
+def inputs_of(
+    source: str | None,
+    loads: Path | None = None,
+    generators: Path | None = None,
+    hints: Hints | None = None,
+    plan: Path | None = None,
+) -> Inputs:
+    """What a command's arguments name. Two tables are a scenario by themselves."""
+    with notices(), recording() as reading:
+        whole = source_or_tables(source, loads, generators)
+        scenario, files, rows = read_with_plan(whole, loads, generators, hints or Hints(), plan)
+    return Inputs(scenario, files, reading, rows)
+
+
+def source_or_tables(source: str | None, loads: Path | None, generators: Path | None) -> Source:
+    """A scenario's name, or an empty scenario for both tables to fill."""
     if source is None and not (loads and generators):
         raise refusal("", "give a SCENARIO, such as nara-1, or both --loads and --generators")
-    with notices():
-        return read({} if source is None else source, loads=loads, generators=generators)
+    return {} if source is None else source
 
 
 def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str]) -> None:

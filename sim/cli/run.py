@@ -15,6 +15,10 @@ def run(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    fault_at: o.FaultAt = None,
+    columns: o.Columns = None,
+    words: o.Words = None,
+    assume: o.Assume = None,
     method: o.Method = o.MethodName.BNB,
     ignore_priority: o.IgnorePriority = False,
     gap: o.Gap = 1e-4,
@@ -30,13 +34,14 @@ def run(
     from sim.cli import reading
     from sim.report.folders import files, runs
 
-    scenario, inputs, _ = reading.scenario_of(source, loads, generators)
+    hints = o.hints(fault_at, columns, words, assume)
+    scenario, inputs, read, _ = reading.inputs_of(source, loads, generators, hints)
     folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         result = running.run(scenario, **options)
     appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
     with reading.notices():
-        runs.write_run(folder, appraisal, draw=plots)
+        runs.write_run(folder, appraisal, draw=plots, reading=read)
     conclude(appraisal, folder, as_json)
 
 

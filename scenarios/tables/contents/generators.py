@@ -8,7 +8,7 @@ from scenarios.limits import MOST_GENERATORS
 from scenarios.names import Names
 from scenarios.reading import Rank
 from scenarios.schema.scenario import GeneratorTable
-from scenarios.tables.cells.sheets import Line, as_shown, is_blank
+from scenarios.tables.cells.sheets import Line, is_blank
 from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Layout
@@ -18,7 +18,7 @@ from scenarios.tables.contents.names import guess_names, name_reader
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import plain_readers, records
 from scenarios.tables.contents.restarts import STATES, TIMES, Restarts, said_off, status_of
-from scenarios.tables.guessing import guess
+from scenarios.tables.guessing import are_short, guess
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.table import Table
@@ -57,7 +57,7 @@ def guess_columns(table: Table) -> None:
         guess(
             table,
             "status",
-            lambda column: max(len(as_shown(it)) for it in column.sample(table.rows)) < 25,
+            partial(are_short, table),
         )
     if table.keys_meeting(STATES) and not table.keys_meeting(TIMES):
         guess(table, "hot_start_min")

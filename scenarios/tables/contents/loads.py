@@ -19,7 +19,7 @@ from scenarios.tables.contents.moments import Trips, is_one_event
 from scenarios.tables.contents.names import guess_names, name_reader, other_names
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import Reader, plain_readers, records
-from scenarios.tables.guessing import guess
+from scenarios.tables.guessing import guess, is_mostly_filled
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.table import Table
@@ -75,9 +75,8 @@ def guess_columns(table: Table) -> None:
     """Find what no header names."""
     if not table.keys_meeting(("name", "group")):
         guess_names(table)
-    if not table.keys_meeting(("cost", "lost_load")):
-        guess(table, "lost_load")
-        guess(table, "cost")
+    if not table.keys_meeting(("cost", "lost_load")) and not guess(table, "lost_load"):
+        guess(table, "cost", partial(is_mostly_filled, table))
     if "tripped_at_min" not in table.columns:
         guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
     guess(table, "switch_min")

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from restoration import Row
-from scenarios.clock import stamps
+from scenarios.clock import earliest, stamps
 from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
 from scenarios.reading import Rank, recording
@@ -19,8 +20,9 @@ from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
 from scenarios.tables.contents.moments import Moments, stated_fault
 from scenarios.tables.contents.subjects import Known, subject_reader
 from scenarios.tables.files import open_table
-from scenarios.tables.guessing import guess
+from scenarios.tables.guessing import are_short, guess
 from scenarios.tables.hints import Hints
+from scenarios.tables.rows.margins import fault_times
 from scenarios.tables.table import Table
 
 _TIME_KEYS = ["minute", "elapsed", "closed_at", "time"]
@@ -77,6 +79,14 @@ def read_plan(
 def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fault], str | None]:
     """`read_plan` for a table that is open."""
     fault_at = table.hints.fault_at or stated_fault([table])
+    if (
+        (stated := table.margins.stated(fault_times))
+        and fault_at
+        and earliest([stated[0]])[:5] != earliest([fault_at])[:5]
+    ):
+        table.note(
+            Rank.CHECK, f"row {stated[1]} puts the fault at {stated[0]}, but {fault_at} is used"
+        )
     if known:
         guess(
             table,
@@ -88,7 +98,7 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
     guess(
         table,
         "action",
-        lambda column: max(len(as_shown(it)) for it in column.sample(table.rows)) < 25,
+        partial(are_short, table),
     )
     table.settle_columns()
     if not (known and "action" in table.columns):

@@ -16,11 +16,13 @@ ROUNDING = 5e-3
 
 def drop_sums(table: Table) -> None:
     """Leave out each row that is a sum, going by its name, its size, and what it lacks."""
-    rows, detail = table.rows, table.keys_meeting(table.layout.needs[-1])
+    rows, layout = table.rows, table.layout
+    detail = [key for key in table.columns if layout.size and layout.met([key])[-1]]
     labels = [_label(table, line) for line in rows]
-    bare = [all(table.is_empty(line, key) for key in detail) for line in rows]
+    bare = [bool(detail) and all(table.is_empty(line, key) for key in detail) for line in rows]
+    is_rare = 2 * sum(bare) <= len(rows)
     doubted = [
-        bool(label) or table.is_empty(line, "name") or (is_bare and len(table.layout.needs) > 2)
+        bool(label) or table.is_empty(line, "name") or (is_bare and is_rare)
         for line, label, is_bare in zip(rows, labels, bare, strict=True)
     ]
     if not any(doubted):
@@ -34,8 +36,9 @@ def drop_sums(table: Table) -> None:
             continue
         if table.is_released and not bare[index]:
             sums.count(index)
-        elif size and sums.match(index, size, 1 if label else 2):
-            left_out.append((line, "a sum of other rows", Rank.LEFT_OUT))
+        elif size and sums.match(index, size, bool(label), bare[index]):
+            is_sure = table.is_empty(line, "name") or (label and bare[index])
+            left_out.append((line, "a sum of other rows", Rank.LEFT_OUT if is_sure else Rank.CHECK))
         elif label and (not size or bare[index] or table.is_empty(line, "name")):
             why = "named like a sum, though the rows do not add up to it" if size else "a sum"
             left_out.append((line, why, Rank.CHECK if size else Rank.LEFT_OUT))
@@ -75,15 +78,16 @@ class _Sums:
         self._kept.append(index)
         self.whole += self._sizes[index]
 
-    def match(self, index: int, size: float, fewest: int) -> bool:
-        """Whether `size` is one of the sums, of at least `fewest` rows."""
-        place = self._places[index]
-        runs = [(mark + 1, index) for mark in (-1, *self._marks[max(0, place - 50) : place])]
-        runs += [(index + 1, mark) for mark in self._marks[place + 1 : place + 50]]
-        sums = [self._over(start, stop) for start, stop in runs if stop - start >= fewest]
-        if fewest == 1:
+    def match(self, index: int, size: float, is_named: bool, is_bare: bool) -> bool:
+        """Whether `size` is one of the sums. The more speaks for a sum, the more are tried."""
+        place, reach = self._places[index], 50 if is_named else 1
+        runs = [(mark + 1, index) for mark in (-1, *self._marks[max(0, place - reach) : place])]
+        runs += [(index + 1, mark) for mark in self._marks[place + 1 : place + 1 + reach]]
+        sums = [self._over(start, stop) for start, stop in runs if stop - start > (not is_named)]
+        if is_named:
             sums += [self.whole, self._positive, self._by_group[self._groups[index]]]
-            sums += [self._over(start, index) for start in range(max(0, index - 200), index - 1)]
+        if is_named and is_bare:
+            sums += [self._over(start, index) for start in range(max(0, index - 200), index)]
         return any(math.isclose(size, total, rel_tol=ROUNDING) for total in sums)
 
     def _over(self, start: int, stop: int) -> float:

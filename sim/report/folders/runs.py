@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import scenarios
 from restoration import Step
 from scenarios.errors import refusal
 from scenarios.files.atomic import together, write_json
@@ -50,6 +51,7 @@ def write_run(
     steps_file: str = "plan.csv",
     draw: bool = True,
     seed: str = "",
+    reading: scenarios.Reading | None = None,
 ) -> None:
     """Write a result's tables, summary, plots and report."""
     result = appraisal.result
@@ -63,11 +65,13 @@ def write_run(
     else:
         discard([folder / "network.csv"], ",".join(Reading._fields))
     pictures = _draw(folder, appraisal.results, draw)
-    write_page(folder, runs.page(appraisal, pictures, steps_file, seed))
+    write_page(folder, runs.page(appraisal, pictures, steps_file, seed, reading))
 
 
 @together()
-def write_comparison(folder: Path, appraisal: Appraisal, draw: bool) -> dict[str, Any]:
+def write_comparison(
+    folder: Path, appraisal: Appraisal, draw: bool, reading: scenarios.Reading
+) -> dict[str, Any]:
     """Write each result's plan, and one summary, set of plots and report. Returns the summary."""
     results = appraisal.results
     for label, result in results.items():
@@ -76,7 +80,7 @@ def write_comparison(folder: Path, appraisal: Appraisal, draw: bool) -> dict[str
     summary = {"plans": plans, "lead": appraisal.label, **appraisal.figures()}
     write_json(folder / "summary.json", summary)
     pictures = _draw(folder, results, draw)
-    write_page(folder, runs.page(appraisal, pictures, _file_of(appraisal.label)))
+    write_page(folder, runs.page(appraisal, pictures, _file_of(appraisal.label), reading=reading))
     return summary
 
 

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from scenarios.clock import clock_at
-from sim.report.pages import appraisals
+from scenarios.reading import Reading
+from sim.report.pages import appraisals, readings
 from sim.report.pages.html import Page, Picture, Section, Table, render
 from sim.report.wording.appraisals import is_its_own_baseline, over
 from sim.report.wording.assumptions import assumptions
 from sim.report.wording.formats import costs_in, counted, percent
 from sim.report.wording.networks import findings
+from sim.report.wording.readings import caution
 from sim.report.wording.runs import answer
 from sim.report.wording.sheets import Line, clock_cells, dearest, fold, span
 from sim.results import tables
@@ -35,7 +37,11 @@ CAPTIONS = {
 
 
 def page(
-    appraisal: Appraisal, pictures: Mapping[str, str], steps_file: str, seed: str = ""
+    appraisal: Appraisal,
+    pictures: Mapping[str, str],
+    steps_file: str,
+    seed: str = "",
+    reading: Reading | None = None,
 ) -> Page:
     """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
     result, scenario = appraisal.result, appraisal.result.scenario
@@ -49,13 +55,14 @@ def page(
         result.network and Section("network", "Network", points=list(findings(result.network))),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
+        *(readings.sections(reading) if reading else ()),
         Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
     ]
     return Page(
         "Check of a restoration plan" if result.plan is None else "Restoration plan",
         scenario.name,
         scenario.description,
-        answer(appraisal),
+        [*answer(appraisal), *(caution(reading) if reading else ())],
         result.consistent,
         list(_figures(appraisal)),
         [section for section in sections if section],

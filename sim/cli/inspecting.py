@@ -1,0 +1,37 @@
+"""`relight inspect`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from sim.cli import options as o
+
+_FILE = "A scenario, or one table of loads, generators, costs or closings."
+
+
+def inspect(
+    source: Annotated[str | None, Argument(metavar="FILE", help=_FILE)] = None,
+    loads: o.Loads = None,
+    generators: o.Generators = None,
+    fault_at: o.FaultAt = None,
+    columns: o.Columns = None,
+    words: o.Words = None,
+    assume: o.Assume = None,
+    as_json: o.Json = False,
+) -> None:
+    """Show how each sheet and column is read, what is left out or assumed, and the totals."""
+    from scenarios import InputError
+    from scenarios.inspecting import inspect_with
+    from sim.cli.reading import source_or_tables
+    from sim.report.terminal.console import emit, fail
+    from sim.report.terminal.readings import show_reading
+
+    hints = o.hints(fault_at, columns, words, assume)
+    reading = inspect_with(source_or_tables(source, loads, generators), loads, generators, hints)
+    error = InputError(reading.faults)
+    if as_json:
+        emit(reading.to_dict() | ({"error": str(error)} if reading.faults else {}))
+    else:
+        show_reading(reading)
+    if reading.faults:
+        fail(error, as_json=False)
