@@ -89,5 +89,8 @@ def unknown(name: str, own: Any = ()) -> str:
     hint = suggestion(name, own) or (not sectors and suggestion(name, names()))
     if not hint and sectors:
         hint = f"; the bundled ones are {', '.join(map(repr, sectors))}"
-    hint = hint or "; define it under costs, or take one that `relight curves` lists"
+    hint = hint or (
+        "; define it under costs, take one that `relight curves` lists, or say what a table means "
+        'by it, as in --word "TEXT=Commercial"'
+    )
     return f"there is no cost curve {shown(name)}{hint}"

@@ -40,25 +40,28 @@ def _possible(table: Table, key: str) -> Iterator[Column]:
     layout, quantity = table.layout, table.layout.quantities[key]
     used = {column.position for column in table.columns.values()} | table.assignment.ignored
     for position, title in enumerate(table.titles):
-        if position in used or not title or layout.is_idle(title):
+        if position in used or layout.is_idle(title) or not (title or quantity.holds == "name"):
             continue
         header = split(title)
-        stretches = [s for s in header.units if s.unit.dimension in quantity.dimensions]
-        for stretch in (*stretches, None):
-            first, stop, unit = stretch or (0, 0, None)
-            words = {word.text for word in (*header.words[:first], *header.words[stop:])}
-            if "" in quantity.dimensions and not header.units:
-                unit = PLAIN
-            column = Column(position, title, Meaning(quantity, unit, Trust.GUESSED, header=header))
-            is_cued = not quantity.cues or not words.isdisjoint(quantity.cues)
-            if (
-                is_cued
-                and words.isdisjoint(quantity.contrary | layout.contrary)
-                and (unit or quantity.holds not in ("number", "count"))
-            ):
-                cells = column.sample(table.rows)
-                if test := layout.tests.get(key):
-                    cells = [table.explained(as_shown(cell), test) for cell in cells]
-                if cells and fitting(column.meaning, cells, layout) >= FITTING * len(cells):
-                    yield column
-                    break
+        stretch = next((s for s in header.units if s.unit.dimension in quantity.dimensions), None)
+        is_plain = "" in quantity.dimensions and not header.units
+        first, stop, unit = stretch or (0, 0, PLAIN if is_plain else None)
+        words = {word.text for word in (*header.words[:first], *header.words[stop:])}
+        is_cued = not quantity.cues or not words.isdisjoint(quantity.cues)
+        column = Column(position, title, Meaning(quantity, unit, Trust.GUESSED, header=header))
+        if (
+            is_cued
+            and words.isdisjoint(quantity.contrary | layout.contrary)
+            and _fits(table, column)
+        ):
+            yield column
+
+
+def _fits(table: Table, column: Column) -> bool:
+    """A number needs a unit, in its header or else in its cells."""
+    cells, (quantity, unit, *_) = column.sample(table.rows), column.meaning
+    if unit is None and quantity.holds in ("number", "count"):
+        return bool(cells) and all(table.has_unit(cell, quantity.dimensions) for cell in cells)
+    if test := table.layout.tests.get(quantity.key):
+        cells = [table.explained(as_shown(cell), test) for cell in cells]
+    return bool(cells) and fitting(column.meaning, cells, table.layout) >= FITTING * len(cells)

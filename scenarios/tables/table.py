@@ -223,8 +223,11 @@ class Table:
             self.account.omit(line, self.name_in(line), why, rank)
         self.rows = [line for line in self.rows if line[0] not in gone]
 
-    def adopt(self, column: Column) -> None:
-        """Use a column that was spare, or was only another name."""
+    def adopt(self, column: Column, key: str = "") -> None:
+        """Use a column that was spare or only another name; with `key`, for another quantity."""
+        if key:
+            meaning = column.meaning._replace(quantity=self.layout.quantities[key])
+            column = column._replace(meaning=meaning)
         self.columns[column.meaning.key] = column
         for rivals in self.assignment.rivals.values():
             rivals[:] = [rival for rival in rivals if rival.position != column.position]
@@ -337,6 +340,10 @@ class Table:
     ) -> float:
         """The number in a cell or in a part of one."""
         return self.measure_of(cell, dimensions, unit).value
+
+    def has_unit(self, cell: Cell, dimensions: Sequence[str]) -> bool:
+        """Whether a cell is a number that says by itself which of some dimensions it has."""
+        return self._numbers.glance(cell, dimensions, None) is not None
 
     def measure_of(self, cell: Cell, dimensions: Sequence[str], unit: Unit | None) -> Measure:
         """The same with its unit."""

@@ -26,7 +26,7 @@ _FORMS = {".": re.compile(_FORM.format(",", r"\.")), ",": re.compile(_FORM.forma
 _WITH_UNIT = re.compile(r"(.*\d[.,]?) ?([%$€£¥₹¢/][^\d]*|[^\W\d][^\d]*)")
 _AFTER_CURRENCY = re.compile(r"([A-Z]{0,2}[$€£¥₹]|R) ?(?=\d)")
 _ROUGH = re.compile(r"^(?:[~≈]|(?:approx|ca?|est)\.? |about )\s*|\s*(?:[*†‡]+|\([^\d()]+\))$", re.I)
-_COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?))?")
+_COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?))?", re.I)
 _COMPOUND = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?) ?([0-5]?\d) ?(?:m|mins?|minutes?)?", re.I)
 _NUMERIC = re.compile(
     r"\W{0,3}(?:(?:approx|about|ca?|est)\W+|[A-Z]{1,2}\$|R ?)?\d[\d\W]*(?:e[+-]?\d+)?"
@@ -110,7 +110,7 @@ class Numbers:
             raise ValueError(f"expected a finite number, found {shown(cell)}")
         return Measure(value, unit)
 
-    def glance(self, cell: Cell, dimensions: Sequence[str], unit: Unit) -> Measure | None:
+    def glance(self, cell: Cell, dimensions: Sequence[str], unit: Unit | None) -> Measure | None:
         """`read`, but with None for an error, and without a doubt."""
         inferred = self._inferred
         try:

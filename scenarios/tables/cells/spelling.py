@@ -96,7 +96,9 @@ def is_total(cell: Cell) -> bool:
 def is_control(cell: Cell) -> bool:
     """Whether a cell in a column of crews only says that a breaker is worked from afar."""
     found, rest = phrases("controls").split(cell if isinstance(cell, str) else "")
-    return set(found) == {"remote"} and set(rest) <= {"control"} and '"' not in str(cell)
+    return (
+        set(found) == {"remote"} and set(rest) <= {"control", "operated"} and '"' not in str(cell)
+    )
 
 
 def spelt(name: str) -> str:

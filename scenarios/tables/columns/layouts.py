@@ -86,7 +86,7 @@ class Layout:
         words = vocabulary("columns")
         self.quantities = quantities
         self.sheet_names = listed(words.get(kind, {}).get("sheets", ""))
-        self.tests: dict[str, Callable[[Cell], object]] = {}
+        self.tests: dict[str, Callable[[Cell], object]] = {"name": _may_be_name}
         """By key, whether a cell can hold it. Numbers need no entry."""
         self._subject = words_of(words.get(kind, {}).get("subject", ""))
         self.fillers, self._prepositions, self.contrary = (
@@ -252,6 +252,10 @@ def _is_unit(stretch: Stretch, header: Header, unknown: Sequence[Word]) -> bool:
     is_alone = bool(words) and sum(w.part == words[0].part for w in header.words) == len(words)
     is_last = stretch.stop == len(header.words) and len("".join(w.text for w in words)) > 1
     return any(word in unknown for word in words) and (is_alone or is_last)
+
+
+def _may_be_name(cell: Cell) -> bool:
+    return not isinstance(cell, float) or cell.is_integer()
 
 
 def _own_unit(quantity: Quantity) -> Unit | None:

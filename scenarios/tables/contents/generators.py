@@ -47,8 +47,7 @@ class GeneratorsLayout(Layout):
 def guess_columns(table: Table) -> None:
     """Find what no header names."""
     if "rated_mw" not in table.columns and (column := table.columns.pop("derated", None)):
-        quantity = table.layout.quantities["rated_mw"]
-        table.adopt(column._replace(meaning=column.meaning._replace(quantity=quantity)))
+        table.adopt(column, "rated_mw")
     if not table.keys_meeting(("name", "group")):
         guess_names(table)
     if not table.keys_meeting(GeneratorsLayout.needs[2]):

@@ -10,6 +10,7 @@ from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
+from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, Line, as_shown, text_in
 from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
 from scenarios.tables.contents.levels import priority_reader
@@ -24,6 +25,9 @@ from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
+
+_LONG_SWITCHING_MIN = 120
+"""A column with longer times is not guessed to be of switching."""
 
 
 class Loads(NamedTuple):
@@ -79,16 +83,35 @@ def guess_columns(table: Table) -> None:
         guess(table, "cost", partial(is_mostly_filled, table))
     if "tripped_at_min" not in table.columns:
         guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
-    guess(table, "switch_min")
+    guess(
+        table,
+        "switch_min",
+        lambda column: all(
+            table.glance(line, column) <= _LONG_SWITCHING_MIN for line in table.rows
+        ),
+    )
     guess(table, "kv")
     if not table.keys_meeting(["customers"]):
         guess(table, "customers")
+    if (
+        "crew" not in table.columns
+        and (column := table.columns.get("remote"))
+        and _are_crews(column.sample(table.rows))
+    ):
+        table.adopt(table.columns.pop("remote"), "crew")
     guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
 
 
 def _are_crews(cells: list[Cell]) -> bool:
-    texts = [*map(as_shown, cells)]
-    return 2 * sum(len(it) < 20 and bool(phrases("crews").find(it)) for it in texts) > len(texts)
+    """Whether cells name a few people or vans, and not only how a breaker is worked."""
+    texts = [as_shown(cell) for cell in cells if not is_numeric(cell)]
+    named = [
+        it
+        for it in texts
+        if answer_of(it) is None and phrases("controls").split(it)[1] and not is_control(it)
+    ]
+    is_likely = any(map(is_control, texts)) or any(map(phrases("crews").find, named))
+    return is_likely and len(set(named)) < len(named) and all(len(it) < 25 for it in texts)
 
 
 def _require_columns(table: Table) -> None:

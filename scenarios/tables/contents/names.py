@@ -38,10 +38,7 @@ def name_reader(table: Table) -> Callable[[Line], str | None]:
     ):
         table.set_aside("name", "it only numbers the rows")
     if "name" not in table.columns and "group" in table.columns:
-        group = table.columns.pop("group")
-        table.adopt(
-            group._replace(meaning=group.meaning._replace(quantity=table.layout.quantities["name"]))
-        )
+        table.adopt(table.columns.pop("group"), "name")
     rivals = table.assignment.rivals.get("name", [])
 
     def own(line: Line) -> str:

@@ -5,7 +5,8 @@ from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of, flag_of, text_of
-from scenarios.tables.contents.moments import HALF_DAY_MIN, Moments, Trips
+from scenarios.tables.columns.layouts import Trust
+from scenarios.tables.contents.moments import Moments, Trips
 from scenarios.tables.contents.records import Reader
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases, vocabulary
@@ -14,6 +15,7 @@ STATES = ("tripped", "running", "status")
 TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
 _LONG_START_MIN = 360
 """A start-up time that is longer, and looks like a clock time soon after the fault, is one."""
+_BY_THE_CLOCK = ("at", "earliest", "eta", "by")
 
 
 def status_of(cell: Cell) -> str | None:
@@ -47,12 +49,13 @@ class Restarts:
 
     def __init__(self, table: Table, trips: Trips, is_whole: bool) -> None:
         """Unless it `is_whole`, the table only changes units, and what it lacks means nothing."""
-        self._table, self._is_whole, self._fault_at = table, is_whole, trips.fault_at
+        self._table, self._is_whole = table, is_whole
         why = "its status says that it is not available"
         if is_whole:
             gone = [it for it in table.rows if _status(table, it) == "unavailable"]
             table.leave_out((line, why, Rank.ASSUMED) for line in gone)
         self._tripped_at = trips.minutes(table, may_be_earlier=True)
+        _settle_clock_or_duration(table, trips.fault_at)
         self._ready = Moments(table, "ready_at", trips.fault_at)
         self._off = {line[0]: self._state(line) for line in table.rows}
         for line in table.rows if is_whole else ():
@@ -159,21 +162,34 @@ class Restarts:
                     "slow_start",
                 )
             return table.number(line, "slow_start")
-        minutes, cell = table.number(line, key), table.cell(line, key)
-        if minutes and self._fault_at and stamps(cell):
-            minute = Timeline(self._fault_at).minute(cell)
-            if 0 <= minute < min(minutes, HALF_DAY_MIN) and minutes > _LONG_START_MIN:
-                table.note(Rank.ASSUMED, "read as the clock time from which it ramps", line, key)
-                return self._until(line, minute)
-            if 0 <= minute < minutes and self.is_off(line):
-                cure = f'if it is a clock time, give --column "{table.columns[key].title}=ready_at"'
-                table.note(Rank.CHECK, f"read as a duration; {cure}", line, key)
-        return minutes
+        return table.number(line, key)
 
     def _until(self, line: Line, minute: float) -> float:
         """The start-up time with which a unit ramps from a minute on."""
         waited = (self._tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
         return max(0.0, minute - waited)
+
+
+def _settle_clock_or_duration(table: Table, fault_at: str | None) -> None:
+    """`Restart` over 15:10 is a clock time, and over 0:45 a duration. Near midnight it is either."""
+    column = table.columns.get("hot_start_min")
+    lines = [line for line in table.rows if stamps(table.cell(line, "hot_start_min"))]
+    if column is None or not lines or column.meaning.trust is Trust.SAID:
+        return
+    words = {word.text for word in column.meaning.header.words}
+    is_long = any(table.glance(line, column) > _LONG_START_MIN for line in lines)
+    is_worded = not words.isdisjoint(_BY_THE_CLOCK)
+    timeline = Timeline(fault_at) if fault_at else None
+    minutes = [timeline.minute(column.cell(line)) for line in lines] if timeline else []
+    is_soon = bool(minutes) and all(0 <= minute <= _LONG_START_MIN for minute in minutes)
+    if "ready_at" not in table.columns and (is_worded or (is_long and is_soon)):
+        table.adopt(table.columns.pop("hot_start_min"), "ready_at")
+        table.note(
+            Rank.ASSUMED, "read as the clock times from which the units ramp", key="ready_at"
+        )
+    elif is_soon or (is_long and column.meaning.unit is None):
+        cure = f'if they are clock times, give --column "{column.title}=ready_at"'
+        table.note(Rank.CHECK, f"read as durations; {cure}", key="hot_start_min")
 
 
 def _tripped(cell: Cell) -> bool:

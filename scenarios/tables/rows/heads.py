@@ -51,6 +51,12 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
                     break
                 head = head_of(sheet, top[first : index + 1], layout, hints)
                 is_wider = head.score == best.score and first <= best.first and index <= best.stop
+                is_wider |= (
+                    first == best.first
+                    and index == best.stop
+                    and _only_units(line, ())
+                    and head.score[0] >= best.score[0]
+                )
                 if first <= MOST_ROWS_ABOVE_HEADER and (head.score > best.score or is_wider):
                     best = head._replace(first=first, stop=index + 1)
     except InputError:
@@ -100,7 +106,11 @@ def _only_units(line: Line, naming: Sequence[int]) -> bool:
         text = as_shown(cell)
         if squashed(text) not in ("", "text"):
             header = split(text)
-            is_unit = not header.words or any(s[:2] == (0, len(header.words)) for s in header.units)
+            is_unit = (
+                text[0] + text[-1] in ("()", "[]")
+                or not header.words
+                or any(s[:2] == (0, len(header.words)) for s in header.units)
+            )
             if position in naming or not is_unit or not isinstance(cell, str):
                 return False
     return True

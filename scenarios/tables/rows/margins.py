@@ -91,7 +91,8 @@ def fault_times(text: str) -> Iterator[str]:
     """The clock times in a text that are said to be the fault's."""
     start = 0
     for match in _CLOCK.finditer(text):
-        labels, start = phrases("events").find(text[start : match.start()]), match.end()
+        before, start = text[start : match.start()], match.end()
+        labels = phrases("events").find(before) or ["fault"] * before.lower().endswith(" at ")
         if labels[-1:] == ["fault"]:
             try:
                 yield canonical(match[0])

@@ -16,9 +16,7 @@ def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[
     """The sheet, or each table on it as a sheet of its own."""
     if (first := _first_table(sheet, layouts, hints)) is None:
         turned = _turned(sheet)
-        is_turned = turned and any(
-            it.size and find_head(turned, it, hints).suits(it) for it in layouts
-        )
+        is_turned = turned and any(it.size and _heads_rows(turned, it, hints) for it in layouts)
         yield turned if turned and is_turned else sheet
     elif sides := _sides(sheet, *first, layouts, hints):
         yield from sides
@@ -28,6 +26,11 @@ def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[
         yield from parts_of(rest, layouts, hints)
     else:
         yield sheet
+
+
+def _heads_rows(sheet: Sheet, layout: Layout, hints: Hints) -> bool:
+    head = find_head(sheet, layout, hints)
+    return head.nearly_suits(layout) and head.score[1] >= len(layout.needs)
 
 
 def _first_table(
