@@ -14,26 +14,26 @@ from scenarios.clock import canonical
 from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import parse_document
-from scenarios.reading import Omission, Rank, notify, recording
+from scenarios.reading import Rank, notify
 from scenarios.schema.findings import Path as KeyPath
 from scenarios.schema.findings import describe, findings
 from scenarios.schema.hints import FileTable
 from scenarios.schema.network import NETWORK_KEYS
 from scenarios.sectors import Sectors
+from scenarios.tables.book import Book
 from scenarios.tables.cells import workbooks
 from scenarios.tables.cells.sheets import Sheet
-from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.layouts import Layout
-from scenarios.tables.contents import costs, generators, loads, settings
+from scenarios.tables.contents import costs, settings
 from scenarios.tables.contents.cost_columns import CostsLayout
-from scenarios.tables.contents.generators import GeneratorsLayout, read_generators
-from scenarios.tables.contents.load_columns import LoadsLayout
+from scenarios.tables.contents.generator_columns import GeneratorsLayout, guess_generator_columns
+from scenarios.tables.contents.generators import read_generators
+from scenarios.tables.contents.load_columns import LoadsLayout, guess_load_columns
 from scenarios.tables.contents.loads import read_loads
 from scenarios.tables.contents.moments import Trips, stated_fault
-from scenarios.tables.files import choose, open_table, resolved, sheets_of
+from scenarios.tables.files import open_table, resolved
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
-from scenarios.tables.rows.heads import find_head
 from scenarios.tables.rows.margins import legend_on
 from scenarios.tables.table import Table
 
@@ -49,7 +49,7 @@ class Assembly:
         self.aliases: list[tuple[str, str | None]] = []
         """Other names that the table of loads has for them."""
         self._folder = Path()
-        self._sheets: list[Sheet] | None = None
+        self._book: Book | None = None
         self._tables: list[Table] = []
 
     def open(self, path: Path) -> None:
@@ -58,8 +58,7 @@ class Assembly:
         self._folder = path.parent
         content = read_bytes(path)
         if workbooks.is_workbook(content):
-            source = FileTable.model_construct(file=os.fspath(path), sheet=None)
-            self._sheets = sheets_of(source, Path(), list(self._layouts.values()), self._hints)
+            self._book = Book(path, self._layouts, self._hints)
         elif path.suffix.lower() in (".csv", ".tsv"):
             cause = "is one table, not a scenario; give it with --loads or --generators"
             raise refusal(path, cause)
@@ -77,14 +76,15 @@ class Assembly:
         tables = {}
         for kind in ("generators", "loads"):
             given = self.document.get(kind)
-            if kind in replacements or self._sheets is not None or _names_file(given):
+            if kind in replacements or self._book or _names_file(given):
                 layout = LoadsLayout(sectors) if kind == "loads" else self._layouts[kind]
                 with self._reading((kind,)):
                     tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
+        spare = [sheet for sheet in self._book.spare if not sheet.hidden] if self._book else []
         for kind, table in tables.items():
-            table.legend = legend_on(self._sheets or ())
-            (loads if kind == "loads" else generators).guess_columns(table)
-        trips = Trips(self._settle_fault(list(tables.values())))
+            table.legend = legend_on(spare)
+            (guess_load_columns if kind == "loads" else guess_generator_columns)(table)
+        trips = Trips(self._settle_fault(spare))
         for kind, table in tables.items():
             if kind == "generators":
                 rows = read_generators(table, trips, self.origins)
@@ -99,7 +99,8 @@ class Assembly:
         for table in self._tables:
             table.finish()
             self.origins.faults += table.faults
-        self._tell_spare_sheets(aloud=not replacements)
+        if self._book:
+            self._book.close(aloud=not replacements)
 
     def fault(self, path: KeyPath, cause: str) -> Fault:
         """A finding with its file and place."""
@@ -119,19 +120,9 @@ class Assembly:
     ) -> Table:
         if replacement is not None:
             return self._table(os.fspath(replacement), (kind,), layout, Path())
-        if self._sheets is None:
+        if self._book is None:
             return self._table(self.document[kind], (kind,), layout, self._folder)
-        others = [it for name, it in self._layouts.items() if name not in (kind, "costs")]
-        spare = [s for s in self._sheets if not self._is_only_for(s, others[0], layout)]
-        if (sheet := choose(spare, layout, self._hints)) is None:
-            columns = " and ".join(need[0] for need in layout.needs[:2])
-            cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
-            raise refusal(self.file, cause)
-        return self._take(sheet, layout)
-
-    def _is_only_for(self, sheet: Sheet, other: Layout, layout: Layout) -> bool:
-        suits = [find_head(sheet, it, self._hints).suits(it) for it in (other, layout)]
-        return suits == [True, False]
+        return self._keep(Table(self._book.needed(kind, layout), layout, self._hints))
 
     def _read_loads(self, table: Table, sectors: Sectors, trips: Trips) -> list[dict[str, Any]]:
         if self.origins.is_spoilt(("costs",)):
@@ -141,12 +132,11 @@ class Assembly:
             self.document["costs"] = {**own, **curves}
         return rows
 
-    def _settle_fault(self, tables: list[Table]) -> str | None:
+    def _settle_fault(self, spare: list[Sheet]) -> str | None:
         """The fault's time: the caller's, the scenario's, or what the tables say."""
         given = self._hints.fault_at or self.document.get("fault_at")
         if given is None:
-            beside = [sheet for sheet in self._sheets or () if not sheet.hidden]
-            given = stated_fault([t for t in self._tables if t not in tables] + tables, beside)
+            given = stated_fault(self._tables, spare)
         if given is not None:
             self.document["fault_at"] = given
         try:
@@ -155,22 +145,19 @@ class Assembly:
             return None  # It is reported with the other keys.
 
     def _read_settings(self) -> None:
-        names = settings.SettingsLayout().sheet_names if self._sheets else ()
-        for sheet in [s for s in self._sheets or () if squashed(s.name) in names]:
-            self._sheets = [s for s in self._sheets or () if s is not sheet]
+        for sheet in self._book.named(settings.SettingsLayout()) if self._book else ():
             with self._reading(("format",)):
                 if table := settings.settings_table(sheet, self._hints):
-                    self._tables.append(table)
-                    self.document |= settings.settings(table, self.origins)
+                    self.document |= settings.settings(self._keep(table), self.origins)
 
     def _read_costs(self) -> None:
         given = self.document.get("costs")
         with self._reading(("costs",)):
-            sheet = self._costs_sheet()
+            sheet = self._book and self._book.costs()
             if sheet or _names_file(given):
                 self.document["costs"], layout = ..., self._layouts["costs"]
                 table = (
-                    self._take(sheet, layout)
+                    self._keep(Table(sheet, layout, self._hints))
                     if sheet
                     else self._table(given, ("costs",), layout, self._folder)
                 )
@@ -179,22 +166,6 @@ class Assembly:
             self.origins.spoil(("costs",))
         elif isinstance(given, Mapping) and not _names_file(given):
             self.document["costs"] = {name: self._curve(name, it) for name, it in given.items()}
-
-    def _costs_sheet(self) -> Sheet | None:
-        """A sheet of loads may have values of lost load, and a template's may have no rows."""
-        if not self._sheets:
-            return None
-        layout, others = self._layouts["costs"], [self._layouts[k] for k in ("loads", "generators")]
-        spare = [
-            s
-            for s in self._sheets
-            if not any(find_head(s, it, self._hints).suits(it) for it in others)
-        ]
-        sheet = choose(spare, layout, self._hints)
-        if sheet and len(list(zip(range(2), sheet.lines(), strict=False))) < 2:
-            self._sheets.remove(sheet)
-            return None
-        return sheet
 
     def _curve(self, name: str, given: Any) -> Any:
         """One curve: as it is, or a bundled one under another name, or from a file."""
@@ -221,22 +192,11 @@ class Assembly:
             raise InputError(self.fault((*path, *at), cause) for at, cause in found) from None
         self.files.append(resolved(source, folder)[0])
         beside = [it for it in self._layouts.values() if it.noun != layout.noun]
-        self._tables.append(open_table(source, folder, layout, self._hints, beside))
-        return self._tables[-1]
+        return self._keep(open_table(source, folder, layout, self._hints, beside))
 
-    def _take(self, sheet: Sheet, layout: Layout) -> Table:
-        self._sheets = [s for s in self._sheets or () if s is not sheet]
-        self._tables.append(Table(sheet, layout, self._hints))
-        return self._tables[-1]
-
-    def _tell_spare_sheets(self, aloud: bool) -> None:
-        spare = [s for s in self._sheets or () if any(s.lines())]
-        with recording() as reading:
-            why = "no table that the scenario needs"
-            reading.left_out += [Omission(self.file, s.place(), "", why) for s in spare]
-        if spare and aloud:
-            names = ", ".join(repr(sheet.name) + " (hidden)" * sheet.hidden for sheet in spare)
-            notify(self.file, f"sheets not used: {names}", rank=Rank.LEFT_OUT)
+    def _keep(self, table: Table) -> Table:
+        self._tables.append(table)
+        return table
 
     @contextmanager
     def _reading(self, path: KeyPath) -> Iterator[None]:

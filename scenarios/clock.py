@@ -102,7 +102,7 @@ def clock_at(fault_at: str, minute: float, seconds: bool = False) -> str:
 
 
 class Timeline:
-    """Turns clock times into minutes since the fault. Its dates settle each other's order and day."""
+    """Turns clock times into minutes since the fault. Dates settle each other's day and month."""
 
     def __init__(self, fault_at: str, values: Iterable[object] = ()) -> None:
         self._fault = stamp_of(fault_at)
@@ -126,7 +126,7 @@ class Timeline:
             self._start = dated(self._fault, day)
 
     def minute(self, value: object) -> float:
-        """Negative if it is before the fault. A time without a day is taken within the next 23 h."""
+        """Negative if it is before the fault. A time without a day is within the next 23 h."""
         stamp = stamps(value)[self._reading]
         if isinstance(stamp, datetime):
             return (self._aligned(stamp) - self._start) / timedelta(minutes=1)

@@ -11,7 +11,7 @@ from scenarios.reading import Rank, Reading, notify, recording
 from scenarios.schema.hints import FileTable
 from scenarios.sectors import Sectors
 from scenarios.tables.contents.cost_columns import CostsLayout
-from scenarios.tables.contents.generators import GeneratorsLayout
+from scenarios.tables.contents.generator_columns import GeneratorsLayout
 from scenarios.tables.contents.load_columns import LoadsLayout
 from scenarios.tables.contents.plans import PlanLayout, read_plan
 from scenarios.tables.files import resolved, sheets_of

@@ -104,7 +104,7 @@ _current: ContextVar[Reading | None] = ContextVar("reading", default=None)
 
 @contextmanager
 def recording(warn: bool = True) -> Iterator[Reading]:
-    """Gather what is read within, and then issue the notes by rank. An inner block joins the outer."""
+    """Gather what is read within, then issue the notes by rank. Inner blocks join the outer."""
     if (outer := _current.get()) is not None:
         yield outer
         return

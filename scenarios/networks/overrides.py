@@ -22,7 +22,8 @@ from scenarios.schema.hints import FileTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable
 from scenarios.sectors import Sectors
 from scenarios.tables.columns.layouts import Layout
-from scenarios.tables.contents.generators import GeneratorsLayout, read_generators
+from scenarios.tables.contents.generator_columns import GeneratorsLayout
+from scenarios.tables.contents.generators import read_generators
 from scenarios.tables.contents.load_columns import LoadsLayout
 from scenarios.tables.contents.loads import read_loads
 from scenarios.tables.contents.moments import Trips

@@ -149,7 +149,8 @@ class Account:
                 (row, Omission(self._sheet.file, self._sheet.place(row), text[:200], why))
             )
             if kind != "title" or (may_matter(text) and not is_read):
-                rank = Rank.CHECK if may_matter(text) and not is_read else Rank.LEFT_OUT
+                is_usual = kind in ("heading", "footnote") and (is_read or not may_matter(text))
+                rank = Rank.LEFT_OUT if is_usual else Rank.CHECK
                 self.note(rank, f"left out: a {kind}", row, text, "")
 
 

@@ -100,8 +100,8 @@ def choose(sheets: Sequence[Sheet], layout: Layout, hints: Hints) -> Sheet | Non
         raise refusal(chosen.file, cause)
     for rank, sheet in ranks:
         if rank[-1] and sheet.name != chosen.name:
-            cause = f"not used, though it {'is hidden and ' * sheet.hidden}could be the {layout.noun}; {chosen.name!r} was read"
-            notify(sheet.file, cause, sheet.place())
+            cause = f"{'hidden, and ' * sheet.hidden}not used, though it could be the {layout.noun}"
+            notify(sheet.file, f"{cause}; {chosen.name!r} was read", sheet.place())
     if chosen.hidden:
         notify(chosen.file, "hidden, and read all the same", chosen.place(), Rank.CHECK)
     return chosen

@@ -1,13 +1,11 @@
 """A sheet with its header found: rows of cells by key, and each problem or note with its cell."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from restoration.errors import suggestion
 from scenarios.errors import Fault, refusal
 from scenarios.limits import too_many
 from scenarios.names import Names, folded
@@ -19,12 +17,14 @@ from scenarios.tables.cells.sheets import Cell, Line, Sheet, as_shown, is_blank,
 from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.cells.units import PLAIN, Unit, examples_of
 from scenarios.tables.columns.assignment import Column, assign
-from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import NUMERIC
-from scenarios.tables.hints import IGNORE, Hints
+from scenarios.tables.hints import Hints
 from scenarios.tables.rows import body
 from scenarios.tables.rows.heads import find_head
+from scenarios.tables.rows.looks import merged_rows
 from scenarios.tables.rows.margins import Margins
+from scenarios.tables.rows.rewording import reworded
 
 Value = TypeVar("Value")
 
@@ -52,7 +52,7 @@ class Table:
         self.header_row, self.titles = head[0][0], titles
         self.is_released = layout.was_released(titles)
         """Whether Relight's first release wrote the header. It left every name as it was."""
-        self.rows = list(self._reworded(self.rows))
+        self.rows, self._ignored = reworded(self.rows, hints.words, not self.is_released)
         self.assignment = assign(sheet, titles, self.rows, layout, hints)
         self.columns = self.assignment.columns
         self.account = Account(sheet, titles, self.header_row, self.margins, self.assignment)
@@ -79,25 +79,6 @@ class Table:
         for line in lines[: head.first]:
             self.margins.add(line, "title")
         return lines[head.first : head.stop], head.titles, lines[head.stop :]
-
-    def _reworded(self, rows: list[Line]) -> Iterator[Line]:
-        """With the user's words put in, and each ditto mark replaced by the cell above."""
-        words, above = {folded(k): v for k, v in self.hints.words.items()}, list[Cell]()
-        self._ignored: set[int] = set()
-        for number, cells in rows:
-            if not self.is_released and any(is_mark(cell, "ditto") for cell in cells):
-                pairs = zip(cells, above + cells[len(above) :], strict=False)
-                cells = [up if is_mark(cell, "ditto") else cell for cell, up in pairs]
-            above = cells
-            if words:
-                said = [words.get(folded(as_shown(cell)), cell) for cell in cells]
-                if any(
-                    new is not old and new == IGNORE for new, old in zip(said, cells, strict=True)
-                ):
-                    self._ignored.add(number)
-                else:
-                    cells = said
-            yield number, cells
 
     def _sort_rows(self, head: list[Line]) -> None:
         kinds = list(body.kinds(self.sheet, head, self.rows, self.columns, self.layout))
@@ -126,49 +107,6 @@ class Table:
                 )
                 self._fail(number, f"column {letters(stray[-1])}", cause)
 
-    def settle_columns(self) -> None:
-        """Once all guesses are made: choose between rivals, and take units from the margins."""
-        for key, column in list(self.columns.items()):
-            quantity, unit = column.meaning[:2]
-            for rival in self.assignment.rivals.get(key, ()):
-                self._settle_rivals(key, column, rival)
-            is_open = unit is None and quantity.holds == "number" and not column.meaning.remark
-            if is_open and (stated := self.margins.unit(quantity.dimensions)):
-                self.columns[key] = column._replace(meaning=column.meaning._replace(unit=stated[0]))
-                self.note(
-                    Rank.ASSUMED, f"read in {stated[0].text}, as row {stated[1]} says", key=key
-                )
-
-    def _settle_rivals(self, key: str, column: Column, rival: Column) -> None:
-        hidden = self.sheet.looks.hidden_columns
-        is_tie = rival.meaning.rank == column.meaning.rank
-        is_tie &= (rival.position in hidden) == (column.position in hidden)
-        if column.meaning.quantity.holds in NUMERIC and self._agree(column, rival):
-            self.account.set_aside(rival, f"agrees with {shown(column.title)}")
-        elif column.meaning.quantity.holds == "name" and rival.title != column.title:
-            self.account.set_aside(rival, "another name")
-        elif rival.meaning.unit and rival.meaning.fit[:1] > (column.meaning.fit[:1] or (0,)):
-            self.account.set_aside(rival, f"{shown(column.title)} needs no conversion")
-        elif rival.meaning.trust >= Trust.FAINT and not is_tie:
-            return
-        elif is_tie and (self.layout.insists(key) or column.meaning.trust <= Trust.NAMED):
-            self.unreadable.add(key)
-            cause = f'gives {key}, and so does {column}; drop one, as in --column "{rival.title}=ignore"'
-            self._fail(self.header_row, str(rival), cause)
-        else:
-            cause = f'{key} is taken from {shown(column.title)}; to change that, give --column "{column.title}=ignore"'
-            self.account.set_aside(rival, cause, Rank.CHECK)
-
-    def _agree(self, *columns: Column) -> bool:
-        for line in self.rows:
-            one, other = (self._glance(line, column) for column in columns)
-            if one is None or other is None or one.unit.dimension != other.unit.dimension:
-                if not all(is_blank(column.cell(line)) for column in columns):
-                    return False
-            elif abs(one.value - other.value) > 0.01 * abs(one.value):
-                return False
-        return True
-
     def _numeric_cells(self) -> Iterator[Cell]:
         for column in self.columns.values():
             for cell in map(column.cell, self.rows):
@@ -177,18 +115,10 @@ class Table:
                 elif isinstance(cell, str) and column.meaning.quantity.holds == "packed":
                     yield from re.split(r"[;=:]", cell)
 
-    def require(self, need: Sequence[str], what: str, example: str) -> None:
-        """Report once that no column meets a need."""
-        if not self.keys_meeting(need):
-            spare = self.account.spare_titles()
-            cure = f'; if one of {", ".join(map(shown, spare[:12]))} gives it, say so, as in --column "HEADER={example}"'
-            hint = suggestion(need[0], spare) or cure * bool(spare)
-            self.lacks(need[0], f"the header has no column {what}{hint}")
-
-    def lacks(self, key: str, cause: str) -> None:
-        """Report once that a key has no column."""
+    def lacks(self, key: str, cause: str, column: str = "") -> None:
+        """Report once that a key has no column, or none that can be told to be the right one."""
         self.unreadable.add(key)
-        self._fail(self.header_row, "", cause)
+        self._fail(self.header_row, column, cause)
 
     def keys_meeting(self, need: Sequence[str]) -> list[str]:
         """The keys in use that are among some, or within one of them."""
@@ -260,24 +190,15 @@ class Table:
         column = self.columns.get(key)
         return column.cell(line) if column else ""
 
-    def is_merged(self, line: Line, key: str) -> bool:
-        """Whether a cell is merged over several rows."""
-        return key in self.columns and (line[0], self.columns[key].position) in self._merged
-
-    def sharing(self, line: Line, key: str) -> int:
-        """How many rows share an amount whose cell is merged over them. Each gets an equal part."""
-        if not self.is_merged(line, key):
-            return 1
-        self.note(Rank.CHECK, "merged, so it counts once, in equal parts", line, key)
-        return self._merged[line[0], self.columns[key].position]
+    def merged_over(self, line: Line, key: str) -> int:
+        """The number of rows that a cell stands for."""
+        return (
+            self._merged.get((line[0], self.columns[key].position), 1) if key in self.columns else 1
+        )
 
     @cached_property
     def _merged(self) -> dict[tuple[int, int], int]:
-        rows, found = [line[0] for line in self.rows], dict[tuple[int, int], int]()
-        for top, bottom, left, _ in self.sheet.looks.merged:
-            within = rows[bisect_left(rows, top) : bisect_right(rows, bottom)]
-            found |= {(row, left): len(within) for row in within if len(within) > 1}
-        return found
+        return merged_rows(self.sheet.looks, self.rows)
 
     def is_empty(self, line: Line, key: str) -> bool:
         """Whether a cell is blank, or holds a mark such as n/a."""
@@ -313,8 +234,11 @@ class Table:
 
     def measure(self, line: Line, key: str) -> Measure | None:
         """The number in a cell, in the base unit of its dimension."""
-        column = self.columns.get(key)
-        return column and self.read(line, key, lambda cell: self._measure(cell, column))
+        if (column := self.columns.get(key)) is None:
+            return None
+        (quantity, unit), read = column.meaning[:2], self._numbers.read
+        is_count = quantity.holds == "count"
+        return self.read(line, key, lambda cell: read(cell, quantity.dimensions, unit, is_count))
 
     def number(self, line: Line, key: str) -> float | None:
         """The same where the dimension is not in doubt."""
@@ -324,16 +248,11 @@ class Table:
     def glance(self, line: Line, key: str | Column) -> float:
         """The number in a cell whatever its unit, or 0, without a problem or a note."""
         column = self.columns.get(key) if isinstance(key, str) else key
-        measure = column and self._glance(line, column)
+        if column is None:
+            return 0.0
+        quantity, unit = column.meaning[:2]
+        measure = self._numbers.glance(column.cell(line), quantity.dimensions, unit or PLAIN)
         return measure.value if measure else 0.0
-
-    def _glance(self, line: Line, column: Column) -> Measure | None:
-        quantity, unit = column.meaning[:2]
-        return self._numbers.glance(column.cell(line), quantity.dimensions, unit or PLAIN)
-
-    def _measure(self, cell: Cell, column: Column) -> Measure:
-        quantity, unit = column.meaning[:2]
-        return self._numbers.read(cell, quantity.dimensions, unit, quantity.holds == "count")
 
     def amount(
         self, cell: Cell, dimensions: Sequence[str] = (), unit: Unit | None = PLAIN

@@ -64,7 +64,8 @@ def _entries(
     if faults:
         raise InputError(faults)
     if metered:
-        cause = f"the plan's sizes are taken as metered, and close the whole of {some([*metered.values()])}"
+        loads = some([*metered.values()])
+        cause = f"the plan's sizes are taken as metered, and close the whole of {loads}"
         notify("", cause, rank=Rank.ASSUMED)
     return entries, left, set(metered)
 

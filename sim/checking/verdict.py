@@ -125,7 +125,8 @@ def _late(
     inquiry = Inquiry(scenario, events, steps, asked)
     for entry, last in late:
         step, minute = steps[last], entry.minute or 0.0
-        asking = f"{step.load} ({math.fsum(entry.sizes):g} MW) is planned for minute {_when(scenario, minute)}"
+        size = math.fsum(entry.sizes)
+        asking = f"{step.load} ({size:g} MW) is planned for minute {_when(scenario, minute)}"
         outcome = "it stays unserved"
         if step.minute is not None:
             delay = step.minute - minute

@@ -55,7 +55,7 @@ def is_numeric(cell: Cell) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
-    """Whether a cell is a number or a time with at most a unit, as `11 kV` is and `11 kV feeder` not."""
+    """Whether a cell is a number or a time with at most a unit: `11 kV`, not `11 kV feeder`."""
     if not isinstance(cell, str) or not is_numeric(cell):
         return is_numeric(cell) or isinstance(cell, Dated)
     label = _split(_tidied(cell))[1]

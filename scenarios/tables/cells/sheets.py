@@ -123,7 +123,8 @@ def as_shown(cell: Cell) -> str:
     if isinstance(cell, Unusable):
         return ""
     if isinstance(cell, Formatted):
-        return f"{as_shown(cell.number / 1000**cell.thousands).zfill(cell.digits)} {cell.label}".strip()
+        digits = as_shown(cell.number / 1000**cell.thousands).zfill(cell.digits)
+        return f"{digits} {cell.label}".strip()
     if isinstance(cell, bool):
         return str(cell).upper()
     return cell.strip() if isinstance(cell, str) else repr(cell).removesuffix(".0")

@@ -30,7 +30,7 @@ _ASIDES = frozenset(
     ]
 )
 """Words within a unit, as in `% of rating/min` and `per unserved kWh`."""
-_TOKEN = r"\d+(?:[.,]\d+)?|[^\W\d_]+|[%％/#$€£¥₹¢]"
+_TOKEN = r"\d+(?:[.,]\d+)?|[^\W\d_]+|[%\uff05/#$€£¥₹¢]"
 YEAR = re.compile(r"(?:19|20)\d\d")
 
 

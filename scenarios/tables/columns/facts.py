@@ -1,4 +1,4 @@
-"""What a header, a title or a footnote states about the numbers: a voltage, or which level is first."""
+"""What a header, a title or a footnote states: a voltage, a power factor, which level is first."""
 
 import re
 from typing import NamedTuple
@@ -16,7 +16,8 @@ _NUMBER_FIRST = re.compile(
 )
 _NUMBER_LAST = re.compile(r"([a-z][a-z -]*?) ?[=:] ?(\d{1,3})\b", re.IGNORECASE)
 _COMPARISON = re.compile(
-    r"\b(?:(high|larg|bigg)|low|small)(?:er|est)?(?: (?:number|value|score)s?(?: ?=| is| are| means| go)?"
+    r"\b(?:(high|larg|bigg)|low|small)(?:er|est)?"
+    r"(?: (?:number|value|score)s?(?: ?=| is| are| means| go)?"
     r"|(?: ?=| is| means)) ?(?:first|sooner|earlier|more \w+|higher(?: priority)?)",
     re.IGNORECASE,
 )

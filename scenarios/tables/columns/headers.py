@@ -11,11 +11,11 @@ from scenarios.tables.columns.facts import Facts, facts_in
 from scenarios.tables.vocabulary import LONGEST_PHRASE, listed, plain_words, vocabulary
 
 MOST_WORDS = 30
-_BREAK = re.compile(r"[()\[\]{}（）,;:]| [-–—] ")
+_BREAK = re.compile(r"[()\[\]{}\uff08\uff09,;:]| [-–—] ")
 _COLONS = re.compile(r"(?P<h>\[?\b(?:hh?|hrs?)\]?:(?:mm?|mins?)(?::ss)?|\bhhmm)\b|\bmm?:ss\b", re.I)
 _NOTHING_NEW = re.compile(
     r"\b(?:y(?:es)? ?/ ?no?|true ?/ ?false|1 ?/ ?0|0 ?/ ?1|(?<=\d{4})[/-]\d\d(?:\d\d)?"
-    r"|[dmy]{2,4}[/.-][dm]{2,3}[/.-][dy]{2,4})\b|['’]s\b|\(s\)(?<=[a-z]\(s\))(?= \w)",
+    r"|[dmy]{2,4}[/.-][dm]{2,3}[/.-][dy]{2,4})\b|['\u2019]s\b|\(s\)(?<=[a-z]\(s\))(?= \w)",
     re.IGNORECASE,
 )
 """How cells are spelt, which they show themselves; and the second year of a season."""
@@ -75,8 +75,8 @@ def _words(text: str) -> Iterator[Word]:
     for token in tokens().finditer(text):
         for mark in _BREAK.findall(text[end : token.start()]):
             part += 1
-            depth = max(0, depth + (mark in "([{（") - (mark in ")]}）"))
-            trailing |= bool(end) and not depth and mark not in ")]}）"
+            depth = max(0, depth + (mark in "([{\uff08") - (mark in ")]}\uff09"))
+            trailing |= bool(end) and not depth and mark not in ")]}\uff09"
         end = token.end()
         for word in _usual(word_of(token[0])):
             yield Word(word, part, bool(depth) or trailing, *token.span())

@@ -147,7 +147,7 @@ class Layout:
         )
 
     def knows(self, name: str) -> bool:
-        """Whether a text is known to be the name of a row, however much it looks like a footnote."""
+        """Whether a text is known as the name of a row, however much it looks like a footnote."""
         return False
 
     def is_data(self, cell: Cell) -> bool:

@@ -18,6 +18,7 @@ from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.headers import split
 from scenarios.tables.contents.cost_columns import PER_POWER, values
 from scenarios.tables.origins import Origins
+from scenarios.tables.settling import require, settle_columns
 from scenarios.tables.table import Table
 
 _ABOUT = ("currency", "price_year", "factor", "source")
@@ -33,12 +34,12 @@ def curves(table: Table, origins: Origins, only: str | None = None) -> dict[str,
 
     With `only`, the table's one curve or its curve of that name, under that name.
     """
-    table.settle_columns()
+    settle_columns(table)
     keys = _value_keys(table)
     is_flat = not table.keys_meeting(("minutes", "from_min", "at"))
     units = [table.columns[key].meaning.unit for key in keys]
     if is_flat and not (units and all(u and u.dimension == "money/energy" for u in units)):
-        table.require(["minutes"], "'minutes'", "Duration (h)")
+        require(table, ["minutes"], "'minutes'", "Duration (h)")
     elif not keys and "from_min" not in table.columns:
         cause = (
             "no column of costs names its unit; call it 'per_kw' or 'per_mw', or with a column "

@@ -3,23 +3,31 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 
 from scenarios import damage
 from scenarios.limits import MOST_LOADS
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors, sector_words
+from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, as_shown
-from scenarios.tables.cells.spelling import answer_of
+from scenarios.tables.cells.spelling import answer_of, is_control
 from scenarios.tables.cells.units import PLAIN, Unit
 from scenarios.tables.columns.headers import phrase_of
 from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 from scenarios.tables.columns.quantities import Quantity, quantities_of, words_of
 from scenarios.tables.contents.levels import level_of
+from scenarios.tables.contents.moments import is_one_event
+from scenarios.tables.contents.names import guess_names
+from scenarios.tables.guessing import guess, is_mostly_filled
+from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases, vocabulary
 
 _SHARE_OF = re.compile(
     r"share(?: of)?[\s_.:]+(.+?)[\s_]*(\(?%\)?)?|(.+?)[\s_]+share[\s_]*(\(?%\)?)?", re.I
 )
+_LONG_SWITCHING_MIN = 120
+"""A column with longer times is not guessed to be of switching."""
 _COUNTING = ("customer", "number", "count")
 
 
@@ -96,3 +104,42 @@ def is_remote(cell: Cell) -> bool | None:
     """Whether a cell says that a breaker has remote control."""
     found = phrases("controls").find(as_shown(cell))
     return found[0] == "remote" if found else answer_of(cell)
+
+
+def guess_load_columns(table: Table) -> None:
+    """Find what no header names."""
+    if not table.keys_meeting(("name", "group")):
+        guess_names(table)
+    if not table.keys_meeting(("cost", "lost_load")) and not guess(table, "lost_load"):
+        guess(table, "cost", partial(is_mostly_filled, table))
+    if "tripped_at_min" not in table.columns:
+        guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
+    guess(
+        table,
+        "switch_min",
+        lambda column: all(
+            table.glance(line, column) <= _LONG_SWITCHING_MIN for line in table.rows
+        ),
+    )
+    guess(table, "kv")
+    if not table.keys_meeting(["customers"]):
+        guess(table, "customers")
+    if (
+        "crew" not in table.columns
+        and (column := table.columns.get("remote"))
+        and _are_crews(column.sample(table.rows))
+    ):
+        table.adopt(table.columns.pop("remote"), "crew")
+    guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
+
+
+def _are_crews(cells: list[Cell]) -> bool:
+    """Whether cells name a few people or vans, and not only how a breaker is worked."""
+    texts = [as_shown(cell) for cell in cells if not is_numeric(cell)]
+    named = [
+        it
+        for it in texts
+        if answer_of(it) is None and phrases("controls").split(it)[1] and not is_control(it)
+    ]
+    is_likely = any(map(is_control, texts)) or any(map(phrases("crews").find, named))
+    return is_likely and len(set(named)) < len(named) and all(len(it) < 25 for it in texts)

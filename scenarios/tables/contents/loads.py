@@ -10,24 +10,20 @@ from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
-from scenarios.tables.cells.numbers import is_numeric
-from scenarios.tables.cells.sheets import Cell, Line, as_shown, text_in
+from scenarios.tables.cells.sheets import Line, as_shown, text_in
 from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
 from scenarios.tables.contents.levels import priority_reader
 from scenarios.tables.contents.load_columns import is_remote
 from scenarios.tables.contents.mixes import Mixes
-from scenarios.tables.contents.moments import Trips, is_one_event
-from scenarios.tables.contents.names import guess_names, name_reader, other_names
+from scenarios.tables.contents.moments import Trips
+from scenarios.tables.contents.names import name_reader, other_names
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import Reader, plain_readers, records
-from scenarios.tables.guessing import guess, is_mostly_filled
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
+from scenarios.tables.settling import require, settle_columns
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
-
-_LONG_SWITCHING_MIN = 120
-"""A column with longer times is not guessed to be of switching."""
 
 
 class Loads(NamedTuple):
@@ -42,7 +38,7 @@ class Loads(NamedTuple):
 
 def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -> Loads:
     """The loads that are off. A table that needs only names may give any of the other keys."""
-    table.settle_columns()
+    settle_columns(table)
     _require_columns(table)
     drop_sums(table)
     everything, powers = table.rows, Powers(table, "power_factor")
@@ -75,50 +71,11 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     return Loads(rows, mixes.curves, [pair for pair in aliases if pair[0] != pair[1]])
 
 
-def guess_columns(table: Table) -> None:
-    """Find what no header names."""
-    if not table.keys_meeting(("name", "group")):
-        guess_names(table)
-    if not table.keys_meeting(("cost", "lost_load")) and not guess(table, "lost_load"):
-        guess(table, "cost", partial(is_mostly_filled, table))
-    if "tripped_at_min" not in table.columns:
-        guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
-    guess(
-        table,
-        "switch_min",
-        lambda column: all(
-            table.glance(line, column) <= _LONG_SWITCHING_MIN for line in table.rows
-        ),
-    )
-    guess(table, "kv")
-    if not table.keys_meeting(["customers"]):
-        guess(table, "customers")
-    if (
-        "crew" not in table.columns
-        and (column := table.columns.get("remote"))
-        and _are_crews(column.sample(table.rows))
-    ):
-        table.adopt(table.columns.pop("remote"), "crew")
-    guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
-
-
-def _are_crews(cells: list[Cell]) -> bool:
-    """Whether cells name a few people or vans, and not only how a breaker is worked."""
-    texts = [as_shown(cell) for cell in cells if not is_numeric(cell)]
-    named = [
-        it
-        for it in texts
-        if answer_of(it) is None and phrases("controls").split(it)[1] and not is_control(it)
-    ]
-    is_likely = any(map(is_control, texts)) or any(map(phrases("crews").find, named))
-    return is_likely and len(set(named)) < len(named) and all(len(it) < 25 for it in texts)
-
-
 def _require_columns(table: Table) -> None:
     needs = table.layout.needs
-    table.require(needs[0], "'name'", "name")
+    require(table, needs[0], "'name'", "name")
     if len(needs) > 1 and not _parts(table):
-        table.require(needs[1], "'mw', such as 'Load (MW)'", "Load (kW)")
+        require(table, needs[1], "'mw', such as 'Load (MW)'", "Load (kW)")
     is_given = table.hints.assume.sector or "cost" in table.unreadable
     if len(needs) > 2 and not is_given and not table.layout.met(table.columns)[2]:
         cause = (
@@ -165,16 +122,23 @@ def _is_off(table: Table, line: Line) -> bool | None:
     return found[-1] == "off" if found else answer_of(table.cell(line, "off"))
 
 
+def _sharing(table: Table, line: Line, key: str) -> int:
+    """How many rows share an amount, as its cell is merged over them."""
+    if (count := table.merged_over(line, key)) > 1:
+        table.note(Rank.CHECK, "merged, so it counts once, in equal parts", line, key)
+    return count
+
+
 def _mw(table: Table, powers: Powers, line: Line) -> float | None:
     if "mw" in table.columns:
         mw = powers.mw(line, "mw")
-        return mw and mw / table.sharing(line, "mw")
+        return mw and mw / _sharing(table, line, "mw")
     return math.fsum(powers.mw(line, key) or 0 for key in _parts(table)) or None
 
 
 def _customers(table: Table, counts: list[str], line: Line) -> float | None:
     numbers = {key: table.number(line, key) for key in ("customers", *counts)}
-    total, *parts = (n and n / table.sharing(line, key) for key, n in numbers.items())
+    total, *parts = (n and n / _sharing(table, line, key) for key, n in numbers.items())
     parts = [part for part in parts if part is not None]
     return sum(filter(None, parts)) if total is None and parts else total
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scenarios.clock import has_day
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.contents.moments import HALF_DAY_MIN
@@ -30,6 +31,8 @@ class Entry(NamedTuple):
     mw: float | None
     minute: float | None
     clock: str
+    is_part: bool
+    """Whether it may close only some blocks of its load."""
 
 
 def verb_of(text: str) -> str | None:
@@ -73,45 +76,29 @@ def closings(table: Table, entries: list[Entry]) -> list[Entry]:
 
 def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
     """By step, and then by time. A plan that gives only some minutes stays as it is."""
-    steps = {entry.line[0]: table.glance(entry.line, "step") for entry in entries}
     timed = [entry.minute for entry in entries if entry.minute is not None]
-    falls = [(a > b) - (a < b) for a, b in pairwise(timed)]
-    if (
-        "step" in table.columns
-        and sum(not step for step in steps.values()) <= 1
-        and len(set(steps.values())) > 1
-        and not any(table.is_empty(it.line, "step") for it in entries)
-    ):
-        ordered = sorted(entries, key=lambda entry: steps[entry.line[0]])
+    is_timed, ordered = len(timed) == len(entries), entries
+    if entries and all(is_figure(table.cell(entry.line, "step")) for entry in entries):
+        ordered = sorted(entries, key=lambda entry: table.glance(entry.line, "step"))
     else:
-        is_needed = len(timed) < len(entries) > 1
-        table.set_aside("step", "some rows have no number", Rank.CHECK if is_needed else None)
-        ordered = entries[::-1] if sum(falls) > 0 and len(timed) == len(entries) else entries
-    # Rows of a plan that have no time keep their places among those that have one.
-    by_time = iter(
-        sorted((it for it in ordered if it.minute is not None), key=lambda it: it.minute or 0)
-    )
-    if (
-        len(timed) == len(entries)
-        or "action" in table.columns
-        or any(it.clock for it in entries)
-        or all(it.minute is None for it in ordered[len(timed) :])
-    ):
-        ordered = [it if it.minute is None else next(by_time) for it in ordered]
+        table.set_aside("step", "some rows have no number", None if is_timed else Rank.CHECK)
+        if is_timed and sum((a > b) - (a < b) for a, b in pairwise(timed)) > 0:
+            ordered = entries[::-1]  # The newest is first, and so within one minute too.
+    is_log = "action" in table.columns or any(entry.clock for entry in entries)
+    if is_log or all(entry.minute is None for entry in ordered[len(timed) :]):
+        by_time = sorted((e for e in ordered if e.minute is not None), key=lambda e: e.minute or 0)
+        places = iter(by_time)
+        ordered = [entry if entry.minute is None else next(places) for entry in ordered]
     if ordered != entries:
-        by = "time" if timed else "step"
-        table.note(Rank.ASSUMED, f"the rows are taken in the order of their {by}s", aloud=False)
+        by = "times" if timed else "steps"
+        table.note(Rank.ASSUMED, f"the rows are taken in the order of their {by}", aloud=False)
     return ordered
 
 
 def _verb(table: Table, line: Line) -> str | None:
     """What a row comes to, with its result and its remarks."""
-    has_action = "action" in table.columns
-    verb = (
-        verb_of(table.explained(as_shown(table.cell(line, "action")), verb_of))
-        if has_action
-        else CLOSE
-    )
+    action = table.explained(as_shown(table.cell(line, "action")), verb_of)
+    verb = verb_of(action) if "action" in table.columns else CLOSE
     result, remark = table.cell(line, "result"), as_shown(table.cell(line, "remarks"))
     if verb not in (CLOSE, UNSURE):
         return verb
@@ -139,7 +126,7 @@ def _not_counted(
         elif verb == CLOSE and counted and _repeats(table, counted[-1], entry):
             yield entry.line, "the same closing again", None
         elif verb == CLOSE:
-            if counted and counted[-1].mw is None and (entry.clock or "action" in table.columns):
+            if counted and not counted[-1].is_part and (entry.clock or "action" in table.columns):
                 yield counted.pop().line, "closed again later, so this did not last", Rank.CHECK
             counted.append(entry)
             if is_far:
@@ -149,7 +136,7 @@ def _not_counted(
         elif verb in (OPEN, FAILED):
             why = "a closing that failed" if verb == FAILED else "an opening"
             yield entry.line, why, Rank.LEFT_OUT
-            if verb == OPEN or "mw" not in table.columns:
+            if verb == OPEN or not entry.is_part:
                 undone = counted + [e for e, said in unsure if said]
                 yield from ((e.line, "a closing that did not last", Rank.LEFT_OUT) for e in undone)
                 counted, unsure = [], [pair for pair in unsure if not pair[1]]
@@ -179,4 +166,4 @@ def _repeats(table: Table, first: Entry, second: Entry) -> bool:
     """A log may have the command and, within a minute, its confirmation."""
     if "action" not in table.columns or first.minute is None or second.minute is None:
         return False
-    return second.minute - first.minute <= 1 and None in (first.mw, second.mw)
+    return second.minute - first.minute <= 1 and not (first.is_part and second.is_part)

@@ -137,7 +137,7 @@ def stated_fault(tables: Sequence[Table], others: Iterable[Sheet] = ()) -> str |
         for key in table.keys_meeting(("tripped_at_min", "off_at")):
             if clocks := Moments(table, key, None).clocks:
                 fault_at = earliest(clocks.values())
-                cause = f"the fault is taken to be at the first trip, {fault_at}; --fault-at changes that"
+                cause = f"the first trip, at {fault_at}, is minute 0; --fault-at changes that"
                 table.note(Rank.ASSUMED, cause, key=key)
                 return fault_at
     return None

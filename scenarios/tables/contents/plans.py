@@ -6,28 +6,25 @@ from functools import partial
 from pathlib import Path
 
 from restoration import Row
-from scenarios.clock import earliest, stamps
+from scenarios.clock import earliest
 from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
 from scenarios.reading import Rank, recording
-from scenarios.schema.findings import shown
 from scenarios.schema.hints import FileTable
-from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.sheets import as_shown
 from scenarios.tables.cells.spelling import is_mark
-from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
+from scenarios.tables.contents.closing_times import ClosingTimes
 from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
-from scenarios.tables.contents.moments import Moments, stated_fault
+from scenarios.tables.contents.moments import stated_fault
 from scenarios.tables.contents.subjects import Known, subject_reader
 from scenarios.tables.files import open_table
 from scenarios.tables.guessing import are_short, guess
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.margins import fault_times
+from scenarios.tables.settling import require, settle_columns
 from scenarios.tables.table import Table
-
-_TIME_KEYS = ["minute", "elapsed", "closed_at", "time"]
-_LATE_START_MIN = 240
-"""A log whose first time is later than this may count from the fault, and not by the clock."""
 
 
 class PlanLayout(Layout):
@@ -100,12 +97,12 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
         "action",
         partial(are_short, table),
     )
-    table.settle_columns()
+    settle_columns(table)
     if not (known and "action" in table.columns):
-        table.require(["load"], "'load'", "load")
+        require(table, ["load"], "'load'", "load")
     entries = []
     if not table.unreadable:
-        subject, times = subject_reader(table, known), _Times(table, fault_at)
+        subject, times = subject_reader(table, known), ClosingTimes(table, fault_at)
         for line in table.rows:
             failures = table.failures
             (name, why), mw, minute = subject(line), table.number(line, "mw"), times.minute(line)
@@ -123,7 +120,8 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                     and times.is_clock
                 ):
                     why = why or "it has no time of closing"
-                entries.append(Entry(line, name, why, mw, minute, times.clock(line)))
+                is_part = mw is not None and (known is None or known.has_blocks(name))
+                entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))
     sheet = table.sheet
     rows = tuple(
         Row(entry.load, entry.mw, entry.minute, f"{sheet.file}: {sheet.place(entry.line[0])}")
@@ -133,68 +131,3 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
         table.lacks("load", "no row is the closing of a load")
     table.finish()
     return rows, list(table.faults), fault_at
-
-
-class _Times:
-    """The minute of each row, from the best of the columns that may give it."""
-
-    def __init__(self, table: Table, fault_at: str | None) -> None:
-        self._table = table
-        given = [key for key in _TIME_KEYS if key in table.columns]
-        given = [k for k in given if table.columns[k].sample(table.rows)] or self._unnamed()
-        self.key = given[0] if given else ""
-        self._moments = Moments(table, self.key, fault_at, "date")
-        self._twin = Moments(table, given[1], fault_at, "date") if given[1:] else None
-        if self.key == "elapsed":
-            self._moments.clocks.clear()
-            table.account.units.pop(self.key, None)
-        if self._twin and (self.key == "closed_at" or not (fault_at and self._twin.clocks)):
-            rank = Rank.CHECK if self.key == "closed_at" else None
-            table.set_aside(
-                given[1], f"{shown(table.columns[self.key].title)} gives the times", rank
-            )
-            self._twin = None
-        if self._moments.clocks and fault_at:
-            self._doubt_the_clock()
-        self.is_clock = bool(self._moments.clocks)
-        if not self.is_clock:
-            table.set_aside("date", "not needed without clock times")
-
-    def clock(self, line: Line) -> str:
-        """A row's clock time, if it has one."""
-        return self._moments.clocks.get(line[0], "")
-
-    def minute(self, line: Line) -> float | None:
-        """Where a row has both a minute and a clock time, they must agree."""
-        minute = self._moments.minute(line)
-        other = self._twin.minute(line) if self._twin else None
-        if minute is not None and other is not None and 1 < (minute - other) % 1440 < 1439:
-            cause = f"the row's clock time is minute {other:.1f}; correct one, or empty it"
-            self._table.complain(line, self.key, cause)
-        return other if minute is None else minute
-
-    def _unnamed(self) -> list[str]:
-        """Clock times under a header that is not known. A check without them would prove nothing."""
-        table = self._table
-        found = guess(table, "time", lambda column: all(map(stamps, column.sample(table.rows))))
-        if len(found) > 1:
-            cure = 'say which is the closing, as in --column "HEADER=time"'
-            table.lacks("time", f"{' and '.join(map(str, found))} hold clock times; {cure}")
-        return ["time"] * (len(found) == 1)
-
-    def _doubt_the_clock(self) -> None:
-        table, column = self._table, self._table.columns[self.key]
-        lines = [line for line in table.rows if line[0] in self._moments.clocks]
-        first = min(self._moments.minute(line) or 0 for line in lines)
-        as_durations = [table.glance(line, self.key) for line in lines]
-        if (
-            first > _LATE_START_MIN
-            and max(as_durations) > 0
-            and min(as_durations) < _LATE_START_MIN
-            and column.meaning.trust is not Trust.SAID
-        ):
-            cause = (
-                f"by the clock the first row is {first / 60:.1f} h after the fault; if these times "
-                f'count from the fault give --column "{column.title}=elapsed", and if not, =time'
-            )
-            table.complain(None, self.key, cause)

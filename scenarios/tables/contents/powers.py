@@ -10,7 +10,7 @@ from scenarios.tables.table import Table
 
 
 class Powers:
-    """Takes a voltage or a power factor from the row, the header, the margins or the assumptions."""
+    """Takes a voltage or a power factor from the row, the header, the margins, or `assume`."""
 
     def __init__(self, table: Table, assumption: str) -> None:
         """`assumption` is the key of the power factor that stands in."""

@@ -15,29 +15,23 @@ STATES = ("tripped", "running", "status")
 TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
 _LONG_START_MIN = 360
 """A start-up time that is longer, and looks like a clock time soon after the fault, is one."""
+_STATUS = {True: "running", False: "off"}
 _BY_THE_CLOCK = ("at", "earliest", "eta", "by")
 
 
 def status_of(cell: Cell) -> str | None:
     """The one of the vocabulary's `unit_statuses` that a cell has."""
-    found = phrases("unit_statuses").find(as_shown(cell))
-    return next(
-        (status for status in vocabulary("words")["unit_statuses"] if status in found), None
-    )
+    found, statuses = phrases("unit_statuses").find(as_shown(cell)), vocabulary("words")
+    return next((status for status in statuses["unit_statuses"] if status in found), None)
 
 
 def said_off(table: Table, line: Line) -> bool | None:
     """Whether a row says that its unit is off, at a glance."""
-    tripped, running = (answer_of(table.cell(line, key)) for key in ("tripped", "running"))
-    status = {"off": True, "unavailable": True, "running": False}.get(_status(table, line) or "")
-    return next(
-        (
-            it
-            for it in (tripped, running if running is None else not running, status)
-            if it is not None
-        ),
-        None,
-    )
+    if (tripped := answer_of(table.cell(line, "tripped"))) is not None:
+        return tripped
+    if (running := answer_of(table.cell(line, "running"))) is not None:
+        return not running
+    return {"off": True, "unavailable": True, "running": False}.get(_status(table, line) or "")
 
 
 def _status(table: Table, line: Line) -> str | None:
@@ -74,55 +68,33 @@ class Restarts:
         }
 
     def _state(self, line: Line) -> bool | None:
-        table = self._table
-        tripped, running = (
-            table.read(line, "tripped", _tripped),
-            table.read(line, "running", flag_of),
-        )
-        status, has_output = _status(table, line), self._output(line) > 0
-        if tripped is False and (status == "off" or running is False) and self._has_times(line):
-            table.note(
-                Rank.ASSUMED, "not tripped, but off, so it must start like a tripped unit", line
-            )
-            return True
-        if tripped is not None or running is not None:
-            is_off = not running if tripped is None else tripped
-            if status in ("off", "running") and is_off != (status == "off"):
-                table.note(
-                    Rank.CHECK,
-                    f"its status disagrees, and it is taken as {'off' if is_off else 'running'}",
-                    line,
-                )
+        """A yes or a no comes before a status, and that before what the figures suggest."""
+        table, status = self._table, _status(self._table, line)
+        is_off = table.read(line, "tripped", _tripped)
+        if (running := table.read(line, "running", flag_of)) is not None:
+            is_off, status = (not running, status) if is_off is None else (is_off, _STATUS[running])
+        if status not in ("off", "running"):
+            return self._inferred(line, status) if is_off is None and self._is_whole else is_off
+        if is_off is False and status == "off" and self._has_times(line):
+            table.note(Rank.ASSUMED, "off, so it must start as a tripped unit does", line)
+        elif is_off is not None and is_off != (status == "off"):
+            cause = f"its status disagrees, and it is taken as {_STATUS[not is_off]}"
+            table.note(Rank.CHECK, cause, line)
             return is_off
-        if status in ("off", "running"):
-            return status == "off"
-        if not self._is_whole:
-            return None
-        if not table.is_empty(line, "status"):
-            if status is None and not has_output:
-                text = as_shown(table.cell(line, "status"))
-                cure = f'say which, as in --word "{text}=tripped"'
-                table.complain(
-                    line,
-                    "status",
-                    f"{shown(text)} is not known as running, tripped or unavailable; {cure}",
-                )
-            is_off = not has_output and self._has_times(line)
-            table.note(
-                Rank.ASSUMED,
-                f"taken as {'off' if is_off else 'running'}, going by its output",
-                line,
-            )
+        return status == "off"
+
+    def _inferred(self, line: Line, status: str | None) -> bool | None:
+        table, is_idle = self._table, not self._output(line)
+        if text := as_shown(table.cell(line, "status")) * (not table.is_empty(line, "status")):
+            if status is None and is_idle:
+                cause = f"{shown(text)} is not known as running, tripped or unavailable"
+                table.complain(line, "status", f'{cause}; say which, as in --word "{text}=tripped"')
+            is_off = is_idle and self._has_times(line)
+            table.note(Rank.ASSUMED, f"taken as {_STATUS[not is_off]}, going by its output", line)
             return is_off
-        is_idle = "output_mw" in table.columns and not has_output and self._has_times(line)
-        if not table.keys_meeting(STATES) and (
-            is_idle
-            or (
-                self._tripped_at.get(line[0]) is not None
-                and not has_output
-                and "tripped_at_min" not in table.columns
-            )
-        ):
+        has_restart = "output_mw" in table.columns and self._has_times(line)
+        has_trip = bool(stamps(table.cell(line, "tripped_at_min") or table.cell(line, "off_at")))
+        if is_idle and (has_restart or has_trip) and not table.keys_meeting(STATES):
             cause = "taken as tripped, as it gives nothing and has a time to restart or of its trip"
             table.note(Rank.ASSUMED, cause, line)
             return True
@@ -135,33 +107,22 @@ class Restarts:
         return any(self._table.glance(line, key) for key in TIMES) or line[0] in self._ready.clocks
 
     def _point_out(self, line: Line) -> None:
-        table = self._table
+        table, has_outputs = self._table, self._table.keys_meeting(("output_mw", "earlier_output"))
         if self.is_off(line) and all(table.is_empty(line, key) for key in TIMES):
-            table.note(
-                Rank.CHECK, "tripped, but it has no time to restart, so it ramps at once", line
-            )
+            table.note(Rank.CHECK, "tripped, but has no time to restart, so ramps at once", line)
         elif not self.is_off(line) and self._has_times(line):
             rank = Rank.LEFT_OUT if self._output(line) else Rank.CHECK
             table.note(rank, "not tripped, so its time to restart is not used", line)
-        has_outputs = table.keys_meeting(("output_mw", "earlier_output"))
         if _status(table, line) == "running" and not has_outputs:
-            table.note(
-                Rank.CHECK, "running, but no output is given, so all of its rating is to come", line
-            )
+            table.note(Rank.CHECK, "running, but has no output, so all its rating is to come", line)
 
     def _start(self, line: Line) -> float | None:
         table, key = self._table, "hot_start_min"
         if self.is_off(line) and (minute := self._ready.minute(line)) is not None:
             return self._until(line, minute)
         if table.is_empty(line, key) and not table.is_empty(line, "slow_start"):
-            if self.is_off(line):
-                table.note(
-                    Rank.ASSUMED,
-                    "taken as the time to restart, as no hot start is given",
-                    line,
-                    "slow_start",
-                )
-            return table.number(line, "slow_start")
+            key = "slow_start"
+            table.note(Rank.ASSUMED, "taken as the time to restart, for want of another", line, key)
         return table.number(line, key)
 
     def _until(self, line: Line, minute: float) -> float:
@@ -171,7 +132,7 @@ class Restarts:
 
 
 def _settle_clock_or_duration(table: Table, fault_at: str | None) -> None:
-    """`Restart` over 15:10 is a clock time, and over 0:45 a duration. Near midnight it is either."""
+    """`Restart` over 15:10 is a clock time, and over 0:45 a duration. At night it is either."""
     column = table.columns.get("hot_start_min")
     lines = [line for line in table.rows if stamps(table.cell(line, "hot_start_min"))]
     if column is None or not lines or column.meaning.trust is Trust.SAID:
@@ -184,9 +145,7 @@ def _settle_clock_or_duration(table: Table, fault_at: str | None) -> None:
     is_soon = bool(minutes) and all(0 <= minute <= _LONG_START_MIN for minute in minutes)
     if "ready_at" not in table.columns and (is_worded or (is_long and is_soon)):
         table.adopt(table.columns.pop("hot_start_min"), "ready_at")
-        table.note(
-            Rank.ASSUMED, "read as the clock times from which the units ramp", key="ready_at"
-        )
+        table.note(Rank.ASSUMED, "read as the clock times from which units ramp", key="ready_at")
     elif is_soon or (is_long and column.meaning.unit is None):
         cure = f'if they are clock times, give --column "{column.title}=ready_at"'
         table.note(Rank.CHECK, f"read as durations; {cure}", key="hot_start_min")

@@ -16,6 +16,7 @@ from scenarios.tables.columns.quantities import NUMERIC, quantities_of
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.heads import find_head
+from scenarios.tables.settling import settle_columns
 from scenarios.tables.table import Table
 
 SETTINGS = [key.name for key in keys_of(ScenarioTable).values() if key.holds in (str, int, float)]
@@ -43,7 +44,7 @@ def settings_table(sheet: Sheet, hints: Hints) -> Table | None:
 
 def settings(table: Table, origins: Origins) -> dict[str, Any]:
     """The keys that have a value. A row that is like no key is pointed out."""
-    table.settle_columns()
+    settle_columns(table)
     every = quantities_of("scenario", ScenarioTable)
     layout, document = Layout("scenario", {key: every[key] for key in SETTINGS}), dict[str, Any]()
     for line in list(table.rows):

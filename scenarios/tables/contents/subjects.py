@@ -24,11 +24,16 @@ class Known:
     """The names that a log may use."""
 
     def __init__(self, scenario: Scenario, aliases: Iterable[tuple[str, str | None]] = ()) -> None:
-        self.loads = Names(scenario.load_named)
+        self._scenario, self.loads = scenario, Names(scenario.load_named)
         self._others: dict[str, set[str]] = {}
         for alias, name in [*aliases, *((unit.name, None) for unit in scenario.generators)]:
             self._others.setdefault(alias, set()).add(name or OTHER)
         self._aliases = Names(self._others)
+
+    def has_blocks(self, text: str) -> bool:
+        """Whether a text names a load that is cut into several pieces."""
+        load = self._scenario.load_named.get(self.loads.find(text) or "")
+        return bool(load and not load.whole and load.mw > (self._scenario.block_mw or load.mw))
 
     def find(self, text: str) -> str | None:
         """The load that a whole text names, or `OTHER`."""

@@ -1,6 +1,7 @@
 """The rows under a header: data, or a heading, a footnote or the header once more."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import median_high
 
 from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank, text_in
@@ -11,6 +12,7 @@ from scenarios.tables.rows.margins import is_note
 from scenarios.tables.vocabulary import plain_words
 
 DATA, HEADING, FOOTNOTE, HEADER = "data", "heading", "footnote", "header"
+STRAY = "row below the table that lacks cells"
 
 
 def kinds(
@@ -21,23 +23,21 @@ def kinds(
     layout: Layout,
 ) -> Iterator[str]:
     """What each row is. One that may be data with cells missing counts as data, and is refused."""
-    is_sized = bool(layout.size) and any(
-        c.meaning.quantity.holds == "number" for c in columns.values()
-    )
     used = [column for key, column in columns.items() if key != "group"]
     numeric = [column for column in used if column.meaning.quantity.holds in NUMERIC]
+    is_sized = bool(layout.size and numeric)
     filled = [sum(not is_blank(column.cell(line)) for column in used) for line in rows]
     counted = [any(is_numeric(column.cell(line)) for column in numeric) for line in rows]
+    enough = max(1, min(2 + is_sized, median_high(filled)))
     is_full = [
-        has_number and count > min(2, len(used) - 1) if is_sized else count > min(1, len(used) - 1)
-        for has_number, count in zip(counted, filled, strict=True)
+        count >= enough and (it or not is_sized) for it, count in zip(counted, filled, strict=True)
     ]
     end = max((index + 1 for index, full in enumerate(is_full) if full), default=len(rows))
     gaps = (k for k in range(max(end, 1), len(rows)) if rows[k][0] > rows[k - 1][0] + 1)
     foot = next(gaps, len(rows))
     across = {span.top for span in sheet.looks.merged if span.right > span.left}
     repeats = {text_in(line) for line in head}
-    has_headings = bool(is_sized) and filled[0] <= 1 and not counted[0] and end > 1 and any(is_full)
+    has_headings = is_sized and filled[0] <= 1 and not counted[0] and end > 1 and any(is_full)
     for index, line in enumerate(rows):
         if index == 0 and _is_numbering(line):
             yield HEADER
@@ -55,6 +55,8 @@ def kinds(
             is_prose = is_lone and len(used) > 1 and len(plain_words(text)) > 5
             is_aside = is_note(text) or is_prose or (index >= foot and len(plain_words(text)) > 3)
             yield aside if is_aside and not layout.knows(as_shown(line[1][0])) else DATA
+        elif counted[index]:
+            yield STRAY
         elif index >= foot or is_note(text):
             yield FOOTNOTE
         elif filled[index] == 1 and (

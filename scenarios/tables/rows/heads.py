@@ -50,19 +50,20 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
                 if first < index and not _stack(top[first], top[first + 1], layout, sheet, hints):
                     break
                 head = head_of(sheet, top[first : index + 1], layout, hints)
-                is_wider = head.score == best.score and first <= best.first and index <= best.stop
-                is_wider |= (
-                    first == best.first
-                    and index == best.stop
-                    and _only_units(line, ())
-                    and head.score[0] >= best.score[0]
-                )
-                if first <= MOST_ROWS_ABOVE_HEADER and (head.score > best.score or is_wider):
+                if first <= MOST_ROWS_ABOVE_HEADER and _is_better(head, first, line, index, best):
                     best = head._replace(first=first, stop=index + 1)
     except InputError:
         if sheet.name:  # For a CSV file it may only mean that the delimiter is another.
             raise
     return best
+
+
+def _is_better(head: Head, first: int, last: Line, index: int, best: Head) -> bool:
+    """Of equals, one that takes in a row next to the best so far wins, as does a row of units."""
+    if first == best.first and index == best.stop and _only_units(last, ()):
+        return head.score[0] >= best.score[0]
+    is_wider = first <= best.first and index <= best.stop
+    return head.score > best.score or (head.score == best.score and is_wider)
 
 
 def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -> Head:
@@ -117,7 +118,7 @@ def _only_units(line: Line, naming: Sequence[int]) -> bool:
 
 
 def _titles(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
-    """An upper cell also heads the columns to its right, as far as it is merged or they are empty."""
+    """An upper cell also heads the columns to its right, as far as it is merged or is alone."""
     width = min(MOST_COLUMNS, max(len(cells) for _, cells in lines))
     rows = [[*map(as_shown, cells[:width]), *[""] * (width - len(cells))] for _, cells in lines]
     for (number, _), upper, lower in zip(lines, rows, rows[1:], strict=False):
@@ -132,12 +133,6 @@ def _titles(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
 def _joined(parts: Sequence[str]) -> str:
     first, *rest = [*dict.fromkeys(part for part in parts if squashed(part)), ""]
     for part in rest[:-1]:
-        is_unit = _only_units((0, [part]), ())
-        first += (
-            ""
-            if squashed(part) == "text"
-            else f" ({part.strip('()[]')})"
-            if is_unit
-            else f" {part}"
-        )
+        if squashed(part) != "text":
+            first += f" ({part.strip('()[]')})" if _only_units((0, [part]), ()) else f" {part}"
     return first or parts[-1]

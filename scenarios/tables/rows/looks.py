@@ -1,5 +1,6 @@
-"""What a sheet hides, strikes out, colours or remarks on. None of it is a value, so it is told."""
+"""What a sheet merges, hides, strikes out, colours or remarks on."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,6 +10,15 @@ from scenarios.tables.cells.sheets import Line, Looks, letters
 from scenarios.tables.columns.assignment import Column
 
 _CURE = 'leave a row out with --word "NAME=ignore"'
+
+
+def merged_rows(looks: Looks, rows: Sequence[Line]) -> dict[tuple[int, int], int]:
+    """By row and column, over how many of some rows a cell is merged."""
+    numbers, found = [line[0] for line in rows], dict[tuple[int, int], int]()
+    for top, bottom, left, _ in looks.merged:
+        within = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        found |= {(row, left): len(within) for row in within}
+    return found
 
 
 def remarks_on(

@@ -30,7 +30,7 @@ class Margin(NamedTuple):
     row: int
     text: str
     kind: str
-    """"title", "heading" or "footnote"."""
+    """Such as "title", "heading" or "footnote"."""
 
 
 class Margins:
@@ -103,7 +103,11 @@ def fault_times(text: str) -> Iterator[str]:
 def may_matter(text: str) -> bool:
     """Whether a title says something about the numbers, such as a unit or a key to them."""
     words = {word.text for word in split(text).words}
-    return bool("=" in text or [*_units(text)] or words & {"thousand", "thousands", "000", "%"})
+    return bool(
+        "=" in text
+        or [*_units(text)]
+        or words & {"thousand", "thousands", "000", "%", "priority", "critical"}
+    )
 
 
 def is_note(text: str) -> bool:

@@ -1,0 +1,65 @@
+"""A workbook that is a whole scenario: which sheet gives what, and which are left over."""
+
+import os
+from collections.abc import Mapping
+from itertools import islice
+from pathlib import Path
+
+from scenarios.errors import refusal
+from scenarios.reading import Omission, Rank, notify, recording
+from scenarios.schema.hints import FileTable
+from scenarios.tables.cells.sheets import Sheet
+from scenarios.tables.cells.units import squashed
+from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.files import choose, sheets_of
+from scenarios.tables.hints import Hints
+from scenarios.tables.rows.heads import find_head
+
+
+class Book:
+    """Hands out each sheet once. `spare` has those that nobody has asked for."""
+
+    def __init__(self, path: Path, layouts: Mapping[str, Layout], hints: Hints) -> None:
+        self._file, self._layouts, self._hints = os.fspath(path), layouts, hints
+        source = FileTable.model_construct(file=self._file)
+        self.spare = sheets_of(source, Path(), list(layouts.values()), hints)
+
+    def named(self, layout: Layout) -> list[Sheet]:
+        """The sheets that are called as a layout is."""
+        return [self._take(s) for s in self.spare if squashed(s.name) in layout.sheet_names]
+
+    def costs(self) -> Sheet | None:
+        """A sheet of loads may have values of lost load too, and a template's may have no rows."""
+        kinds = ("loads", "generators")
+        free = [s for s in self.spare if not any(self._suits(s, kind) for kind in kinds)]
+        sheet = choose(free, self._layouts["costs"], self._hints)
+        has_rows = sheet and any(islice(self._take(sheet).lines(), 1, 2))
+        return sheet if has_rows else None
+
+    def needed(self, kind: str, layout: Layout) -> Sheet:
+        """The sheet of "loads" or "generators"."""
+        other = "generators" if kind == "loads" else "loads"
+        free = [s for s in self.spare if self._suits(s, kind) or not self._suits(s, other)]
+        if (sheet := choose(free, layout, self._hints)) is None:
+            columns = " and ".join(need[0] for need in layout.needs[:2])
+            cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
+            cure = f"name it with --{kind} FILE#SHEET, or its columns with --column"
+            raise refusal(self._file, f"{cause}; {cure}")
+        return self._take(sheet)
+
+    def close(self, aloud: bool) -> None:
+        """Add the spare sheets to the reading."""
+        spare = [sheet for sheet in self.spare if any(sheet.lines())]
+        with recording() as reading:
+            why = "no table that the scenario needs"
+            reading.left_out += [Omission(self._file, sheet.place(), "", why) for sheet in spare]
+        if spare and aloud:
+            names = ", ".join(repr(sheet.name) + " (hidden)" * sheet.hidden for sheet in spare)
+            notify(self._file, f"sheets not used: {names}", rank=Rank.LEFT_OUT)
+
+    def _suits(self, sheet: Sheet, kind: str) -> bool:
+        return find_head(sheet, self._layouts[kind], self._hints).suits(self._layouts[kind])
+
+    def _take(self, sheet: Sheet) -> Sheet:
+        self.spare = [other for other in self.spare if other is not sheet]
+        return sheet

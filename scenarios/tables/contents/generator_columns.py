@@ -1,0 +1,62 @@
+"""The columns of a table of generators, by their headers or by what they hold."""
+
+from functools import partial
+
+from scenarios.limits import MOST_GENERATORS
+from scenarios.schema.scenario import GeneratorTable
+from scenarios.tables.cells.spelling import answer_of
+from scenarios.tables.columns.assignment import Column
+from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.columns.quantities import quantities_of
+from scenarios.tables.contents.moments import is_one_event
+from scenarios.tables.contents.names import guess_names
+from scenarios.tables.contents.restarts import STATES, TIMES, said_off, status_of
+from scenarios.tables.guessing import are_short, guess
+from scenarios.tables.table import Table
+
+
+class GeneratorsLayout(Layout):
+    """The columns of a table of generators."""
+
+    noun, most_rows, size = "generators", MOST_GENERATORS, "rated_mw"
+    needs = (("name", "group"), ("rated_mw",), ("ramp_mw_per_min", "ramp_curve", "ramp_time"))
+    vital = ("status", "hot_start_min")
+    released = (
+        "name rated_mw ramp_mw_per_min ramp_curve output_mw tripped tripped_at_min "
+        "restart_wait_min cold_extra_min cooling_per_min hot_start_min"
+    )
+
+    def __init__(self) -> None:
+        super().__init__("generators", quantities_of("generators", GeneratorTable))
+        self.tests |= {
+            "status": status_of,
+            "tripped": lambda cell: answer_of(cell) is not None or status_of(cell),
+            "running": lambda cell: answer_of(cell) is not None,
+        }
+
+
+def guess_generator_columns(table: Table) -> None:
+    """Find what no header names."""
+    if "rated_mw" not in table.columns and (column := table.columns.pop("derated", None)):
+        table.adopt(column, "rated_mw")
+    if not table.keys_meeting(("name", "group")):
+        guess_names(table)
+    if not table.keys_meeting(GeneratorsLayout.needs[2]):
+        guess(table, "ramp_mw_per_min")
+    if not table.keys_meeting(STATES) and not guess(table, "tripped"):
+        guess(
+            table,
+            "status",
+            partial(are_short, table),
+        )
+    if table.keys_meeting(STATES) and not table.keys_meeting(TIMES):
+        guess(table, "hot_start_min")
+        guess(table, "ready_at", lambda column: not is_one_event(column.sample(table.rows)))
+    if "earlier_output" not in table.columns:
+        guess(table, "output_mw", partial(_is_output, table))
+
+
+def _is_output(table: Table, column: Column) -> bool:
+    """Whether a column of powers has something for the running units, and for no others."""
+    pairs = [(said_off(table, line), table.glance(line, column) > 0) for line in table.rows]
+    return (False, True) in pairs and (True, False) in pairs and (True, True) not in pairs

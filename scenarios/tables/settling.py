@@ -1,0 +1,64 @@
+"""The last word on a table's columns, once all guesses are made."""
+
+from collections.abc import Sequence
+
+from restoration.errors import suggestion
+from scenarios.reading import Rank, some
+from scenarios.schema.findings import shown
+from scenarios.tables.cells.sheets import is_blank
+from scenarios.tables.columns.assignment import Column
+from scenarios.tables.columns.layouts import Trust
+from scenarios.tables.columns.quantities import NUMERIC
+from scenarios.tables.table import Table
+
+
+def settle_columns(table: Table) -> None:
+    """Choose between columns for one quantity, and take a missing unit from the margins."""
+    for key, column in list(table.columns.items()):
+        quantity, unit = column.meaning[:2]
+        for rival in table.assignment.rivals.get(key, ()):
+            _settle_rivals(table, column, rival)
+        is_open = unit is None and quantity.holds == "number" and not column.meaning.remark
+        if is_open and (stated := table.margins.unit(quantity.dimensions)):
+            table.columns[key] = column._replace(meaning=column.meaning._replace(unit=stated[0]))
+            table.note(Rank.ASSUMED, f"read in {stated[0].text}, as row {stated[1]} says", key=key)
+
+
+def require(table: Table, need: Sequence[str], what: str, example: str) -> None:
+    """Report once that no column meets a need."""
+    if not table.keys_meeting(need):
+        spare = table.account.spare_titles()
+        cure = f"; if one of {some([*map(shown, spare)], 12)} gives it, say so"
+        cure += f', as in --column "HEADER={example}"'
+        hint = suggestion(need[0], spare) or cure * bool(spare)
+        table.lacks(need[0], f"the header has no column {what}{hint}")
+
+
+def _settle_rivals(table: Table, column: Column, rival: Column) -> None:
+    hidden, (ours, theirs) = table.sheet.looks.hidden_columns, (column.meaning, rival.meaning)
+    is_tie = theirs.rank == ours.rank and (rival.position in hidden) == (column.position in hidden)
+    key, title = table.layout.label(ours.key), shown(column.title)
+    if ours.quantity.holds in NUMERIC and _agree(table, column, rival):
+        table.account.set_aside(rival, f"agrees with {title}")
+    elif ours.quantity.holds == "name" and rival.title != column.title:
+        table.account.set_aside(rival, "another name")
+    elif theirs.unit and theirs.fit[:1] > (ours.fit[:1] or (0,)):
+        table.account.set_aside(rival, f"{title} needs no conversion")
+    elif is_tie and (table.layout.insists(ours.key) or ours.trust <= Trust.KEY):
+        cure = f'drop one, as in --column "{rival.title}=ignore"'
+        table.lacks(ours.key, f"gives {key}, and so does {column}; {cure}", str(rival))
+    elif is_tie or theirs.trust < Trust.FAINT:
+        cure = f'--column "{column.title}=ignore" changes that'
+        table.account.set_aside(rival, f"{key} is taken from {title}; {cure}", Rank.CHECK)
+
+
+def _agree(table: Table, one: Column, other: Column) -> bool:
+    """Whether two columns give the same figures, but for rounding."""
+    if one.meaning.fit[:1] not in ((), other.meaning.fit[:1]):
+        return False
+    for line in table.rows:
+        ours, theirs = table.glance(line, one), table.glance(line, other)
+        is_unread = not ours and one.cell(line) != other.cell(line) and not is_blank(one.cell(line))
+        if is_unread or abs(ours - theirs) > 0.01 * abs(ours):
+            return False
+    return True
