@@ -13,10 +13,11 @@ from scenarios.networks.units import TECHNOLOGIES
 from scenarios.schema.hints import FileTable
 from scenarios.schema.keys import keys_of
 from scenarios.schema.scenario import ScenarioTable
+from scenarios.tables.vocabulary import listed, vocabulary
 from tests.python_reference import python_reference
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = [DOCS / f"{name}.md" for name in ("files", "networks", "damage-functions")]
+PAGES = [DOCS / f"{name}.md" for name in ("files", "networks", "damage-functions", "vocabulary")]
 MARKED = re.compile(r"^<!-- (\w+) -->\n(?:\|.*\n)*", re.MULTILINE)
 
 
@@ -69,8 +70,60 @@ def curves():
         yield f"`{name}`", it.money, *(f"{it.curve(m) / 1000:,.3f}" for m in minutes)
 
 
+def headers(kind):
+    yield "key", "headers", "meaning, if it is no key of a scenario"
+    for key, entry in vocabulary("columns")[kind].items():
+        if isinstance(entry, dict) and entry.get("names"):
+            names = listed(entry["names"]) + listed(entry.get("loose", ""))
+            names = ", ".join("its unit alone" if name == "-" else name for name in names)
+            is_idle = key == "idle"
+            yield (
+                "" if is_idle else f"`{key}`",
+                names,
+                entry.get("meaning", "Has no bearing on the plan." * is_idle),
+            )
+
+
+def units():
+    words = vocabulary("units")
+    yield "of", "spellings"
+    for name, entry in words["dimensions"].items():
+        prefixes = f"; with {', '.join(words['prefixes'].values())}" * entry.get("prefixed", False)
+        yield name, ", ".join(entry["sizes"].values()) + prefixes
+    names = [name for code, text in words["currencies"].items() for name in [code, *listed(text)]]
+    yield "money", f"`{', '.join(names)}`, and in brackets any code of three capitals"
+    yield "multiples of money", ", ".join(words["multiples"].values())
+
+
+def sectors():
+    yield "sector", "curve", "kW a customer", "words", "near it"
+    for name, it in vocabulary("words")["sectors"].items():
+        yield name, f"`{it['curve']}`", str(it["kw"]), it["words"], it["near"]
+
+
+def cell_words():
+    words = vocabulary("words")
+    yield "stands for", "words"
+    yield from ((name, words[name]) for name in ("empty", "unknown", "sums"))
+    nouns = {
+        "flags": "",
+        "levels": "level ",
+        "unit_statuses": "a unit: ",
+        "feeder_statuses": "a feeder: ",
+        "controls": "control: ",
+        "actions": "in a log: ",
+    }
+    for table, noun in nouns.items():
+        yield from ((noun + name, text) for name, text in words[table].items())
+
+
 SCHEMA = [*with_those_within(ScenarioTable), *with_those_within(FileTable)]
 TABLES = {make.__name__: make for make in (input_limits, technologies, districts, curves)}
+TABLES |= {make.__name__: make for make in (units, sectors, cell_words)}
+TABLES |= {
+    f"{kind.removesuffix('s')}_headers": partial(headers, kind)
+    for kind in ("loads", "generators", "plan", "costs")
+}
 TABLES |= {table.__name__: partial(keys, table) for table in SCHEMA}
 
 

@@ -100,9 +100,9 @@ def _entry(
 
 def _is_metered(mw: float, load: Load, pieces: Counter[float]) -> bool:
     """Whether a size is what a meter may show for a whole load, with or without its surge."""
-    peak = load.cold_load.peak if load.cold_load else 1
+    most = load.demand_mw(load.mw, math.inf)
     is_untouched = math.fsum(pieces.elements()) > load.mw - SIZE_TOLERANCE_MW
-    return is_untouched and 1 - METERED <= mw / load.mw <= peak * (1 + METERED)
+    return is_untouched and (1 - METERED) * load.mw <= mw <= (1 + METERED) * most
 
 
 def _pieces_of(mw: float, pieces: Counter[float]) -> tuple[float, ...]:
