@@ -70,6 +70,7 @@ class Table:
         if not any(head.score):
             wanted = ", ".join(need[0] for need in layout.needs)
             cause = f"found no header of a table of {layout.noun}, with the columns {wanted}"
+            cause += '; name them, as in --column "HEADER=KEY (UNIT)"'
             raise refusal(sheet.file, cause, sheet.place(lines[0][0]))
         if len(lines) - head.stop > layout.most_rows:
             raise refusal(sheet.file, too_many(layout.noun, layout.most_rows), sheet.place())

@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 
 from scenarios.damage import damage_functions
 from scenarios.errors import refusal
-from scenarios.names import gist
+from scenarios.names import Names, gist
 from scenarios.schema import scenario as schema
 from scenarios.schema.findings import shown
 from scenarios.schema.keys import Key, Table, keys_of
@@ -59,7 +59,9 @@ def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
         own = list(dict.fromkeys(name for row in rows for name in row))
         names = [key.name for key in keys]
         names[3:3] = [name for name in own if name not in names]
-        sheet = _sheet(book, title, names, [[row.get(name) for name in names] for row in rows])
+        is_taken = title == "Loads" and Names(document.get("costs", {})).find("customers")
+        header = ["customer count" if is_taken and it == "customers" else it for it in names]
+        sheet = _sheet(book, title, header, [[row.get(name) for name in names] for row in rows])
         for key in keys:
             meaning = (key.in_a_cell.format(key.example) or key.meaning).replace("`", "")
             lines.append([title, key.name, key.unit, key.default, meaning])

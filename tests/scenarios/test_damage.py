@@ -66,7 +66,7 @@ def test_a_scenario_takes_the_money_of_its_curves():
         (case(HOMES, cost_factors={"lbnl": 2}), "did you mean 'lbnl2015'"),
         (case(HOMES, cost_factors={"lbnl2015": -2}), "cost_factors.lbnl2015: must be above 0"),
         (case("lbnl2015:residental"), "did you mean 'lbnl2015:residential'"),
-        (case("residential"), "the bundled ones are 'kile:residential', 'lbnl2015:residential'"),
+        (case("agriculture"), "the bundled ones are 'kile:agriculture'"),
     ],
 )
 def test_money_is_not_mixed_without_a_factor(data, words):

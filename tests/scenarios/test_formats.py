@@ -24,6 +24,7 @@ STORED = Path(__file__).parent / "format-1"
         ("saved.json", "typed-plan.csv", 849_868.872),
         ("saved.xlsx", "typed-plan.csv", 849_868.872),
         ("tables.toml", None, 242_741.667),
+        ("clock.toml", None, 746_402.302),
         ("imported.toml", None, 300_575.041),
     ],
 )
@@ -51,10 +52,18 @@ def test_a_stored_network_still_has_the_same_flow(name, figures, tmp_path):
     assert scenarios.load(tmp_path / name) == scenario
 
 
+def test_names_that_now_look_like_marks_or_sums_stay_names_in_a_stored_workbook(tmp_path, recwarn):
+    stored = scenarios.load(STORED / "odd-names.json")
+    assert scenarios.load(STORED / "odd-names.xlsx") == stored
+    scenarios.save(stored, tmp_path / "again.xlsx")
+    assert scenarios.load(tmp_path / "again.xlsx") == stored
+
+
 def test_every_key_is_in_a_stored_file():
     text = "".join(path.read_text("utf-8") for path in STORED.glob("*.toml"))
     keys = {key for table in SCHEMA for key in table.model_fields}
-    assert keys <= set(re.findall(r"(\w+)(?: =|\])", text))
+    columns = (STORED / "clock.csv").read_text("utf-8").partition("\n")[0].split(",")
+    assert keys <= {*re.findall(r"(\w+)(?: =|\])", text), *columns}
 
 
 def test_a_newer_format_says_to_upgrade():

@@ -11,7 +11,7 @@ import sim
 from restoration import Row
 from tests.cases import linear
 
-FAULTS = Path(__file__).parent / "faults"
+FAULTS = Path(__file__).parent / "faults/sheets"
 VAN = [("farm", 1, 1, {"crew": "van", "switch_min": 60}), ("homes", 6, 1), ("shops", 4, 100)]
 """Homes and shops close at 60 in the fixed order, at 6 and 10 if ranked, and best at 10 and 4."""
 

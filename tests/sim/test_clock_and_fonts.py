@@ -13,7 +13,7 @@ from scenarios import InputWarning
 from sim import plots
 from tests.cases import linear
 
-JAPANESE = Path(__file__).parent / "faults/japanese.toml"
+JAPANESE = Path(__file__).parent / "faults/tables/japanese.toml"
 LATE = linear([("a", 10, 9), ("b", 20.5, 1), ("c", 99, 1)], fault_at="23:45", horizon_min=60)
 
 

@@ -130,7 +130,7 @@ def test_a_search_still_gets_ctrl_c_and_the_caller_gets_its_handlers_back(cli, m
         ("plan nara-4 --gap small --json", "--gap"),
         ("plan nara-4 --method best --json", "--method"),
         ("plan nara-4 --json --gap", "--gap"),
-        ("check nara-4 --json", "Missing argument"),
+        ("study --json", "Missing argument"),
         ("plan nara-4 more --json", "more"),
         ("paln nara-4 --json", "paln"),
         ("--json", "--json"),

@@ -84,11 +84,14 @@ def assign(
     """Give each quantity its best column. A hidden or an empty one loses to its equal."""
     result = Assignment({}, {}, [], set())
     judged = []
-    for column in candidates(sheet, titles, layout, hints, result.ignored):
+    found = candidates(sheet, titles, layout, hints, result.ignored)
+    numeric = {column.position for column in found if column.meaning.key == layout.size}
+    for column in found:
         cells, meaning = column.sample(rows), column.meaning
-        is_unfit = meaning.trust is not Trust.SAID and 2 * fitting(meaning, cells, layout) < len(
-            cells
-        )
+        is_unfit = 2 * fitting(meaning, cells, layout) < len(cells)
+        if meaning.key == "name" and column.position in numeric:  # As `Load` may be.
+            is_unfit |= all(map(is_numeric, cells))
+        is_unfit &= meaning.trust is not Trust.SAID
         is_void = not cells and meaning.trust > Trust.KEY
         is_hidden = column.position in sheet.looks.hidden_columns
         judged.append(((is_unfit, is_void, meaning.rank, is_hidden), column))

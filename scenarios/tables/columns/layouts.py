@@ -78,7 +78,7 @@ class Layout:
     vital: Sequence[str] = ()
     """Keys beside the needs whose column is refused, and not passed over, if it cannot be read."""
     released = ""
-    """The keys in the header of a workbook that the first release wrote."""
+    """The keys in the header of a workbook of the first release. Shares stood after the third."""
     bare = False
     """Whether a header may have no more words outside brackets than a name and a unit."""
 
@@ -141,10 +141,9 @@ class Layout:
 
     def was_released(self, titles: Sequence[str]) -> bool:
         """Whether a header is one that the first release wrote into its workbooks."""
-        return (
-            bool(self.released)
-            and [t for t in titles if t in self.quantities] == self.released.split()
-        )
+        first, rest = self.released.split()[:3], self.released.split()[3:]
+        ends = [*titles[: len(first)], *titles[len(titles) - len(rest) :]]
+        return bool(first) and ends == first + rest
 
     def knows(self, name: str) -> bool:
         """Whether a text is known as the name of a row, however much it looks like a footnote."""
@@ -205,7 +204,8 @@ class Layout:
             named.update(word for s in others for word in header.words[s.first : s.stop])
         rest = [word for word in before + after if word not in named and not self._is_idle(word)]
         unknown = [w for w in rest if w.text not in quantity.qualifiers | quantity.preferred]
-        clashes = [s.unit for s in others if _is_unit(s, header, unknown)]
+        amperes = [word for word in after if word.text == "a" and word.aside and word not in named]
+        clashes = [s.unit for s in others if _is_unit(s, header, unknown + amperes)]
         if clashes and not (unit and clashes[0].dimension in quantity.dimensions):
             return None
         if unit and clashes and all(clash[:2] == unit[:2] for clash in clashes):

@@ -44,7 +44,10 @@ class CostsLayout(Layout):
             return [values(f"at.{minutes!r}", stretch and stretch.unit, header)]
         if stretch is None:
             return super().interpret(title)
-        return [values(f"per.{name}", stretch.unit, header)._replace(remark=remark)]
+        corner = [
+            m._replace(trust=Trust.LOOSE) for m in super().interpret(name) if m.key == "curve"
+        ]
+        return [values(f"per.{name}", stretch.unit, header)._replace(remark=remark), *corner]
 
     def label(self, key: str) -> str:
         outer, _, inner = key.partition(".")

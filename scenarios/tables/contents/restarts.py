@@ -50,6 +50,11 @@ class Restarts:
             table.leave_out((line, why, Rank.ASSUMED) for line in gone)
         self._tripped_at = trips.minutes(table, may_be_earlier=True)
         _settle_clock_or_duration(table, trips.fault_at)
+        if not any(
+            table.is_empty(it, "hot_start_min") > table.is_empty(it, "slow_start")
+            for it in table.rows
+        ):
+            table.set_aside("slow_start", "the units are taken to be hot", Rank.ASSUMED)
         self._ready = Moments(table, "ready_at", trips.fault_at)
         self._off = {line[0]: self._state(line) for line in table.rows}
         for line in table.rows if is_whole else ():

@@ -44,7 +44,7 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
             data = sum(map(layout.is_data, line[1][:MOST_COLUMNS]))
             if data and best.suits(layout) and best.score[1] > 1:
                 break
-            if 2 * data > filled(line):
+            if 2 * data > filled(line) or (data and filled(line) <= sum(map(bool, best.titles))):
                 continue
             for first in range(index, max(-1, index - DEEPEST), -1):
                 if first < index and not _stack(top[first], top[first + 1], layout, sheet, hints):
@@ -63,6 +63,7 @@ def _is_better(head: Head, first: int, last: Line, index: int, best: Head) -> bo
     if first == best.first and index == best.stop and _only_units(last, ()):
         return head.score[0] >= best.score[0]
     is_wider = first <= best.first and index <= best.stop
+    is_wider |= sum(map(bool, best.titles)) == 1 < filled(last)  # That was a title.
     return head.score > best.score or (head.score == best.score and is_wider)
 
 
@@ -72,6 +73,7 @@ def head_of(sheet: Sheet, lines: Sequence[Line], layout: Layout, hints: Hints) -
     found = candidates(sheet, ["" if layout.is_data(t) else t for t in titles], layout, hints)
     if any(map(layout.is_data, titles)):  # It takes more than a likeness to make this a header.
         found = [column for column in found if column.meaning.trust <= Trust.NAMED]
+        found *= len({column.position for column in found}) > 1
     best = {column.position: column.meaning for column in reversed(found)}.values()
     keys = {meaning.key for meaning in best if meaning.trust < Trust.MODIFIED}
     clean = sum(not m.remark and (bool(m.unit) or not m.quantity.dimensions) for m in best)
