@@ -95,7 +95,7 @@ class Assembly:
         if trips.latest and "start_min" not in self.document:
             self.document["start_min"] = trips.latest
             cause = f"restoration starts with the last trip, {trips.latest:.3g} min after the fault"
-            notify(self.file, cause, "start_min", Rank.ASSUMED)
+            notify(self.file, cause, "start_min", Rank.CHECK if trips.latest > 10 else Rank.ASSUMED)
         for table in self._tables:
             table.finish()
             self.origins.faults += table.faults

@@ -21,7 +21,7 @@ _DAYS_LATER = re.compile(r" ?\(?\+([1-9]\d{0,3})(?: ?d|(?=\)))\)?$")
 def stamps(value: object) -> list[Stamp]:
     """Each way to read a value as a clock time: two for `01/02/2026 14:32`, none for `soon`."""
     if isinstance(value, time | datetime):
-        return [value]
+        return [value] * (1900 < dated(value).year < 2200)
     if not isinstance(value, str) or len(value) > 60:
         return []
     text = unicodedata.normalize("NFKC", value).strip().lstrip("'")
@@ -51,7 +51,7 @@ def _parsed(text: str) -> list[Stamp]:
         except (ValueError, OverflowError):
             continue
         if one == other:
-            found.append(one)
+            found += stamps(one)
         elif one.day != other.day:
             found.append(one.timetz())
         else:  # It has a day and a month, and `_NO_YEAR`.

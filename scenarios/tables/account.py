@@ -11,7 +11,7 @@ from scenarios.tables.columns.assignment import Assignment, Column
 from scenarios.tables.columns.headers import split
 from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.rows.looks import remarks_on
-from scenarios.tables.rows.margins import Margins, may_matter
+from scenarios.tables.rows.margins import Margins, is_status, may_matter
 
 _SAID = "as you said"
 _CURE = '; --column "HEADER=KEY (UNIT)" says what one holds'
@@ -150,6 +150,7 @@ class Account:
             )
             if kind != "title" or (may_matter(text) and not is_read):
                 is_usual = kind in ("heading", "footnote") and (is_read or not may_matter(text))
+                is_usual &= not (kind == "heading" and is_status(text))
                 rank = Rank.LEFT_OUT if is_usual else Rank.CHECK
                 self.note(rank, f"left out: a {kind}", row, text, "")
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from restoration.errors import suggestion
 from scenarios.reading import Rank, some
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import is_blank
 from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Trust
@@ -41,7 +42,13 @@ def _settle_rivals(table: Table, column: Column, rival: Column) -> None:
     if ours.quantity.holds in NUMERIC and _agree(table, column, rival):
         table.account.set_aside(rival, f"agrees with {title}")
     elif ours.quantity.holds == "name" and rival.title != column.title:
-        table.account.set_aside(rival, "another name")
+        cells = rival.sample(table.rows)
+        if (
+            not all(map(is_figure, cells))
+            or (len(set(cells)) == len(cells) > 2)
+            or ours.key == "group"
+        ):
+            table.account.set_aside(rival, "another name")
     elif theirs.unit and theirs.fit[:1] > (ours.fit[:1] or (0,)):
         table.account.set_aside(rival, f"{title} needs no conversion")
     elif is_tie and (table.layout.insists(ours.key) or ours.trust <= Trust.KEY):

@@ -27,6 +27,8 @@ from scenarios.tables.rows.margins import Margins
 from scenarios.tables.rows.rewording import reworded
 
 Value = TypeVar("Value")
+_AMOUNTS = ("power", "apparent", "reactive", "current", "energy", "money/time")
+"""The dimensions of what adds up over rows."""
 
 
 class Table:
@@ -83,7 +85,8 @@ class Table:
 
     def _sort_rows(self, head: list[Line]) -> None:
         kinds = list(body.kinds(self.sheet, head, self.rows, self.columns, self.layout))
-        rows, self.rows, group = self.rows, [], ""
+        titles = [margin.text for margin in self.margins.rows[-1:] if body.HEADER in kinds[1:]]
+        rows, self.rows, group = self.rows, [], "".join(titles)
         for line, kind in zip(rows, kinds, strict=True):
             group = as_shown(self.cell(line, "group")) or group
             if line[0] in self._ignored or kind == body.HEADER:
@@ -239,7 +242,13 @@ class Table:
             return None
         (quantity, unit), read = column.meaning[:2], self._numbers.read
         is_count = quantity.holds == "count"
-        return self.read(line, key, lambda cell: read(cell, quantity.dimensions, unit, is_count))
+        found = self.read(line, key, lambda cell: read(cell, quantity.dimensions, unit, is_count))
+        if found and self.sheet.looks.merged and (count := self.merged_over(line, key)) > 1:
+            is_amount = is_count or found.unit.dimension in _AMOUNTS
+            if is_amount and key not in self.layout.of_each:
+                self.note(Rank.CHECK, "merged, so it counts once, in equal parts", line, key)
+                return found._replace(value=found.value / count)
+        return found
 
     def number(self, line: Line, key: str) -> float | None:
         """The same where the dimension is not in doubt."""

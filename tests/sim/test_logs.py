@@ -47,6 +47,13 @@ def closings(tmp_path, monkeypatch):
         "Time,Feeder,Action|23:45,Mill,Close|23:50,Dairy,Close|00:15,Mill,Closed after trip",
         "Time,Feeder,Action,MW|23:45,Mill,Close,6|23:45,Mill,Lockout,0|23:50,Dairy,On,4|00:15,Mill,On,5.5",
         "Time,Feeder,Action,Result|23:45,Mill,Close,Failed|23:50,Dairy,Close,OK|00:15,Mill,Close,OK",
+        "Date,Time,Feeder|05/01/2026,23:50,Dairy|,00:15,Mill",
+        "Feeder,Action|Mill,closed 00:15|Dairy,closed at 23:50",
+        "Feeder,Time off,Duration (min)|Mill,23:40,35|Dairy,23:40,10",
+        "Feeder,Time (mm:ss)|Dairy,10:00|Mill,35:00",
+        "Feeder,Time,Actual|Dairy,23:45,23:50|Mill,23:55,00:15",
+        "Feeder,Time,Closed|Mill,23:45,N|Dairy,23:50,Y|Mill,00:15,Y",
+        "Time,Feeder,Action|23:50,Dairy,Closed|23:55,Dairy,Trip reset|00:15,Mill,CLOSED from OPEN",
         "Time,Feeder,Remarks|23:45,Mill,did not close|23:50,Dairy,|00:15,Mill,",
     ],
 )
@@ -54,9 +61,12 @@ def test_only_the_closings_that_held_count_in_the_order_of_their_times(closings,
     assert closings(log) == ([("Dairy", 10), ("Mill", 35)], [])
 
 
-def test_a_feeder_that_locked_out_is_missing(closings):
-    log = "Time,Feeder,Action|23:50,Dairy,Close|23:55,Mill,Close|23:56,Mill,Lockout"
-    assert closings(log)[1] == ["missing"]
+@pytest.mark.parametrize(
+    "action",
+    ["Closed then lockout", "Unable to close", "Didn't close", "To be closed", "Auto reclose on"],
+)
+def test_a_feeder_that_did_not_come_back_is_missing(closings, action):
+    assert closings(f"Time,Feeder,Action|23:50,Dairy,Close|23:55,Mill,{action}")[1] == ["missing"]
 
 
 def test_offsets_count_if_the_fault_has_one(closings):

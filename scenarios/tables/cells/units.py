@@ -156,14 +156,24 @@ def money_of(words: Sequence[str], any_code: bool = False) -> Unit | None:
     """Money such as `kEUR`, `2013 US$`, `£m` or `cents`; no words are money of no currency."""
     years = [int(word) for word in words if YEAR.fullmatch(word)]
     name = "".join(word for word in words if not YEAR.fullmatch(word))
-    for multiple, size in [("", Fraction(1)), *_multiples().items()]:
-        for rest in (name.removeprefix(multiple), name.removesuffix(multiple)):
-            is_code = any_code and re.fullmatch("[a-z]{3}", rest) and name not in _multiples()
-            code = currencies().get(rest, rest.upper() if is_code else None if rest else "")
-            if code is not None and (code or not years) and len(name) - len(rest) == len(multiple):
-                text = f"{float(size):g} " * (size != 1) + code
-                return Unit("money", size, text.strip(), code, years[0] if years else None)
-    return None
+    splits = [
+        (name[len(multiple) :] if is_first else name[: len(name) - len(multiple)], size, is_first)
+        for multiple, size in [("", Fraction(1)), *_multiples().items()]
+        for is_first in (True, False)
+        if (name.startswith if is_first else name.endswith)(multiple)
+    ]
+    known = [(currencies()[rest], size) for rest, size, _ in splits if rest in currencies()]
+    known += [("", size) for rest, size, _ in splits if not rest and not years]
+    known += [
+        (rest.upper(), size)
+        for rest, size, is_first in splits
+        if any_code and is_first and re.fullmatch("[a-z]{3}", rest)
+    ]
+    if not known:
+        return None
+    code, size = known[0]
+    text = f"{float(size):.12g} " * (size != 1) + code
+    return Unit("money", size, text.strip(), code, years[0] if years else None)
 
 
 def examples_of(dimensions: Sequence[str]) -> list[str]:

@@ -134,6 +134,7 @@ def fitting(meaning: Meaning, cells: Sequence[Cell], layout: Layout) -> int:
         if test:
             return bool(test(cell))
         is_number = holds != "clock" and is_numeric(cell)
+        is_number &= "time" in meaning.quantity.dimensions or not stamps(cell)
         return is_number or (holds in ("moment", "clock") and bool(stamps(cell)))
 
     return sum(isinstance(cell, Unusable) or is_fit(cell) for cell in cells)

@@ -8,13 +8,16 @@ from scenarios.tables.vocabulary import phrases
 _VOLTAGE = re.compile(r"(?<![\d./,])(\d{1,3}(?:[.,]\d{1,3})?) ?kV\b", re.IGNORECASE)
 _FACTOR = r"(?:\bp\.?f\b\.?|\bpower factor|\bcos ?(?:φ|phi))"
 _POWER_FACTOR = re.compile(
-    rf"{_FACTOR}(?:[ :=]|of|is|assumed)*(0?[.,]\d+|1(?:\.0+)?(?![\d.,]))|(0[.,]\d+) ?{_FACTOR}",
+    rf"{_FACTOR}(?:[ :=]|of|is|assumed)*(0?[.,]\d+|1(?:\.0+)?(?![\d.,]))"
+    rf"|(0[.,]\d+|\d\d(?= ?%)) ?%? ?{_FACTOR}",
     re.I,
 )
 _NUMBER_FIRST = re.compile(
     r"(?<![\d.])(\d{1,3}) ?(?:=|:|-|–|is|being)? ?(?:the )?([a-z][a-z -]*)", re.I
 )
 _NUMBER_LAST = re.compile(r"([a-z][a-z -]*?) ?[=:] ?(\d{1,3})\b", re.IGNORECASE)
+_SHED = re.compile(r"\b(?:shed|drop|trip|off\b)", re.IGNORECASE)
+"""What is shed first is restored last."""
 _COMPARISON = re.compile(
     r"\b(?:(high|larg|bigg)|low|small)(?:er|est)?"
     r"(?: (?:number|value|score)s?(?: ?=| is| are| means| go)?"
@@ -40,8 +43,8 @@ def facts_in(text: str) -> tuple[str, Facts]:
         values = {float((match[1] or match[2]).replace(",", ".")) for match in matches}
         found.append(values.pop() or None if len(values) == 1 else None)
         text = pattern.sub(_spaces, text) if found[-1] else text
-    rest, descending = _direction(text)
-    return rest, Facts(found[0], found[1], descending)
+    (kv, factor), (rest, descending) = found, _direction(text)
+    return rest, Facts(kv, factor and (factor / 100 if factor > 1 else factor), descending)
 
 
 def _direction(text: str) -> tuple[str, bool | None]:
@@ -51,8 +54,10 @@ def _direction(text: str) -> tuple[str, bool | None]:
         levels = {
             int(match[number]): int(named[0])
             for match in pattern.finditer(text)
-            if (named := phrases("levels").find(match[words]))
+            if len(match[words].split()[0]) > 1 and (named := phrases("levels").find(match[words]))
         }
+        if any(_SHED.search(match[words]) for match in pattern.finditer(text)):
+            levels = {number: 7 - level for number, level in levels.items()}
         ends = [levels[n] for n in sorted(levels)]
         if len(set(ends)) > 1:
             return pattern.sub(_spaces, text), ends[0] > ends[-1]

@@ -79,6 +79,8 @@ class Layout:
     """Keys beside the needs whose column is refused, and not passed over, if it cannot be read."""
     released = ""
     """The keys in the header of a workbook of the first release. Shares stood after the third."""
+    of_each: Sequence[str] = ()
+    """Amounts that hold for each row that their cell is merged over. Others are shared."""
     bare = False
     """Whether a header may have no more words outside brackets than a name and a unit."""
 

@@ -1,15 +1,17 @@
 """When each row of a plan or a log closes."""
 
-from scenarios.clock import stamps
+from scenarios.clock import DAY_MIN, stamps
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.sheets import Line
+from scenarios.tables.cells.sheets import Line, as_shown
 from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.moments import Moments
 from scenarios.tables.guessing import guess
+from scenarios.tables.rows.margins import clocks_in
 from scenarios.tables.table import Table
 
-_TIME_KEYS = ["minute", "elapsed", "closed_at", "time"]
+_KEYS = ["minute", "closed_at", "time", "elapsed"]
+"""The best first."""
 _LATE_START_MIN = 240
 """A log whose first time is later than this may count from the fault, and not by the clock."""
 
@@ -19,36 +21,45 @@ class ClosingTimes:
 
     def __init__(self, table: Table, fault_at: str | None) -> None:
         self._table = table
-        given = [key for key in _TIME_KEYS if key in table.columns]
-        given = [k for k in given if table.columns[k].sample(table.rows)] or self._unnamed()
-        self.key = given[0] if given else ""
-        self._moments = Moments(table, self.key, fault_at, "date")
-        self._twin = Moments(table, given[1], fault_at, "date") if given[1:] else None
-        if self.key == "elapsed":
-            self._moments.clocks.clear()
-            table.account.units.pop(self.key, None)
-        if self._twin and (self.key == "closed_at" or not (fault_at and self._twin.clocks)):
-            rank = Rank.CHECK if self.key == "closed_at" else None
-            table.set_aside(
-                given[1], f"{shown(table.columns[self.key].title)} gives the times", rank
-            )
-            self._twin = None
-        if self._moments.clocks and fault_at:
-            self._doubt_the_clock()
-        self.is_clock = bool(self._moments.clocks)
+        keys = [k for k in _KEYS if k in table.columns and table.columns[k].sample(table.rows)]
+        found = {key: Moments(table, key, fault_at) for key in keys or self._unnamed()}
+        found = found or {key: Moments(table, key, fault_at, True) for key in self._in_text()}
+        usable = [key for key, it in found.items() if fault_at or not it.clocks]
+        self.key, *others = [*dict.fromkeys([*usable, *found])] or [""]
+        self._moments, self._twin = found.get(self.key), None
+        for key in others:
+            if self.key == "minute" and key in usable and not self._twin:
+                self._twin = key, found[key]
+            else:
+                why = f"{shown(table.columns[self.key].title)} gives the times"
+                table.set_aside(
+                    key, why, Rank.CHECK if self.key == "closed_at" and key == "time" else None
+                )
+        self.is_clock = bool(self._moments and self._moments.clocks)
         if not self.is_clock:
             table.set_aside("date", "not needed without clock times")
+        elif fault_at and self.key in _KEYS:
+            self._doubt_the_clock()
+        if not found:
+            is_plain = (
+                set(table.columns) <= {"load", "mw", "step", "group", *_KEYS}
+                and not table.account.spare_titles()
+            )
+            cause = "no times are given, so each row closes as early as it can"
+            table.note(Rank.ASSUMED, cause, aloud=not is_plain)
 
     def clock(self, line: Line) -> str:
         """A row's clock time, if it has one."""
-        return self._moments.clocks.get(line[0], "")
+        return self._moments.clocks.get(line[0], "") if self._moments else ""
 
     def minute(self, line: Line) -> float | None:
-        """Where a row has both a minute and a clock time, they must agree."""
-        minute = self._moments.minute(line)
-        other = self._twin.minute(line) if self._twin else None
-        if minute is not None and other is not None and 1 < (minute - other) % 1440 < 1439:
-            cause = f"the row's clock time is minute {other:.1f}; correct one, or empty it"
+        """Where a row has both a minute and another time, they must agree."""
+        minute = self._moments.minute(line) if self._moments else None
+        if self._twin is None or (other := self._twin[1].minute(line)) is None:
+            return minute
+        if minute is not None and 1 < (minute - other) % DAY_MIN < DAY_MIN - 1:
+            title = shown(self._table.columns[self._twin[0]].title)
+            cause = f"{title} makes it minute {other:.1f}; correct one, or empty it"
             self._table.complain(line, self.key, cause)
         return other if minute is None else minute
 
@@ -61,16 +72,24 @@ class ClosingTimes:
             table.lacks("time", f"{' and '.join(map(str, found))} hold clock times; {cure}")
         return ["time"] * (len(found) == 1)
 
+    def _in_text(self) -> list[str]:
+        """The same within the actions or the remarks."""
+        rows = self._table.rows
+        for key in ("action", "remarks"):
+            counts = [len(clocks_in(as_shown(self._table.cell(line, key)))) for line in rows]
+            if 2 * counts.count(1) > len(rows):
+                self._table.note(Rank.ASSUMED, "its clock times are those of the rows", key=key)
+                return [key]
+        return []
+
     def _doubt_the_clock(self) -> None:
         table, column = self._table, self._table.columns[self.key]
-        lines = [line for line in table.rows if line[0] in self._moments.clocks]
-        first = min(self._moments.minute(line) or 0 for line in lines)
-        as_durations = [table.glance(line, self.key) for line in lines]
+        lines = [line for line in table.rows if self.clock(line)]
+        first = min(self.minute(line) or 0 for line in lines) if not self._twin else 0
         if (
             first > _LATE_START_MIN
-            and max(as_durations) > 0
-            and min(as_durations) < _LATE_START_MIN
             and column.meaning.trust is not Trust.SAID
+            and 0 < min(table.glance(line, column) or DAY_MIN for line in lines) < _LATE_START_MIN
         ):
             cause = (
                 f"by the clock the first row is {first / 60:.1f} h after the fault; if these times "

@@ -29,7 +29,14 @@ class CostsLayout(Layout):
         header, minutes = split(title), _minutes(title)
         stretch = next((s for s in header.units if s.unit.dimension in PER_POWER), None)
         if stretch is None and minutes is None:
-            return super().interpret(title)
+            found = super().interpret(title)
+            is_value = (
+                header.words and self._is_nameless(title) and all(m.key == "curve" for m in found)
+            )
+            return [
+                *found,
+                *[values("per.", None, header)._replace(trust=Trust.LOOSE)] * bool(is_value),
+            ]
         name, remark = title, ""
         if stretch:
             start, end = header.words[stretch.first].start, header.words[stretch.stop - 1].end

@@ -37,7 +37,7 @@ def curves(table: Table, origins: Origins, only: str | None = None) -> dict[str,
     settle_columns(table)
     keys = _value_keys(table)
     is_flat = not table.keys_meeting(("minutes", "from_min", "at"))
-    units = [table.columns[key].meaning.unit for key in keys]
+    units = [_unit(table, line, key) for key in keys for line in table.rows[:1]]
     if is_flat and not (units and all(u and u.dimension == "money/energy" for u in units)):
         require(table, ["minutes"], "'minutes'", "Duration (h)")
     elif not keys and "from_min" not in table.columns:
@@ -114,7 +114,9 @@ def _flat(table: Table, points: list[tuple[Line, str]]) -> dict[str, Any]:
     line, key = points[-1]
     if len(points) > 1:
         table.complain(line, key, "a second value for this curve, and no column of durations")
-    measure = table.measure(line, key)
+    measure = table.read(
+        line, key, lambda cell: table.measure_of(cell, ["money/energy"], _unit(table, line, key))
+    )
     curve = flat_curve(*measure) if measure else {}
     _describe(table, line, curve)
     return curve
@@ -156,10 +158,7 @@ def _add_point(
     table: Table, line: Line, key: str, minute: float | None, curve: dict[str, Any]
 ) -> str:
     """The cost goes under per_kw or per_mw, as the curve's first point has it. Returns which."""
-    stated = [
-        unit for unit in units_in(as_shown(table.cell(line, "unit"))) if unit.dimension in PER_POWER
-    ]
-    unit = table.columns[key].meaning.unit or next(iter(stated), None) or _corner_unit(table)
+    unit = _unit(table, line, key)
     is_kw = "per_kw" in curve or ("per_mw" not in curve and unit is not None and "/kW" in unit.text)
     per, is_rate = (
         "per_kw" if is_kw else "per_mw",
@@ -186,8 +185,11 @@ def _add_point(
     return per
 
 
-def _corner_unit(table: Table) -> Unit | None:
-    """That of a header over the curves' names, as in `Sector (EUR/kW)`."""
+def _unit(table: Table, line: Line, key: str) -> Unit | None:
+    """That of the header, of the row, or of the header over the names: `Sector (EUR/kW)`."""
+    own = [it for it in units_in(as_shown(table.cell(line, "unit"))) if it.dimension in PER_POWER]
+    if unit := table.columns[key].meaning.unit or next(iter(own), None):
+        return unit
     found = [
         s.unit
         for title in table.titles

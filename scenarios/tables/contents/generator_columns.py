@@ -20,6 +20,7 @@ class GeneratorsLayout(Layout):
 
     noun, most_rows, size = "generators", MOST_GENERATORS, "rated_mw"
     needs = (("name", "group"), ("rated_mw",), ("ramp_mw_per_min", "ramp_curve", "ramp_time"))
+    of_each = ("rated_mw", "derated")
     vital = ("status", "hot_start_min")
     released = (
         "name rated_mw ramp_mw_per_min ramp_curve output_mw tripped tripped_at_min "
@@ -47,13 +48,20 @@ def guess_generator_columns(table: Table) -> None:
         guess(
             table,
             "status",
-            partial(are_short, table),
+            partial(_is_status, table),
         )
     if table.keys_meeting(STATES) and not table.keys_meeting(TIMES):
         guess(table, "hot_start_min")
         guess(table, "ready_at", lambda column: not is_one_event(column.sample(table.rows)))
     if "earlier_output" not in table.columns:
         guess(table, "output_mw", partial(_is_output, table))
+
+
+def _is_status(table: Table, column: Column) -> bool:
+    """Whether a column gives every unit a status, as one of remarks does not."""
+    cells = column.sample(table.rows)
+    is_worded = all(answer_of(cell) is None for cell in cells) and are_short(table, column)
+    return is_worded and len(cells) > 1 and not {"off", "running"}.isdisjoint(map(status_of, cells))
 
 
 def _is_output(table: Table, column: Column) -> bool:

@@ -29,13 +29,15 @@ def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[s
     if is_whole and table.hints.assume.ramp_percent is None:
         require(table, needs[2], "'ramp_mw_per_min' or 'ramp_curve'", "Ramp (MW/min)")
     drop_sums(table)
+    if _is_headroom(table):
+        table.set_aside("derated", "it seems to be the rating less the output", Rank.CHECK)
     if "output_mw" in table.columns:
         table.set_aside("earlier_output", "the present output is given")
     powers, restarts = Powers(table, "unit_power_factor"), Restarts(table, trips, is_whole)
     readers = plain_readers(table, GeneratorTable, Names(())) | restarts.readers()
     readers |= {
         "name": name_reader(table),
-        "rated_mw": partial(_rating, table, powers),
+        "rated_mw": partial(_rating, table, powers, restarts),
         "output_mw": partial(_output, table, powers),
         "ramp_mw_per_min": partial(_ramp, table, powers, restarts),
     }
@@ -44,20 +46,25 @@ def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[s
     return rows
 
 
-def _rating(table: Table, powers: Powers, line: Line) -> float | None:
+def _rating(table: Table, powers: Powers, restarts: Restarts, line: Line) -> float | None:
     if table.merged_over(line, "rated_mw") > 1:
         table.note(Rank.CHECK, "merged, and taken as the rating of each unit", line, "rated_mw")
     rated, derated = powers.mw(line, "rated_mw"), table.number(line, "derated")
-    output = table.glance(line, "output_mw")
-    if (
-        rated
-        and derated
-        and output <= derated < rated
-        and not math.isclose(derated + output, rated)
-    ):
-        table.note(Rank.ASSUMED, "what is available today is taken in place of the rating", line)
-        return derated
-    return rated
+    if rated is None or derated is None or derated >= rated:
+        return rated
+    if not derated and restarts.is_off(line):
+        table.note(Rank.ASSUMED, "not available now, and taken to come back at its rating", line)
+        return rated
+    table.note(Rank.ASSUMED, "what is available today is taken in place of the rating", line)
+    return derated
+
+
+def _is_headroom(table: Table) -> bool:
+    """Whether what is available is, for each unit that runs, just its rating less its output."""
+    keys = ("rated_mw", "output_mw", "derated")
+    rows = [[table.glance(line, key) for key in keys] for line in table.rows]
+    rests = [math.isclose(rated - output, rest) for rated, output, rest in rows if output]
+    return bool(rests) and all(rests)
 
 
 def _output(table: Table, powers: Powers, line: Line) -> float | None:

@@ -14,6 +14,8 @@ _NUMBERED = re.compile(
     r"(?:p|t|l|tier|level|priority|class|cat\w*|group)?[ .-]*(\d+)(?:st|nd|rd|th)?(?![\d.,])\W*\D*",
     re.I,
 )
+_DENIED = 5.0
+"""The level of "not essential"."""
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi")
 
 
@@ -28,8 +30,9 @@ def level_of(cell: Cell) -> tuple[str, float] | None:
         return "number", _ROMAN.index(text) + 1.0
     if re.fullmatch("[a-f]", text):
         return "letter", ord(text) - ord("a") + 1.0
-    if len(found := set(phrases("levels").find(text))) == 1:
-        return "word", float(found.pop())
+    if found := phrases("levels").clauses(text):
+        mood, _, level = found[0][0].rpartition(" ")
+        return "word", _DENIED if mood == "not" else float(level)
     return None if (answer := answer_of(cell)) is None else ("word", 1.0 if answer else 4.0)
 
 
@@ -110,7 +113,10 @@ def _is_critical(table: Table, line: Line) -> bool:
 def _by_marks(table: Table) -> Reader | None:
     marked = {line[0] for line in table.rows if _is_critical(table, line)}
     if not 0 < len(marked) < len(table.rows):
-        table.set_aside("critical", "it is the same in every row")
+        is_same = len({as_shown(table.cell(line, "critical")) for line in table.rows}) == 1
+        cure = f'if these are levels, give --column "{table.columns["critical"].title}=priority"'
+        why = "it marks every row or none" + f"; {cure}" * (not is_same)
+        table.set_aside("critical", why, None if is_same or not marked else Rank.CHECK)
         return None
     for line in table.rows:
         if line[0] in marked:

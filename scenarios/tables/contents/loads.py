@@ -1,6 +1,7 @@
 """A table of loads, as the rows of a scenario document."""
 
 import math
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
 from scenarios.tables.cells.sheets import Line, as_shown, text_in
 from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
+from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.levels import priority_reader
 from scenarios.tables.contents.load_columns import is_remote
 from scenarios.tables.contents.mixes import Mixes
@@ -47,6 +49,7 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
         table.lacks("name", "no row is left that is a load to restore")
     name, mw = name_reader(table), partial(_mw, table, powers)
     names = Names(filter(None, map(table.name_in, table.rows)))
+    _doubt_precedence(table, names)
     mixes, tripped = Mixes(table, sectors, mw), trips.minutes(table, may_be_earlier=False)
     readers = plain_readers(table, LoadTable, names)
     readers |= {
@@ -59,6 +62,10 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     }
     if "crew" in readers and not table.is_released:
         readers["crew"] = partial(_crew, table)
+    if "rank" in readers and table.columns["rank"].meaning.header.facts.descending:
+        readers["rank"] = partial(
+            _reversed_rank, table, max(table.glance(it, "rank") for it in table.rows)
+        )
     if priority := priority_reader(table):
         readers["priority"] = priority
     if "cold_load.peak" in table.columns:
@@ -118,29 +125,35 @@ def _not_off(table: Table) -> Iterator[tuple[Line, str, Rank]]:
 
 
 def _is_off(table: Table, line: Line) -> bool | None:
-    found = phrases("feeder_statuses").find(as_shown(table.cell(line, "status")))
-    return found[-1] == "off" if found else answer_of(table.cell(line, "off"))
-
-
-def _sharing(table: Table, line: Line, key: str) -> int:
-    """How many rows share an amount, as its cell is merged over them."""
-    if (count := table.merged_over(line, key)) > 1:
-        table.note(Rank.CHECK, "merged, so it counts once, in equal parts", line, key)
-    return count
+    """The first words of a status decide."""
+    found = phrases("feeder_statuses").clauses(as_shown(table.cell(line, "status")))
+    return found[0][0] not in ("on", "not off") if found else answer_of(table.cell(line, "off"))
 
 
 def _mw(table: Table, powers: Powers, line: Line) -> float | None:
     if "mw" in table.columns:
-        mw = powers.mw(line, "mw")
-        return mw and mw / _sharing(table, line, "mw")
+        return powers.mw(line, "mw")
     return math.fsum(powers.mw(line, key) or 0 for key in _parts(table)) or None
 
 
 def _customers(table: Table, counts: list[str], line: Line) -> float | None:
-    numbers = {key: table.number(line, key) for key in ("customers", *counts)}
-    total, *parts = (n and n / _sharing(table, line, key) for key, n in numbers.items())
-    parts = [part for part in parts if part is not None]
-    return sum(filter(None, parts)) if total is None and parts else total
+    total = table.number(line, "customers")
+    parts = [part for key in counts if (part := table.number(line, key)) is not None]
+    return sum(parts) if total is None and parts else total
+
+
+def _reversed_rank(table: Table, most: float, line: Line) -> float | None:
+    return None if (rank := table.number(line, "rank")) is None else most + 1 - rank
+
+
+def _doubt_precedence(table: Table, names: Names) -> None:
+    """A column such as `Fed from` may name substations, and not the loads of this table."""
+    if (column := table.columns.get("after")) and column.meaning.trust > Trust.KEY:
+        listed = [
+            name for cell in column.sample(table.rows) for name in re.split("[;,]", as_shown(cell))
+        ]
+        if not any(map(names.find, listed)):
+            table.set_aside("after", "it names no load of this table", Rank.LEFT_OUT)
 
 
 def _crew(table: Table, line: Line) -> str | None:

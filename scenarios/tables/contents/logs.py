@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,8 +18,12 @@ from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
 
 CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
-_BEFORE = re.compile(r"\b(?:after|following|earlier|previous(?:ly)?|since)\b[^,;.]*", re.IGNORECASE)
-"""What a remark says of the past."""
+_MOODS = {"not close": FAILED, "not succeeded": FAILED, "not open": "succeeded"}
+_BEFORE = re.compile(
+    r"\b(?:after|following|earlier|previous(?:ly)?|since)\b[^,;.]*|\bfrom \w+|\bopen point",
+    re.IGNORECASE,
+)
+"""What a row says of the past, and a place that is called like an action."""
 
 
 class Entry(NamedTuple):
@@ -35,24 +40,28 @@ class Entry(NamedTuple):
     """Whether it may close only some blocks of its load."""
 
 
+@lru_cache(maxsize=4096)
 def verb_of(text: str) -> str | None:
     """What an action or a remark says was done. Of several things, the last counts."""
-    if text.casefold() in ("on", "in"):
-        return CLOSE
-    found = phrases("actions").find(_BEFORE.sub("", text))
-    verbs = [verb for verb in found if verb in (CLOSE, OPEN, FAILED)]
-    if not verbs:
-        return OTHER if OTHER in found else None
-    if verbs[-1] == CLOSE:
-        is_clear = OTHER not in found and FAILED not in verbs
-        return CLOSE if is_clear or "succeeded" in found else UNSURE
-    return FAILED if CLOSE in verbs else verbs[-1]
+    verbs = []
+    for clause in phrases("actions").clauses(_BEFORE.sub("", text)):
+        found = [_MOODS.get(it, OTHER if " " in it else it) for it in clause]
+        if OTHER in found and FAILED not in found:  # As in "lockout reset" and "close requested".
+            found = [UNSURE if CLOSE in found else OTHER]
+        verbs += found
+    done = [verb for verb in verbs if verb in (CLOSE, OPEN, FAILED)]
+    if not done:
+        return UNSURE if UNSURE in verbs else OTHER if OTHER in verbs else None
+    if done[-1] == CLOSE:
+        return CLOSE if FAILED not in done or "succeeded" in verbs else UNSURE
+    return FAILED if CLOSE in done else done[-1]
 
 
 def is_result(cell: Cell) -> bool:
     """Whether a cell says how an action went."""
-    found = phrases("actions").find(as_shown(cell))
-    return answer_of(cell) is not None or not {"succeeded", FAILED}.isdisjoint(found)
+    text = as_shown(cell)
+    is_good = "succeeded" in phrases("actions").find(text)
+    return answer_of(cell) is not None or is_good or verb_of(text) == FAILED
 
 
 def closings(table: Table, entries: list[Entry]) -> list[Entry]:
@@ -129,8 +138,8 @@ def _not_counted(
             if counted and not counted[-1].is_part and (entry.clock or "action" in table.columns):
                 yield counted.pop().line, "closed again later, so this did not last", Rank.CHECK
             counted.append(entry)
-            if is_far:
-                table.note(Rank.CHECK, "over 12 h after the fault, and not before it", entry.line)
+            if entry.clock and (entry.minute or 0) > HALF_DAY_MIN:
+                table.note(Rank.CHECK, "taken to be over 12 h after the fault", entry.line)
             yield from ((e.line, "not a closing that held", Rank.LEFT_OUT) for e, _ in unsure)
             unsure = []
         elif verb in (OPEN, FAILED):

@@ -119,9 +119,12 @@ class Mixes:
             near = [abs(sum(parts) - whole(line)) <= ROUNDING * whole(line) for line, parts in rows]
             return 2 * sum(near) >= len(near)
 
+        is_counted = "customers" in table.columns and mostly(
+            lambda line: table.glance(line, "customers")
+        )
         if "share" in dimensions or mostly(lambda line: 1):
             return 1
-        if mostly(lambda line: 100):
+        if mostly(lambda line: 100) and not is_counted and max(sum(it) for _, it in rows) < 200:
             table.note(
                 Rank.ASSUMED, "the sectors add up to 100, and are read as percentages", aloud=False
             )

@@ -7,46 +7,62 @@ from scenarios.checks.moments import NEEDS_FAULT
 from scenarios.clock import DAY_MIN, Timeline, earliest, has_day, stamps
 from scenarios.reading import Rank, notify
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import MINUTES_AND_SECONDS
 from scenarios.tables.cells.sheets import Cell, Line, Sheet, as_shown, text_in
-from scenarios.tables.rows.margins import fault_times
+from scenarios.tables.rows.margins import clocks_in, fault_times
 from scenarios.tables.table import Table
 
 HALF_DAY_MIN = DAY_MIN / 2
 _ONE_EVENT_MIN = 10
+_MIDNIGHT = Timeline("00:00")
 _DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)|([01]?\d|2[0-3])[.,]([0-5]\d?)")
 
 
 class Moments:
     """The moments in one column. `clocks` has the text of those that are clock times, by row."""
 
-    def __init__(self, table: Table, key: str, fault_at: str | None, date_key: str = "") -> None:
+    def __init__(self, table: Table, key: str, fault_at: str | None, within: bool = False) -> None:
+        """`within` is for a column of sentences that have the times in them."""
         self._table, self._key, self._fault_at = table, key, fault_at
         lines = [line for line in table.rows if not table.is_empty(line, key)]
         cells = {line[0]: table.cell(line, key) for line in lines}
         self.clocks = {row: as_shown(cell) for row, cell in cells.items() if stamps(cell)}
-        if cells and not self.clocks and fault_at:
+        if key == "elapsed" or (cells and table.columns[key].meaning.unit is MINUTES_AND_SECONDS):
+            self.clocks = {}
+        elif within:
+            self.clocks = {
+                row: found[0] for row, cell in cells.items() if (found := clocks_in(as_shown(cell)))
+            }
+        elif cells and not self.clocks and fault_at:
             self.clocks = self._without_colons(cells, Timeline(fault_at))
-        day = ""
-        for line in table.rows if date_key in table.columns else ():
-            day = as_shown(table.cell(line, date_key)).removesuffix(" 00:00:00") or day
-            if (
-                (clock := self.clocks.get(line[0]))
-                and not has_day(clock)
-                and stamps(f"{day} {clock}")
-            ):
-                self.clocks[line[0]] = f"{day} {clock}"
+        if "date" in table.columns:
+            self._add_dates()
+        self._within = within
         if self.clocks:
-            table.account.units[key] = "clock time"
+            table.account.units[key] = "with a clock time" if within else "clock time"
         self._timeline = Timeline(fault_at, self.clocks.values()) if fault_at else None
 
     def minute(self, line: Line) -> float | None:
         """Negative if it is before the fault."""
         if line[0] not in self.clocks:
-            return self._table.number(line, self._key)
+            return None if self._within else self._table.number(line, self._key)
         if self._timeline is None:
             self._table.complain(None, self._key, f"{shown(self.clocks[line[0]])} {NEEDS_FAULT}")
             return None
         return self._timeline.minute(self.clocks[line[0]])
+
+    def _add_dates(self) -> None:
+        """A date holds for the rows below it, until their times run past midnight."""
+        day, last = "", 0.0
+        for line in self._table.rows:
+            own = as_shown(self._table.cell(line, "date")).removesuffix(" 00:00:00")
+            day, last = (own, 0.0) if own else (day, last)
+            if (clock := self.clocks.get(line[0])) and not has_day(clock):
+                minute = _MIDNIGHT.minute(clock) % DAY_MIN
+                day, last = day * (own != "" or abs(minute - last) < HALF_DAY_MIN), minute
+                self.clocks[line[0]] = (
+                    f"{day} {clock}" if day and stamps(f"{day} {clock}") else clock
+                )
 
     def _without_colons(self, cells: dict[int, Cell], timeline: Timeline) -> dict[int, str]:
         """1433 and 14.33 are clock times if they have no unit, and all follow the fault closely."""

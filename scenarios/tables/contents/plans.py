@@ -1,6 +1,7 @@
 """Reading a plan that somebody wrote down, or the log of what was done."""
 
 import os
+import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,8 @@ from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
 from scenarios.reading import Rank, recording
 from scenarios.schema.hints import FileTable
-from scenarios.tables.cells.sheets import as_shown
+from scenarios.tables.cells.numbers import is_numeric
+from scenarios.tables.cells.sheets import Cell, as_shown
 from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
@@ -37,12 +39,18 @@ class PlanLayout(Layout):
         super().__init__("plan", quantities_of("plan"))
         self._named = known
         self.tests |= {"action": lambda cell: verb_of(as_shown(cell)), "result": is_result}
+        self.tests["elapsed"] = _is_duration
         self.tests["date"] = lambda cell: ":" not in as_shown(cell).removesuffix(" 00:00:00")
         if known:
             self.tests["load"] = lambda cell: known.mentioned(as_shown(cell))
 
     def knows(self, name: str) -> bool:
         return bool(self._named and self._named.loads.find(name))
+
+
+def _is_duration(cell: Cell) -> bool:
+    """Whether a cell can be a duration, as 1:30 can and 14:32 under `Time off` cannot."""
+    return is_numeric(cell) and not re.match(r"\d\d:", as_shown(cell).lstrip("0"))
 
 
 def load_plan(

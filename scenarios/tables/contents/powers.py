@@ -8,6 +8,9 @@ from scenarios.tables.cells.sheets import Line
 from scenarios.tables.columns.facts import facts_in
 from scenarios.tables.table import Table
 
+_MOST_KV = 170
+"""Of a feeder whose voltage has no unit. From 1,000 on it is in volts."""
+
 
 class Powers:
     """Takes a voltage or a power factor from the row, the header, the margins, or `assume`."""
@@ -32,7 +35,9 @@ class Powers:
         if measure.unit.dimension == "current":
             if (kv := self._figure(line, key, "kv", "kv")) is None:
                 cause = "amperes need a voltage; add a column 'kV', or give --assume kv=11"
-                table.complain(line if "kv" in table.columns else None, key, cause)
+                table.complain(
+                    line if "kv" in table.columns.keys() - table.unreadable else None, key, cause
+                )
                 return None
             table.note(Rank.ASSUMED, "MVA is √3 × kV × A ÷ 1,000", key=key, aloud=False)
             mva *= math.sqrt(3) * kv / 1000
@@ -55,7 +60,9 @@ class Powers:
         self._used.add(fact)
         if (column := table.columns.get(fact)) and not column.meaning.unit:
             value = table.glance(line, fact) or None
-            value = value and (value / 1000 if value >= 1000 else value)  # No grid has 1,000 kV.
+            if value and _MOST_KV < value < 1000:
+                return table.number(line, fact)  # It may be V or kV, and this asks which.
+            value = value and (value / 1000 if value >= 1000 else value)
         else:
             value = table.number(line, fact)
         if value and fact == "power_factor" and 50 <= value <= 100:

@@ -9,20 +9,24 @@ from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.moments import Moments, Trips
 from scenarios.tables.contents.records import Reader
 from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import phrases, vocabulary
+from scenarios.tables.vocabulary import phrases
 
 STATES = ("tripped", "running", "status")
 TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
 _LONG_START_MIN = 360
 """A start-up time that is longer, and looks like a clock time soon after the fault, is one."""
 _STATUS = {True: "running", False: "off"}
+_OPPOSITES = {"not running": "off", "soon running": "off", "not off": "running"}
 _BY_THE_CLOCK = ("at", "earliest", "eta", "by")
 
 
 def status_of(cell: Cell) -> str | None:
-    """The one of the vocabulary's `unit_statuses` that a cell has."""
-    found, statuses = phrases("unit_statuses").find(as_shown(cell)), vocabulary("words")
-    return next((status for status in statuses["unit_statuses"] if status in found), None)
+    """The one of the vocabulary's `unit_statuses` that a cell has. Its first words decide."""
+    found = [it for clause in phrases("unit_statuses").clauses(as_shown(cell)) for it in clause]
+    if not found:
+        return None if (answer := answer_of(cell)) is None else _STATUS[answer]
+    first = _OPPOSITES.get(found[0], None if " " in found[0] else found[0])
+    return "unavailable" if first in ("off", "ready") and "unavailable" in found else first
 
 
 def said_off(table: Table, line: Line) -> bool | None:
@@ -46,7 +50,11 @@ class Restarts:
         self._table, self._is_whole = table, is_whole
         why = "its status says that it is not available"
         if is_whole:
-            gone = [it for it in table.rows if _status(table, it) == "unavailable"]
+            gone = [
+                it
+                for it in table.rows
+                if _status(table, it) == "unavailable" and not self._output(it)
+            ]
             table.leave_out((line, why, Rank.ASSUMED) for line in gone)
         self._tripped_at = trips.minutes(table, may_be_earlier=True)
         _settle_clock_or_duration(table, trips.fault_at)
@@ -94,6 +102,7 @@ class Restarts:
             if status is None and is_idle:
                 cause = f"{shown(text)} is not known as running, tripped or unavailable"
                 table.complain(line, "status", f'{cause}; say which, as in --word "{text}=tripped"')
+                return None
             is_off = is_idle and self._has_times(line)
             table.note(Rank.ASSUMED, f"taken as {_STATUS[not is_off]}, going by its output", line)
             return is_off
@@ -133,27 +142,41 @@ class Restarts:
     def _until(self, line: Line, minute: float) -> float:
         """The start-up time with which a unit ramps from a minute on."""
         waited = (self._tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
+        if minute < waited:
+            self._table.note(
+                Rank.CHECK, "too early, so the unit ramps as soon as it can", line, "ready_at"
+            )
         return max(0.0, minute - waited)
 
 
 def _settle_clock_or_duration(table: Table, fault_at: str | None) -> None:
     """`Restart` over 15:10 is a clock time, and over 0:45 a duration. At night it is either."""
-    column = table.columns.get("hot_start_min")
-    lines = [line for line in table.rows if stamps(table.cell(line, "hot_start_min"))]
-    if column is None or not lines or column.meaning.trust is Trust.SAID:
+    key, other = ("hot_start_min", "ready_at")[:: 1 if "hot_start_min" in table.columns else -1]
+    column = table.columns.get(key)
+    lines = [line for line in table.rows if stamps(table.cell(line, key))]
+    if column is None or not lines or other in table.columns or column.meaning.trust is Trust.SAID:
         return
-    words = {word.text for word in column.meaning.header.words}
-    is_long = any(table.glance(line, column) > _LONG_START_MIN for line in lines)
-    is_worded = not words.isdisjoint(_BY_THE_CLOCK)
+    is_short = all(
+        0 < table.glance(line, column) <= _LONG_START_MIN
+        or as_shown(column.cell(line)) in ("0:00", "00:00")
+        for line in lines
+    )
     timeline = Timeline(fault_at) if fault_at else None
-    minutes = [timeline.minute(column.cell(line)) for line in lines] if timeline else []
-    is_soon = bool(minutes) and all(0 <= minute <= _LONG_START_MIN for minute in minutes)
-    if "ready_at" not in table.columns and (is_worded or (is_long and is_soon)):
-        table.adopt(table.columns.pop("hot_start_min"), "ready_at")
-        table.note(Rank.ASSUMED, "read as the clock times from which units ramp", key="ready_at")
-    elif is_soon or (is_long and column.meaning.unit is None):
+    is_soon = timeline and all(
+        0 <= timeline.minute(column.cell(it)) <= _LONG_START_MIN for it in lines
+    )
+    is_worded = key == "ready_at" or any(
+        w.text in _BY_THE_CLOCK for w in column.meaning.header.words
+    )
+    if is_short and is_soon and not is_worded:
         cure = f'if they are clock times, give --column "{column.title}=ready_at"'
-        table.note(Rank.CHECK, f"read as durations; {cure}", key="hot_start_min")
+        table.note(Rank.CHECK, f"read as durations; {cure}", key=key)
+    is_clock = (is_soon and is_worded) if is_short else (is_soon or is_worded)
+    if bool(is_clock) != (key == "ready_at"):
+        table.adopt(table.columns.pop(key), other)
+        table.note(Rank.ASSUMED, f"read as {'clock times' if is_clock else 'durations'}", key=other)
+    elif not is_clock and not is_short and column.meaning.unit is None:
+        table.note(Rank.CHECK, "read as durations, though they look like clock times", key=key)
 
 
 def _tripped(cell: Cell) -> bool:

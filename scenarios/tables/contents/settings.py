@@ -31,6 +31,9 @@ class SettingsLayout(Layout):
     def __init__(self) -> None:
         super().__init__("settings", quantities_of("settings"))
 
+    def knows(self, name: str) -> bool:
+        return name in SETTINGS
+
 
 def settings_table(sheet: Sheet, hints: Hints) -> Table | None:
     """The table on a sheet of settings, which needs no header. None if it has no rows."""

@@ -12,7 +12,7 @@ from scenarios.tables.rows.margins import is_note
 from scenarios.tables.vocabulary import plain_words
 
 DATA, HEADING, FOOTNOTE, HEADER = "data", "heading", "footnote", "header"
-STRAY = "row below the table that lacks cells"
+STRAY = "last row that lacks cells"
 
 
 def kinds(
@@ -49,10 +49,13 @@ def kinds(
         is_lone = sum(not is_blank(cell) for cell in line[1]) == 1
         if text in repeats and len(used) > 1:
             yield HEADER
-        elif not filled[index] or (is_lone and line[0] in across):
+        elif not filled[index] or (
+            is_lone and (line[0] in across or _is_over(rows, index, repeats))
+        ):
             yield aside
         elif not is_sized:
             is_prose = is_lone and len(used) > 1 and len(plain_words(text)) > 5
+            is_prose |= is_lone and index >= end and len(layout.needs) > 1 and bool(numeric)
             is_aside = is_note(text) or is_prose or (index >= foot and len(plain_words(text)) > 3)
             yield aside if is_aside and not layout.knows(as_shown(line[1][0])) else DATA
         elif counted[index]:
@@ -64,7 +67,12 @@ def kinds(
         ):
             yield aside
         else:
-            yield DATA
+            yield STRAY if is_lone and index >= end else DATA
+
+
+def _is_over(rows: Sequence[Line], index: int, headers: set[str]) -> bool:
+    """Whether the header is repeated under a row."""
+    return any(text_in(line) in headers for line in rows[index + 1 : index + 2])
 
 
 def _is_numbering(line: Line) -> bool:

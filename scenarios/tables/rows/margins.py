@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from scenarios.clock import canonical
+from scenarios.clock import canonical, stamps
 from scenarios.names import folded
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, text_in
 from scenarios.tables.cells.units import Unit, units_in
@@ -87,12 +87,17 @@ def legend_on(sheets: Iterable[Sheet]) -> dict[str, str]:
     }
 
 
+def clocks_in(text: str) -> list[str]:
+    """The clock times within a text."""
+    return [clock for clock in _CLOCK.findall(text[:500]) if stamps(clock)]
+
+
 def fault_times(text: str) -> Iterator[str]:
     """The clock times in a text that are said to be the fault's."""
     start = 0
     for match in _CLOCK.finditer(text):
         before, start = text[start : match.start()], match.end()
-        labels = phrases("events").find(before) or ["fault"] * before.lower().endswith(" at ")
+        labels = phrases("events").find(before)
         if labels[-1:] == ["fault"]:
             try:
                 yield canonical(match[0])
@@ -108,6 +113,11 @@ def may_matter(text: str) -> bool:
         or [*_units(text)]
         or words & {"thousand", "thousands", "000", "%", "priority", "critical"}
     )
+
+
+def is_status(text: str) -> bool:
+    """Whether a heading says that the rows under it are on, off or out of service."""
+    return any(phrases(name).clauses(text) for name in ("unit_statuses", "feeder_statuses"))
 
 
 def is_note(text: str) -> bool:

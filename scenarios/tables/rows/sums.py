@@ -5,8 +5,7 @@ from itertools import accumulate
 
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.sheets import Line, as_shown
-from scenarios.tables.cells.spelling import is_total
+from scenarios.tables.cells.sheets import Line
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
 
@@ -18,12 +17,16 @@ def drop_sums(table: Table) -> None:
     """Leave out each row that is a sum, going by its name, its size, and what it lacks."""
     rows, layout = table.rows, table.layout
     detail = [key for key in table.columns if layout.size and layout.met([key])[-1]]
-    labels = [_label(table, line) for line in rows]
+    labels = [_label(table, line, "sums") for line in rows]
     bare = [bool(detail) and all(table.is_empty(line, key) for key in detail) for line in rows]
+    hints = [
+        not label and bool(_label(table, line, "near_sums"))
+        for label, line in zip(labels, rows, strict=True)
+    ]
     is_rare = 2 * sum(bare) <= len(rows)
     doubted = [
-        bool(label) or table.is_empty(line, "name") or (is_bare and is_rare)
-        for line, label, is_bare in zip(rows, labels, bare, strict=True)
+        bool(label) or is_hinted or table.is_empty(line, "name") or (is_bare and is_rare)
+        for line, label, is_hinted, is_bare in zip(rows, labels, hints, bare, strict=True)
     ]
     if not any(doubted):
         return
@@ -42,11 +45,13 @@ def drop_sums(table: Table) -> None:
         elif label and (not size or bare[index] or table.is_empty(line, "name")):
             why = "named like a sum, though the rows do not add up to it" if size else "a sum"
             left_out.append((line, why, Rank.CHECK if size else Rank.LEFT_OUT))
-        elif label and line is rows[-1] and _opens_as_sum(label):
+        elif label and (
+            (line is rows[-1] and _opens_as_sum(label))
+            or (index and size == sizes[index - 1] and not doubted[index - 1])
+        ):
             cause = (
-                f"{shown(label)} may be a sum, but the rows add up to {sums.whole:g} and not to "
-                f'{size:g}; leave it out with --word "{label}=ignore", or if it is one of the '
-                f"{table.layout.noun}, type its name in double quotes"
+                f'{shown(label)} may be a sum; leave it out with --word "{label}=ignore", or if '
+                f'it is one of the {table.layout.noun}, rename it with --word "{label}=NAME"'
             )
             table.complain(line, "name", cause)
             left_out.append((line, "may be a sum", None))
@@ -83,10 +88,12 @@ class _Sums:
         place, reach = self._places[index], 50 if is_named else 1
         runs = [(mark + 1, index) for mark in (-1, *self._marks[max(0, place - reach) : place])]
         runs += [(index + 1, mark) for mark in self._marks[place + 1 : place + 1 + reach]]
-        sums = [self._over(start, stop) for start, stop in runs if stop - start > (not is_named)]
-        if is_named:
-            sums += [self.whole, self._positive, self._by_group[self._groups[index]]]
-        if is_named and is_bare:
+        is_sure = is_named and is_bare
+        sums = [self._over(start, stop) for start, stop in runs if stop - start > (not is_sure)]
+        if is_sure or (is_named and len(self._sizes) > 2):
+            sums += [self.whole, self._positive]
+            sums += [self._by_group[self._groups[index]]] * is_sure
+        if is_sure:
             sums += [self._over(start, index) for start in range(max(0, index - 200), index)]
         return any(math.isclose(size, total, rel_tol=ROUNDING) for total in sums)
 
@@ -95,11 +102,12 @@ class _Sums:
         return self._before[stop] - self._before[start] + kept
 
 
-def _label(table: Table, line: Line) -> str:
+def _label(table: Table, line: Line, words: str) -> str:
     """The text that calls a row a sum. Where the name is empty, it may stand in any column."""
-    cells = line[1][:20] if table.is_empty(line, "name") else [table.cell(line, "name")]
-    cells = [*cells, table.cell(line, "group")] if isinstance(cells[0], float | int) else cells
-    return next((as_shown(cell) for cell in cells if is_total(cell)), "")
+    cells = [table.cell(line, "name"), *[table.cell(line, "group")] * (words == "sums")]
+    cells = line[1][:20] if table.is_empty(line, "name") else cells
+    texts = (cell for cell in cells if isinstance(cell, str) and not cell.lstrip().startswith('"'))
+    return next((text.strip() for text in texts if phrases(words).find(text)), "")
 
 
 def _opens_as_sum(label: str) -> bool:

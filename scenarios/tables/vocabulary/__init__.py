@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from scenarios.names import folded
 LONGEST_PHRASE = 8
 """In words."""
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_CLAUSE = re.compile(r"[(),;:]|\s[-–—]\s|\.\s|\b(?:and|but|then)\b", re.IGNORECASE)
 
 
 @cache
@@ -43,21 +44,41 @@ class Phrases:
 
     def split(self, text: str) -> tuple[list[str], list[str]]:
         """The meanings in a text, in their order, and the words that belong to none."""
-        words, found, rest, start = plain_words(text), [], [], 0
-        while start < len(words):
-            for end in range(min(len(words), start + self._longest), start, -1):
-                if meaning := self._meanings.get(tuple(words[start:end])):
-                    found.append(meaning)
-                    start = end
-                    break
-            else:
-                rest.append(words[start])
-                start += 1
-        return found, rest
+        pieces = list(self._pieces(plain_words(text)))
+        return [it for it, _ in pieces if it], [words[0] for it, words in pieces if not it]
 
     def find(self, text: str) -> list[str]:
         """The meanings in a text, in their order."""
         return self.split(text)[0]
+
+    def clauses(self, text: str) -> list[list[str]]:
+        """The meanings of each part of a sentence that has any.
+
+        One that is denied or still to come begins with `not` or `soon`, as in "not running". A
+        word such as `on` counts only as a whole part.
+        """
+        found = []
+        for clause in _CLAUSE.split(re.sub("n['\u2019]t\\b", " not", text[:500])):
+            words, mood, meanings = plain_words(clause), "", []
+            for meaning, own in self._pieces(words):
+                is_weak = len(own) == 1 and own[0] in marks("weak") and len(words) > 1 + bool(mood)
+                if meaning and not is_weak:
+                    meanings.append(mood + meaning)
+                elif own[0] in marks("denials") or own[0] in marks("prospects"):
+                    mood = "not " if own[0] in marks("denials") else mood or "soon "
+            found += [meanings] * bool(meanings)
+        return found
+
+    def _pieces(self, words: list[str]) -> Iterator[tuple[str | None, list[str]]]:
+        start = 0
+        while start < len(words):
+            for end in range(min(len(words), start + self._longest), start, -1):
+                if meaning := self._meanings.get(tuple(words[start:end])):
+                    break
+            else:
+                meaning, end = None, start + 1
+            yield meaning, words[start:end]
+            start = end
 
 
 @cache
