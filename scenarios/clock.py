@@ -13,6 +13,7 @@ Stamp = time | datetime
 _NO_YEAR = 1904
 _ANY_DAY = date(_NO_YEAR, 1, 1)
 _TIME = re.compile(r"(?<![\d:])\d{1,2}(?::|h(?=\d\d\b))\d\d(?!\d)|\d ?[ap]\.?m\b", re.IGNORECASE)
+_MAY_BE_TIME = re.compile(r"[:\uff1ahm]", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?(?: ?(?:h|hrs?|uhr))?", re.I)
 _UNMARKED = re.compile(r"^(\d\d)(\d\d) ?h(?:rs)?$|^(\d\d)\.(\d\d) ?hrs$", re.IGNORECASE)
 _DAYS_LATER = re.compile(r" ?\(?\+([1-9]\d{0,3})(?: ?d|(?=\)))\)?$")
@@ -22,7 +23,7 @@ def stamps(value: object) -> list[Stamp]:
     """Each way to read a value as a clock time: two for `01/02/2026 14:32`, none for `soon`."""
     if isinstance(value, time | datetime):
         return [value] * (1900 < dated(value).year < 2200)
-    if not isinstance(value, str) or len(value) > 60:
+    if not isinstance(value, str) or len(value) > 60 or not _MAY_BE_TIME.search(value):
         return []
     text = unicodedata.normalize("NFKC", value).strip().lstrip("'")
     text = _DAYS_LATER.sub("", _UNMARKED.sub(r"\1\3:\2\4", text))

@@ -22,7 +22,7 @@ class Hints:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     words: Mapping[str, str] = field(default_factory=dict)
-    assume: AssumeTable = field(default_factory=AssumeTable)
+    assume: AssumeTable = field(default_factory=AssumeTable.model_construct)
     fault_at: str | None = None
     unused: dict[str, str] = field(default_factory=dict)
     """The entries of `columns` that no table has taken so far."""
@@ -38,7 +38,10 @@ class Hints:
         """Hints from the arguments of a call or a command."""
         given = {"file": "-", "columns": columns or {}, "words": words or {}, "assume": assume}
         try:
-            table = FileTable.model_validate(given)
+            is_given = columns or words or assume  # To build a validator takes a while.
+            table = (
+                FileTable.model_validate(given) if is_given else FileTable.model_construct(file="-")
+            )
         except ValidationError as error:
             found = findings(error, FileTable)
             raise InputError(Fault("", describe(at, given), cause) for at, cause in found) from None
@@ -51,13 +54,13 @@ class Hints:
         """These hints, and where they are silent those of a table."""
         assumed: dict[str, Any] = {"decimal": table.decimal} if table.decimal else {}
         for assume in filter(None, (table.assume, self.assume)):
-            assumed |= assume.model_dump(exclude_unset=True)
+            assumed |= {key: getattr(assume, key) for key in assume.model_fields_set}
         self.unused.update(table.columns)
         return replace(
             self,
             columns={**table.columns, **self.columns},
             words={**table.words, **self.words},
-            assume=AssumeTable(**assumed),
+            assume=AssumeTable.model_construct(**assumed),
         )
 
     def for_column(self, tables: list[str], position: int, title: str) -> list[str]:

@@ -207,8 +207,10 @@ class Table:
     def is_empty(self, line: Line, key: str) -> bool:
         """Whether a cell is blank, or holds a mark such as n/a."""
         cell = self.cell(line, key)
-        if not isinstance(cell, str) or is_blank(cell):
-            return isinstance(cell, str)
+        if not isinstance(cell, str) or cell[-1:].isdigit():
+            return False
+        if is_blank(cell):
+            return True
         holds = self.columns[key].meaning.quantity.holds
         if holds == "name" or (self.is_released and holds not in NUMERIC):
             return False

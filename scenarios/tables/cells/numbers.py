@@ -23,6 +23,9 @@ _FORM = (
     r"(?:[eE][+-]?\d{{1,4}})?"
 )
 _FORMS = {".": re.compile(_FORM.format(",", r"\.")), ",": re.compile(_FORM.format(".", ","))}
+_COLON_FORMS = (HOURS_AND_MINUTES.text, MINUTES_AND_SECONDS.text)
+_BEYOND_DOUBT = re.compile(r"[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+"""Most cells. Three decimals may be thousands."""
 _WITH_UNIT = re.compile(r"(.*\d[.,]?) ?([%$€£¥₹¢/][^\d]*|[^\W\d][^\d]*)")
 _AFTER_CURRENCY = re.compile(r"([A-Z]{0,2}[$€£¥₹]|R) ?(?=\d)")
 _ROUGH = re.compile(r"^(?:[~≈]|(?:approx|ca?|est)\.? |about )\s*|\s*(?:[*†‡]+|\([^\d()]+\))$", re.I)
@@ -58,7 +61,7 @@ def is_figure(cell: Cell) -> bool:
     """Whether a cell is a number or a time with at most a unit: `11 kV`, not `11 kV feeder`."""
     if not isinstance(cell, str) or not is_numeric(cell):
         return is_numeric(cell) or isinstance(cell, Dated)
-    label = _split(_tidied(cell))[1]
+    label = "" if cell[-1].isdigit() else _split(_tidied(cell))[1]
     return len(label) < 4 or bool(units_in(label))
 
 
@@ -90,6 +93,8 @@ class Numbers:
             digits, unit = self._formatted(cell, dimensions, unit)
         elif not isinstance(cell, str):
             digits = repr(cell)
+        elif _BEYOND_DOUBT.fullmatch(cell) and (self._mark != "," or "." not in cell):
+            digits = cell
         elif "time" in dimensions and (duration := self._duration(self._bare(cell), unit)):
             return duration
         else:
@@ -101,7 +106,7 @@ class Numbers:
             wholes = {digits for digits in readings.values() if digits.isdigit()}
             digits = wholes.pop() if whole and len(wholes) == 1 else self._chosen(text, readings)
             unit = own or unit
-        if unit is None or (not unit.factor and float(digits)):
+        if unit is None or (unit.text in _COLON_FORMS and float(digits)):
             raise NoUnitError
         if unit.factor != 1:  # In decimals, so that 0.1 h is exactly the same as 6 min.
             product = _EXACT.multiply(Decimal(digits), unit.factor.numerator)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from scenarios.files.cells import unguarded
@@ -23,7 +24,8 @@ def text_of(cell: Cell) -> str:
 
 def is_mark(cell: Cell, kind: str) -> bool:
     """Whether a cell is one of the vocabulary's marks for "empty", "unknown" or "ditto"."""
-    return isinstance(cell, str) and len(cell) < 20 and folded(cell) in marks(kind)
+    is_short = isinstance(cell, str) and 0 < len(cell) < 20 and not cell[-1].isdigit()
+    return is_short and folded(str(cell)) in marks(kind)
 
 
 def name_of(cell: Cell) -> str:
@@ -35,8 +37,8 @@ def name_of(cell: Cell) -> str:
 
 def answer_of(cell: Cell) -> bool | None:
     """Yes or no, also with a remark after it; None for anything else."""
-    text = folded(as_shown(cell)[:100])
-    for word in (text, re.split(r" ?[(,;:]| [-–]", text)[0]):
+    text = folded(as_shown(cell)[:100]) if cell != "" else ""
+    for word in (text, re.split(r" ?[(,;:]| [-–]", text)[0]) if text else ():
         if word in marks("flags", "yes") | marks("flags", "no"):
             return word in marks("flags", "yes")
     return None
@@ -93,6 +95,7 @@ def is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lstrip()[:1] != '"' and bool(phrases("sums").find(cell))
 
 
+@lru_cache(maxsize=1024)
 def is_control(cell: Cell) -> bool:
     """Whether a cell in a column of crews only says that a breaker is worked from afar."""
     found, rest = phrases("controls").split(cell if isinstance(cell, str) else "")

@@ -48,10 +48,10 @@ def _next_table(
 ) -> int:
     """The index of the line after a table's last numbers, if another kind of table follows."""
     start = 0
-    for index, line in enumerate(islice(sheet.lines(), head.stop, None), head.stop):
-        if filled(line) > 2 and any(map(own.is_data, line[1])):
-            start = index + 1
-        elif filled(line) > 2 and start:
+    for index, line in enumerate(islice(sheet.lines(), head.stop, own.most_rows), head.stop):
+        if any(map(own.is_data, line[1])):
+            start = index + 1 if filled(line) > 2 else start
+        elif start and filled(line) > 2:
             usual = head_of(sheet, [line], own, hints).score
             for layout in layouts:
                 other = head_of(sheet, [line], layout, hints)

@@ -12,6 +12,7 @@ from scenarios.names import folded
 LONGEST_PHRASE = 8
 """In words."""
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_NOT = re.compile(r"n['\u2019]t\b", re.IGNORECASE)
 _CLAUSE = re.compile(r"[(),;:]|\s[-–—]\s|\.\s|\b(?:and|but|then)\b", re.IGNORECASE)
 
 
@@ -40,6 +41,7 @@ class Phrases:
             for meaning, phrases in meanings.items()
             for phrase in phrases
         }
+        self._firsts = {words[0] for words in self._meanings if words}
         self._longest = max(map(len, self._meanings), default=0)
 
     def split(self, text: str) -> tuple[list[str], list[str]]:
@@ -49,7 +51,8 @@ class Phrases:
 
     def find(self, text: str) -> list[str]:
         """The meanings in a text, in their order."""
-        return self.split(text)[0]
+        words = plain_words(text) if text else []
+        return [] if self._firsts.isdisjoint(words) else [it for it, _ in self._pieces(words) if it]
 
     def clauses(self, text: str) -> list[list[str]]:
         """The meanings of each part of a sentence that has any.
@@ -58,7 +61,7 @@ class Phrases:
         word such as `on` counts only as a whole part.
         """
         found = []
-        for clause in _CLAUSE.split(re.sub("n['\u2019]t\\b", " not", text[:500])):
+        for clause in _CLAUSE.split(_NOT.sub(" not", text[:500])) if text else ():
             words, mood, meanings = plain_words(clause), "", []
             for meaning, own in self._pieces(words):
                 is_weak = len(own) == 1 and own[0] in marks("weak") and len(words) > 1 + bool(mood)
