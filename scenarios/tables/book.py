@@ -61,5 +61,7 @@ class Book:
         return find_head(sheet, self._layouts[kind], self._hints).suits(self._layouts[kind])
 
     def _take(self, sheet: Sheet) -> Sheet:
-        self.spare = [other for other in self.spare if other is not sheet]
+        self.spare = [
+            other for other in self.spare if other is not sheet and other.name not in sheet.parts
+        ]
         return sheet

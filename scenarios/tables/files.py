@@ -16,6 +16,7 @@ from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.heads import find_head
+from scenarios.tables.rows.joining import joined
 from scenarios.tables.rows.parts import parts_of
 from scenarios.tables.table import Table
 
@@ -91,6 +92,13 @@ def choose(sheets: Sequence[Sheet], layout: Layout, hints: Hints) -> Sheet | Non
     if len(equal := [sheet for rank, sheet in ranks if rank == best]) > 1:
         if not best[0]:
             return max(equal, key=lambda sheet: find_head(sheet, layout, hints).score)
+        if whole := joined(equal, layout, hints):
+            notify(
+                whole.file,
+                "they have one header and other names, and are read as one table",
+                whole.place(),
+            )
+            return whole
         listed = " and ".join(repr(sheet.name) for sheet in equal[:5])
         example = f"{Path(chosen.file).name}#{chosen.name}"
         cause = (

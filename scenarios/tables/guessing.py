@@ -14,12 +14,15 @@ FITTING = 0.8
 
 
 def guess(
-    table: Table, key: str, is_likely: Callable[[Column], bool] = lambda _: True
+    table: Table, key: str, is_likely: Callable[[Column], bool] = lambda _: True, cued: bool = True
 ) -> list[Column]:
-    """Take the one spare column that can give a missing key. Returns all that can."""
+    """Take the one spare column that can give a missing key. Returns all that can.
+
+    If it is `cued`, its header needs one of the quantity's cues, where that has any.
+    """
     if key in table.columns or table.layout.bare:
         return []
-    found = [column for column in _possible(table, key) if is_likely(column)]
+    found = [column for column in _possible(table, key, cued) if is_likely(column)]
     if len(found) == 1:
         table.adopt(found[0])
     return found
@@ -36,7 +39,7 @@ def are_short(table: Table, column: Column) -> bool:
     return is_mostly_filled(table, column) and all(len(as_shown(cell)) < 30 for cell in cells)
 
 
-def _possible(table: Table, key: str) -> Iterator[Column]:
+def _possible(table: Table, key: str, cued: bool) -> Iterator[Column]:
     layout, quantity = table.layout, table.layout.quantities[key]
     used = {column.position for column in table.columns.values()} | table.assignment.ignored
     for position, title in enumerate(table.titles):
@@ -47,7 +50,7 @@ def _possible(table: Table, key: str) -> Iterator[Column]:
         is_plain = "" in quantity.dimensions and not header.units
         first, stop, unit = stretch or (0, 0, PLAIN if is_plain else None)
         words = {word.text for word in (*header.words[:first], *header.words[stop:])}
-        is_cued = not quantity.cues or not words.isdisjoint(quantity.cues)
+        is_cued = not (cued and quantity.cues) or not words.isdisjoint(quantity.cues)
         column = Column(position, title, Meaning(quantity, unit, Trust.GUESSED, header=header))
         if (
             is_cued

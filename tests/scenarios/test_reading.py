@@ -92,6 +92,9 @@ def holds(rows, key, values, notes, noted):
             "14:32",
         ),
         ("Feeder,MW,Sector,Time off|a,4,Res,0001-01-01 00:00", "mw", [4], "'Time off'"),
+        ("Feeder,MW,Sector,Rank|a,1,Res,B|b,1,Res,A", "rank", [2, 1], ""),
+        ("Feeder,MW,Sector,Crew,Allow (min)|a,1,Res,van,20", "switch_min", [20], "Allow"),
+        ("Feeder,MW,Sector,Allow (min)|a,1,Res,20", "switch_min", [0], "not used: 'Allow"),
         ("Feeder,Res (kW),Com (kW)|a,300,100", "mw", [0.4], ""),
         ("Feeder,MW,Sector|a,~4,Res", "mw", [4.0], "mark"),
         ("Feeder,MW,Sector|a,4,Res 70% / Com 30%", "cost", [((HOMES, 0.7), (SHOPS, 0.3))], ""),
@@ -278,6 +281,23 @@ def test_a_cost_for_each_hour_of_the_whole_feeder():
 )
 def test_tables_are_found_wherever_they_stand(sheets):
     assert workbook(**sheets) == workbook(Loads=FEEDERS, Units=UNITS)
+
+
+def test_sheets_by_region_are_one_table_and_a_place_names_its_sheet():
+    north, south = FEEDERS[:2], [["South region"], FEEDERS[0], FEEDERS[2]]
+    scenario, notes = workbook(N=north, S=south, U=UNITS)
+    assert scenario == workbook(L=FEEDERS, U=UNITS)[0] and "read as one table" in notes
+    with pytest.raises(scenarios.InputError, match="row S!4, column B"):
+        workbook(N=north, S=[*south, ["c", "x", "Residential"]], U=UNITS)
+
+
+def test_a_header_is_as_deep_as_its_merged_cells():
+    def merge(book):
+        for cells in ("A1:A2", "B1:C1", "D1:D2"):
+            book["U"].merge_cells(cells)
+
+    units = [["Unit", "Rating (MW)", "", "Ramp (MW/min)"], ["", "ISO", "Site"], ["G", 42, 33, 1]]
+    assert workbook(merge, L=FEEDERS, U=units)[0].generators[0].rated_mw == 33
 
 
 def test_a_place_on_a_turned_sheet_is_the_files():

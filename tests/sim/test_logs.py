@@ -48,6 +48,7 @@ def closings(tmp_path, monkeypatch):
         "Time,Feeder,Action,MW|23:45,Mill,Close,6|23:45,Mill,Lockout,0|23:50,Dairy,On,4|00:15,Mill,On,5.5",
         "Time,Feeder,Action,Result|23:45,Mill,Close,Failed|23:50,Dairy,Close,OK|00:15,Mill,Close,OK",
         "Date,Time,Feeder|05/01/2026,23:50,Dairy|,00:15,Mill",
+        "Date,Time,Feeder|46027,23:50,Dairy|46028,00:15,Mill",
         "Feeder,Action|Mill,closed 00:15|Dairy,closed at 23:50",
         "Feeder,Time off,Duration (min)|Mill,23:40,35|Dairy,23:40,10",
         "Feeder,Time (mm:ss)|Dairy,10:00|Mill,35:00",

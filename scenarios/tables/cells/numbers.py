@@ -174,6 +174,12 @@ class Numbers:
         own = "." if "." in text else ","
         marks, grouped = self._evidence
         if own == "." and "," not in marks and (marks or self._delimiter != ";"):
+            if not (marks or self._delimiter or self._inferred):  # Text in a workbook.
+                cause = (
+                    f"{text!r} is text, and its point was read as decimal; if it marks thousands"
+                )
+                self.doubts.append((Rank.CHECK, f"{cause}, give --assume decimal=,"))
+                self._inferred = True
             return readings["."]
         if len(marks) == 1 and (own in marks or grouped):
             digits = readings[next(iter(marks))]

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from scenarios.reading import some
 from scenarios.schema.findings import shown
 
+SHEET_ROWS = 10**7
+
 
 class Unusable(NamedTuple):
     """A cell that holds neither text nor a number, and why."""
@@ -70,6 +72,8 @@ class Sheet(NamedTuple):
     hidden: bool = False
     turned: bool = False
     """Whether its rows are the columns of the file."""
+    parts: tuple[str, ...] = ()
+    """The sheets that it is joined from. The rows of each count on from `SHEET_ROWS` more."""
 
     def place(self, row: int | None = None, column: str = "") -> str:
         """Where a cell, a row or the sheet is, for a message."""
@@ -78,6 +82,7 @@ class Sheet(NamedTuple):
     def places(self, rows: Mapping[int, str], column: str) -> str:
         """The same for some rows, each with its name if it has one."""
         noun, spell = ("column", lambda row: letters(row - 1)) if self.turned else ("row", str)
+        spell = self._spell_joined if self.parts else spell
         named = [
             f"{spell(row)} ({shown(name)})" if name else spell(row) for row, name in rows.items()
         ]
@@ -85,6 +90,9 @@ class Sheet(NamedTuple):
             column = re.sub(r"\bcolumn ([A-Z]{1,2})\b", _row_of, column)
         lines = f"{noun}{'s' * (len(rows) > 1)} {some(named)}" * bool(rows)
         return ", ".join(filter(None, (self.name and f"sheet {self.name!r}", lines, column)))
+
+    def _spell_joined(self, row: int) -> str:
+        return f"{self.parts[row // SHEET_ROWS]}!{row % SHEET_ROWS}"
 
 
 def _row_of(column: re.Match[str]) -> str:

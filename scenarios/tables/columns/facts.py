@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from scenarios.tables.vocabulary import phrases
 
-_VOLTAGE = re.compile(r"(?<![\d./,])(\d{1,3}(?:[.,]\d{1,3})?) ?kV\b", re.IGNORECASE)
+_VOLTAGE = re.compile(
+    r"(?<![\d./,])(\d{1,3}(?:[.,]\d{1,3})?) ?kV\b|voltage[ ,(\[]+kV[)\]:= ]+(\d{1,3}(?:\.\d+)?)\b",
+    re.IGNORECASE,
+)
 _FACTOR = r"(?:\bp\.?f\b\.?|\bpower factor|\bcos ?(?:φ|phi))"
 _POWER_FACTOR = re.compile(
     rf"{_FACTOR}(?:[ :=]|of|is|assumed)*(0?[.,]\d+|1(?:\.0+)?(?![\d.,]))"

@@ -20,7 +20,7 @@ class CostsLayout(Layout):
     """A column of values has the key `per.CURVE`, or `at.MINUTES` if it is for one duration."""
 
     noun, most_rows = "cost points", MOST_COST_ROWS
-    needs = (("minutes", "from_min", "at", "flat"), ("per", "at", "from_min"))
+    needs = (("minutes", "from_min", "at", "flat"), ("per", "across", "from_min"))
 
     def __init__(self) -> None:
         super().__init__("costs", quantities_of("costs"))
@@ -63,9 +63,11 @@ class CostsLayout(Layout):
         return f"cost of {inner}".removesuffix(" of ") if outer == "per" else key
 
     def met(self, keys: Iterable[str]) -> list[bool]:
-        """Flat values need no duration."""
+        """Flat values need no duration, and one duration among the headers may be any time."""
         keys = list(keys)
-        return super().met([*keys, *["flat"] * ("per." in keys and "curve" in keys)])
+        is_across = len({key for key in keys if key.startswith("at.")}) > 1
+        is_flat = "per." in keys and "curve" in keys
+        return super().met([*keys, *["flat"] * is_flat, *["across"] * is_across])
 
     def is_data(self, cell: Cell) -> bool:
         return is_figure(cell) and not (isinstance(cell, str) and _minutes(cell) is not None)

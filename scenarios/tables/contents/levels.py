@@ -4,6 +4,7 @@ import re
 
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of, text_of
 from scenarios.tables.contents.records import Reader
@@ -67,6 +68,21 @@ def priority_reader(table: Table) -> Reader | None:
     found = {row: places[level[1]] if level else blank for row, level in levels.items()}
     _hold_against_marks(table, found)
     return lambda line: found[line[0]]
+
+
+def rank_reader(table: Table) -> Reader:
+    """Ranks are written as levels are, and may run the other way too."""
+
+    def rank(line: Line) -> float | None:
+        cell = table.cell(line, "rank")
+        level = None if is_numeric(cell) else level_of(cell)
+        return level[1] if level else table.number(line, "rank")
+
+    ranks = {line[0]: rank(line) for line in table.rows}
+    if table.columns["rank"].meaning.header.facts.descending:
+        most = max(filter(None, ranks.values()), default=0)
+        ranks = {row: None if it is None else most + 1 - it for row, it in ranks.items()}
+    return lambda line: ranks[line[0]]
 
 
 def _level(cell: Cell) -> tuple[str, float]:

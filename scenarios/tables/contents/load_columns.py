@@ -13,6 +13,7 @@ from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, as_shown
 from scenarios.tables.cells.spelling import answer_of, is_control
 from scenarios.tables.cells.units import PLAIN, Unit
+from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.headers import phrase_of
 from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 from scenarios.tables.columns.quantities import Quantity, quantities_of, words_of
@@ -114,13 +115,6 @@ def guess_load_columns(table: Table) -> None:
         guess(table, "cost", partial(is_mostly_filled, table))
     if "tripped_at_min" not in table.columns:
         guess(table, "off_at", lambda column: is_one_event(column.sample(table.rows)))
-    guess(
-        table,
-        "switch_min",
-        lambda column: all(
-            table.glance(line, column) <= _LONG_SWITCHING_MIN for line in table.rows
-        ),
-    )
     guess(table, "kv")
     if not table.keys_meeting(["customers"]):
         guess(table, "customers")
@@ -130,7 +124,34 @@ def guess_load_columns(table: Table) -> None:
         and _are_crews(column.sample(table.rows))
     ):
         table.adopt(table.columns.pop("remote"), "crew")
-    guess(table, "crew", lambda column: _are_crews(column.sample(table.rows)))
+    guess(table, "crew", partial(_is_of_crews, table))
+    guess(table, "crew", partial(_follows_control, table), cued=False)
+    is_switched = bool(table.keys_meeting(("crew", "remote")))
+    guess(table, "switch_min", partial(_is_short, table), cued=not is_switched)
+
+
+def _is_short(table: Table, column: Column) -> bool:
+    return all(table.glance(line, column) <= _LONG_SWITCHING_MIN for line in table.rows)
+
+
+def _is_of_crews(table: Table, column: Column) -> bool:
+    cells = column.sample(table.rows)
+    is_called = phrases("crews").find(column.title) and not any(map(is_numeric, cells))
+    return _are_crews(cells) or bool(is_called and len(set(cells)) < len(cells))
+
+
+def _follows_control(table: Table, column: Column) -> bool:
+    """Whether a column has a few names, and one for just the feeders that are worked by hand."""
+    cells = column.sample(table.rows)
+    pairs = {
+        (
+            is_remote(table.cell(it, "remote")),
+            not column.sample([it]) or is_control(column.cell(it)),
+        )
+        for it in table.rows
+    }
+    is_few = len(set(cells)) < len(cells) and not any(map(is_numeric, cells))
+    return is_few and pairs - {(None, True)} == {(True, True), (False, False)}
 
 
 def _are_crews(cells: list[Cell]) -> bool:

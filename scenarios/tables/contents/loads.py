@@ -14,7 +14,7 @@ from scenarios.sectors import Sectors
 from scenarios.tables.cells.sheets import Line, as_shown, text_in
 from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
 from scenarios.tables.columns.layouts import Trust
-from scenarios.tables.contents.levels import priority_reader
+from scenarios.tables.contents.levels import priority_reader, rank_reader
 from scenarios.tables.contents.load_columns import is_remote
 from scenarios.tables.contents.mixes import Mixes
 from scenarios.tables.contents.moments import Trips
@@ -62,10 +62,8 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     }
     if "crew" in readers and not table.is_released:
         readers["crew"] = partial(_crew, table)
-    if "rank" in readers and table.columns["rank"].meaning.header.facts.descending:
-        readers["rank"] = partial(
-            _reversed_rank, table, max(table.glance(it, "rank") for it in table.rows)
-        )
+    if "rank" in readers:
+        readers["rank"] = rank_reader(table)
     if priority := priority_reader(table):
         readers["priority"] = priority
     if "cold_load.peak" in table.columns:
@@ -140,10 +138,6 @@ def _customers(table: Table, counts: list[str], line: Line) -> float | None:
     total = table.number(line, "customers")
     parts = [part for key in counts if (part := table.number(line, key)) is not None]
     return sum(parts) if total is None and parts else total
-
-
-def _reversed_rank(table: Table, most: float, line: Line) -> float | None:
-    return None if (rank := table.number(line, "rank")) is None else most + 1 - rank
 
 
 def _doubt_precedence(table: Table, names: Names) -> None:

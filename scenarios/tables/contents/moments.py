@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
 
 from scenarios.checks.moments import NEEDS_FAULT
 from scenarios.clock import DAY_MIN, Timeline, earliest, has_day, stamps
@@ -15,6 +16,8 @@ from scenarios.tables.table import Table
 HALF_DAY_MIN = DAY_MIN / 2
 _ONE_EVENT_MIN = 10
 _MIDNIGHT = Timeline("00:00")
+_SERIAL_ZERO = date(1899, 12, 30)
+"""From which a spreadsheet counts its days."""
 _DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)|([01]?\d|2[0-3])[.,]([0-5]\d?)")
 
 
@@ -56,10 +59,14 @@ class Moments:
         day, last = "", 0.0
         for line in self._table.rows:
             own = as_shown(self._table.cell(line, "date")).removesuffix(" 00:00:00")
+            if re.fullmatch(r"[2-7]\d{4}", own):
+                own = str(_SERIAL_ZERO + timedelta(days=int(own)))
             day, last = (own, 0.0) if own else (day, last)
             if (clock := self.clocks.get(line[0])) and not has_day(clock):
                 minute = _MIDNIGHT.minute(clock) % DAY_MIN
                 day, last = day * (own != "" or abs(minute - last) < HALF_DAY_MIN), minute
+                if day and not any(isinstance(it, datetime) for it in stamps(f"{day} {clock}")):
+                    self._table.note(Rank.CHECK, "not read as a date", line, "date")
                 self.clocks[line[0]] = (
                     f"{day} {clock}" if day and stamps(f"{day} {clock}") else clock
                 )

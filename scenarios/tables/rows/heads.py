@@ -50,7 +50,9 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
                 if first < index and not _stack(top[first], top[first + 1], layout, sheet, hints):
                     break
                 head = head_of(sheet, top[first : index + 1], layout, hints)
-                if first <= MOST_ROWS_ABOVE_HEADER and _is_better(head, first, line, index, best):
+                if first <= MOST_ROWS_ABOVE_HEADER and _is_better(
+                    head, first, line, index, best, sheet
+                ):
                     best = head._replace(first=first, stop=index + 1)
     except InputError:
         if sheet.name:  # For a CSV file it may only mean that the delimiter is another.
@@ -58,10 +60,16 @@ def find_head(sheet: Sheet, layout: Layout, hints: Hints) -> Head:
     return best
 
 
-def _is_better(head: Head, first: int, last: Line, index: int, best: Head) -> bool:
-    """Of equals, one that takes in a row next to the best so far wins, as does a row of units."""
-    if first == best.first and index == best.stop and _only_units(last, ()):
+def _is_better(head: Head, first: int, last: Line, index: int, best: Head, sheet: Sheet) -> bool:
+    """Of equals, one that takes in a row next to the best so far wins, as does a row of units.
+
+    So does one whose cells are merged with the best's.
+    """
+    is_joined = any(span.top < span.bottom == last[0] for span in sheet.looks.merged)
+    if first == best.first and index == best.stop and (is_joined or _only_units(last, ())):
         return head.score[0] >= best.score[0]
+    if is_joined and first == index == best.stop:
+        return False
     is_wider = first <= best.first and index <= best.stop
     is_wider |= sum(map(bool, best.titles)) == 1 < filled(last)  # That was a title.
     return head.score > best.score or (head.score == best.score and is_wider)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.sheets import Line, Looks, letters
+from scenarios.tables.cells.sheets import SHEET_ROWS, Line, Looks, letters
 from scenarios.tables.columns.assignment import Column
 
 _CURE = 'leave a row out with --word "NAME=ignore"'
@@ -35,7 +35,7 @@ def remarks_on(
         yield Rank.CHECK, "hidden, and read all the same", None, keys[position]
     last = rows[-1][0] if rows else head
     said = [
-        f"{letters(c)}{r} {shown(text)}"
+        f"{letters(c)}{r % SHEET_ROWS} {shown(text)}"
         for (r, c), text in looks.comments.items()
         if head <= r <= last
     ]
