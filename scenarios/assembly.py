@@ -99,6 +99,8 @@ class Assembly:
         for table in self._tables:
             table.finish()
             self.origins.faults += table.faults
+        for cause in dict.fromkeys(said for table in self._tables for said in table.hints.said()):
+            notify("", cause, rank=Rank.ASSUMED, aloud=False)
         if self._book:
             self._book.close(aloud=not replacements)
 

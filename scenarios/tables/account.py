@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from restoration.errors import suggestion
 from scenarios.reading import ColumnReading, Omission, Rank, TableReading, notify, recording, some
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.sheets import Line, Sheet, is_blank, letters, text_in
+from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank, letters, text_in
 from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.columns.assignment import Assignment, Column
 from scenarios.tables.columns.headers import split
@@ -13,6 +13,7 @@ from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.rows.looks import remarks_on
 from scenarios.tables.rows.margins import Margins, is_status, may_matter
 
+_UNKNOWN = "not understood"
 _SAID = "as you said"
 _CURE = '; --column "HEADER=KEY (UNIT)" says what one holds'
 
@@ -97,7 +98,10 @@ class Account:
                 why, may_count = self._why_not(layout, position, title, position in filled)
                 if may_count is not None:
                     name = shown(title) if title else f"{letters(position)}, which has no header"
-                    unused.append(name + f" ({why})" * (may_count and why != "not understood"))
+                    is_told = may_count and why != _UNKNOWN
+                    if why == _UNKNOWN and len(filled[position].split()) > 2:
+                        why, is_told = f"text such as {shown(filled[position])}", True
+                    unused.append(name + f" ({why})" * is_told)
                     rank = Rank.CHECK if may_count else rank
             yield ColumnReading(letters(position), title, None, "", why)
         if unused:
@@ -139,7 +143,7 @@ class Account:
         ):
             return near[2:], True
         has_unit = any(s.stop == len(split(title).words) for s in split(title).units)
-        return "not understood", has_unit or bool(meanings)
+        return _UNKNOWN, has_unit or bool(meanings)
 
     def _tell_margins(self) -> None:
         for row, text, kind in self._margins.rows:
@@ -155,11 +159,12 @@ class Account:
                 self.note(rank, f"left out: a {kind}", row, text, "")
 
 
-def _filled(rows: Sequence[Line], known: set[int]) -> set[int]:
-    """The columns beside the known ones that say something."""
-    found: set[int] = set()
+def _filled(rows: Sequence[Line], known: set[int]) -> dict[int, str]:
+    """The columns beside the known ones that say something, each with the first thing it says."""
+    found: dict[int, str] = {}
     for _, cells in rows:
         for position, cell in enumerate(cells):
-            if position not in known and position not in found:
-                found.update([position] * (not is_blank(cell) and not is_mark(cell, "empty")))
+            is_new = position not in known and position not in found
+            if is_new and not is_blank(cell) and not is_mark(cell, "empty"):
+                found[position] = as_shown(cell)
     return found

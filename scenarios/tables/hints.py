@@ -1,6 +1,6 @@
 """What the user has said about the tables, in the scenario or beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -74,6 +74,13 @@ class Hints:
             if is_named or (is_here and column.strip().upper() == letters(position)):
                 found.append(entry)
         return found
+
+    def said(self) -> Iterator[str]:
+        """The user's words and figures, for the list of assumptions."""
+        for key in sorted(self.assume.model_fields_set):
+            yield f"as you said, {key} is {getattr(self.assume, key)}"
+        for text, meaning in self.words.items():
+            yield f"as you said, {shown(text)} stands for {shown(meaning)}"
 
     def faults(self) -> list[Fault]:
         """One for each entry of `columns` that was not taken, as it is probably misspelt."""

@@ -98,7 +98,7 @@ def is_total(cell: Cell) -> bool:
 @lru_cache(maxsize=1024)
 def is_control(cell: Cell) -> bool:
     """Whether a cell in a column of crews only says that a breaker is worked from afar."""
-    found, rest = phrases("controls").split(cell if isinstance(cell, str) else "")
+    found, rest = phrases("controls").split(as_shown(cell).partition("(")[0])
     return (
         set(found) == {"remote"} and set(rest) <= {"control", "operated"} and '"' not in str(cell)
     )

@@ -64,6 +64,9 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
         readers["crew"] = partial(_crew, table)
     if "rank" in readers:
         readers["rank"] = rank_reader(table)
+    elif table.layout.size:
+        cause = "no order of your own is given, so the baselines take the rows as they stand"
+        table.note(Rank.ASSUMED, cause, aloud=False)
     if priority := priority_reader(table):
         readers["priority"] = priority
     if "cold_load.peak" in table.columns:
