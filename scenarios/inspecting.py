@@ -77,7 +77,7 @@ def _lone_table(file: str, hints: Hints) -> str | None:
     for sheet in sheets:
         heads = {kind: find_head(sheet, layout, hints) for kind, layout in layouts.items()}
         ranks = {
-            kind: (head.suits(layouts[kind]) and kind != "plan", head.score[1], head.score[0])
+            kind: (head.score[1], head.suits(layouts[kind]), head.score[0] * (kind != "costs"))
             for kind, head in heads.items()
         }
         kind = max(ranks, key=lambda kind: ranks[kind])

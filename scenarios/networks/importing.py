@@ -1,7 +1,7 @@
 """A network case in; a scenario file that runs as it is out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from scenarios.networks.formats.opening import keep_one_island, open_case
 from scenarios.networks.units import Row, unit_row
 from scenarios.reading import notify
 from scenarios.schema.scenario import FORMAT, LISTS_OF_LOADS
+from scenarios.tables.hints import Hints
 from scenarios.writing.document import network_keys
 from scenarios.writing.toml import Remarks
 
@@ -61,6 +62,9 @@ def import_case(
     feeder_mw: float | None = None,
     seed: int = 0,
     name: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    words: Mapping[str, str] | None = None,
+    assume: Mapping[str, Any] | None = None,
 ) -> Imported:
     """Make a scenario of a network case. Doubts are told in `InputWarning`s.
 
@@ -75,10 +79,14 @@ def import_case(
         feeder_mw: The largest feeder; 15 MW unless the case is very large.
         seed: For the feeders' sizes and customers.
         name: The scenario's name; the case's by default.
+        columns: What the columns of those tables hold. It is as in `load`, as are the next two.
+        words: What their cells stand for.
+        assume: What stands in for figures that they lack.
 
     Raises:
         InputError: The case cannot be read or solved, or an argument does not fit it.
     """
+    hints = Hints.of(None, columns, words, assume)
     trip, shed = ([words] if isinstance(words, str) else list(words) for words in (trip, shed))
     case = open_case(source)
     keep_one_island(case, fault.listed(trip or shed, Names(unit.name for unit in case.units)))
@@ -86,7 +94,7 @@ def import_case(
     total_mw = sum(load.real for load in case.sheddable.values())
     units = [unit_row(unit, total_mw) for unit in case.units]
     if generators is not None:
-        overrides.override_units(generators, units)
+        overrides.override_units(generators, units, hints)
     trip += [unit.keys["name"] for unit in units if unit.keys.pop("tripped", False)]
     tripped = fault.units_named(trip, units, case.source)
     lost_mw = math.fsum(unit.keys["output_mw"] for unit in tripped)
@@ -98,7 +106,9 @@ def import_case(
         for feeder in feeders.cut(bus, load, largest, step_mw, seed)
     ]
     if loads is not None:
-        every = overrides.override_feeders(loads, every, case, seed)
+        every = overrides.override_feeders(loads, every, case, seed, hints)
+    if hints.faults():
+        raise InputError(hints.faults())
     fault.strike(tripped)
     choices = {"": every}
     if shed:

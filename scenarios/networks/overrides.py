@@ -16,7 +16,7 @@ from scenarios.names import Names
 from scenarios.networks.case import Case
 from scenarios.networks.feeders import customers
 from scenarios.networks.units import Row, by_name_or_bus
-from scenarios.reading import Rank, notify, recording
+from scenarios.reading import notify, recording
 from scenarios.schema.findings import findings, shown
 from scenarios.schema.hints import FileTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable
@@ -31,20 +31,25 @@ from scenarios.tables.files import open_table
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
 
+_CONVERTING = ("kv", "power_factor", "idle")
+"""Beside the keys. A status or a mark would have to speak for rows that are not listed."""
+
 
 class _Overrides:
     """The rows of one table, which needs no column but the names."""
 
-    def __init__(self, file: File, kind: str) -> None:
+    def __init__(self, file: File, kind: str, hints: Hints) -> None:
         sectors, is_loads = Sectors(), kind == "loads"
         layout: Layout = LoadsLayout(sectors) if is_loads else GeneratorsLayout()
         layout.needs, layout.size, layout.bare = (("name",),), "", True
+        layout.quantities = {
+            k: it for k, it in layout.quantities.items() if it.is_key or k in _CONVERTING
+        }
         self._kind, self._origins = kind, Origins()
         self._schema = LoadTable if is_loads else GeneratorTable
         with recording():
-            table = open_table(FileTable(file=os.fspath(file)), Path(), layout, Hints())
+            table = open_table(FileTable(file=os.fspath(file)), Path(), layout, hints)
             if is_loads:
-                table.set_aside("lost_load", "an import takes only bundled curves", Rank.CHECK)
                 self.rows = read_loads(table, sectors, Trips(None), self._origins).rows
             else:
                 self.rows = read_generators(table, Trips(None), self._origins)
@@ -76,9 +81,12 @@ class _Overrides:
             raise InputError(dict.fromkeys(self.faults))
 
 
-def override_units(file: File, units: list[Row]) -> None:
+def override_units(file: File, units: list[Row], hints: Hints) -> None:
     """Each row changes the unit of its name. Rows for units that are not in service are named."""
-    table, by_name = _Overrides(file, "generators"), {unit.keys["name"]: unit for unit in units}
+    table, by_name = (
+        _Overrides(file, "generators", hints),
+        {unit.keys["name"]: unit for unit in units},
+    )
     names, unknown = Names(by_name), []
     for index, row in enumerate(table.rows):
         if name := names.find(row["name"]):
@@ -94,12 +102,14 @@ def override_units(file: File, units: list[Row]) -> None:
         notify(file, f"rows not used, as they name no unit in service: {len(unknown)} ({some})")
 
 
-def override_feeders(file: File, feeders: list[Row], case: Case, seed: int) -> list[Row]:
+def override_feeders(
+    file: File, feeders: list[Row], case: Case, seed: int, hints: Hints
+) -> list[Row]:
     """A row changes a feeder, or all feeders of a bus; or with `bus` and `mw` it is a new feeder.
 
     New feeders take the place of the assumed ones on their bus.
     """
-    table, buses = _Overrides(file, "loads"), Names(case.sheddable)
+    table, buses = _Overrides(file, "loads", hints), Names(case.sheddable)
     groups = by_name_or_bus(feeders)
     names, own = Names(groups), list[Row]()
     left = {bus: load.real for bus, load in case.sheddable.items()}

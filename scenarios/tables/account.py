@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from restoration.errors import suggestion
 from scenarios.reading import ColumnReading, Omission, Rank, TableReading, notify, recording, some
 from scenarios.schema.findings import shown
+from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank, letters, text_in
 from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.columns.assignment import Assignment, Column
@@ -51,11 +52,6 @@ class Account:
         if rank:
             self.note(rank, f"not used: {why}", None, "", str(column))
 
-    def spare_titles(self) -> list[str]:
-        """The headers of the columns that are not in use."""
-        used = {column.position for column in self._assignment.columns.values()}
-        return [title for k, title in enumerate(self._titles) if title and k not in used]
-
     def close(self, layout: Layout, rows: Sequence[Line], name_in: Callable[[Line], str]) -> None:
         """Give all to the reading."""
         sheet, used = self._sheet, self._assignment.columns
@@ -98,6 +94,9 @@ class Account:
                 why, may_count = self._why_not(layout, position, title, position in filled)
                 if may_count is not None:
                     name = shown(title) if title else f"{letters(position)}, which has no header"
+                    may_count = (
+                        may_count or is_figure(filled[position]) or is_status(filled[position])
+                    )
                     is_told = may_count and why != _UNKNOWN
                     if why == _UNKNOWN and len(filled[position].split()) > 2:
                         why, is_told = f"text such as {shown(filled[position])}", True

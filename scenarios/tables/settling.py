@@ -6,7 +6,9 @@ from restoration.errors import suggestion
 from scenarios.reading import Rank, some
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.numbers import is_figure
-from scenarios.tables.cells.sheets import is_blank
+from scenarios.tables.cells.sheets import as_shown, is_blank
+from scenarios.tables.cells.spelling import answer_of
+from scenarios.tables.cells.units import units_in
 from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.columns.quantities import NUMERIC
@@ -20,7 +22,12 @@ def settle_columns(table: Table) -> None:
         for rival in table.assignment.rivals.get(key, ()):
             _settle_rivals(table, column, rival)
         is_open = unit is None and quantity.holds == "number" and not column.meaning.remark
-        if is_open and (stated := table.margins.unit(quantity.dimensions)):
+        if is_open and (beside := _units_beside(table, quantity.dimensions)):
+            for line in table.rows:
+                if is_figure(cell := column.cell(line)):
+                    line[1][column.position] = f"{as_shown(cell)} {as_shown(beside.cell(line))}"
+            table.account.set_aside(beside, f"it gives the unit of {shown(column.title)}")
+        elif is_open and (stated := table.margins.unit(quantity.dimensions)):
             table.columns[key] = column._replace(meaning=column.meaning._replace(unit=stated[0]))
             table.note(Rank.ASSUMED, f"read in {stated[0].text}, as row {stated[1]} says", key=key)
 
@@ -28,11 +35,20 @@ def settle_columns(table: Table) -> None:
 def require(table: Table, need: Sequence[str], what: str, example: str) -> None:
     """Report once that no column meets a need."""
     if not table.keys_meeting(need):
-        spare = table.account.spare_titles()
+        spare = [column.title for column in table.spare_columns()]
         cure = f"; if one of {some([*map(shown, spare)], 12)} gives it, say so"
         cure += f', as in --column "HEADER={example}"'
         hint = suggestion(need[0], spare) or cure * bool(spare)
         table.lacks(need[0], f"the header has no column {what}{hint}")
+
+
+def _units_beside(table: Table, dimensions: Sequence[str]) -> Column | None:
+    """A spare column that has a unit in each row."""
+    for column in table.spare_columns():
+        cells = [units_in(as_shown(cell)) for cell in column.sample(table.rows)]
+        if cells and all(units and units[0].dimension in dimensions for units in cells):
+            return column if table.layout.size else None
+    return None
 
 
 def _settle_rivals(table: Table, column: Column, rival: Column) -> None:
@@ -43,13 +59,10 @@ def _settle_rivals(table: Table, column: Column, rival: Column) -> None:
         table.account.set_aside(rival, f"agrees with {title}")
     elif ours.quantity.holds == "name" and rival.title != column.title:
         cells = rival.sample(table.rows)
-        if (
-            not all(map(is_figure, cells))
-            or (len(set(cells)) == len(cells) > 2)
-            or ours.key == "group"
-        ):
+        are_names = len(set(cells)) > max(0.8 * len(cells), 2 * all(map(is_figure, cells)))
+        if ours.key != "name" or (are_names and all(answer_of(it) is None for it in cells[-2:])):
             table.account.set_aside(rival, "another name")
-    elif theirs.unit and theirs.fit[:1] > (ours.fit[:1] or (0,)):
+    elif theirs.unit and theirs.fit[:1] > (ours.fit[:1] or (0,)) and ours.trust <= theirs.trust:
         table.account.set_aside(rival, f"{title} needs no conversion")
     elif is_tie and (table.layout.insists(ours.key) or ours.trust <= Trust.KEY):
         cure = f'drop one, as in --column "{rival.title}=ignore"'

@@ -17,8 +17,8 @@ from scenarios.tables.cells.sheets import Cell, Line, Sheet, as_shown, is_blank,
 from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.cells.units import PLAIN, Unit, examples_of
 from scenarios.tables.columns.assignment import Column, assign
-from scenarios.tables.columns.layouts import Layout
-from scenarios.tables.columns.quantities import NUMERIC
+from scenarios.tables.columns.layouts import Layout, Meaning
+from scenarios.tables.columns.quantities import NUMERIC, Quantity
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows import body
 from scenarios.tables.rows.heads import find_head
@@ -123,6 +123,12 @@ class Table:
         """Report once that a key has no column, or none that can be told to be the right one."""
         self.unreadable.add(key)
         self._fail(self.header_row, column, cause)
+
+    def spare_columns(self) -> list[Column]:
+        """Those that have a header and are not in use."""
+        used = {column.position for column in self.columns.values()} | self.assignment.ignored
+        nothing = Meaning(Quantity("", "text"), None)
+        return [Column(k, it, nothing) for k, it in enumerate(self.titles) if it and k not in used]
 
     def keys_meeting(self, need: Sequence[str]) -> list[str]:
         """The keys in use that are among some, or within one of them."""

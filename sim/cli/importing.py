@@ -24,6 +24,9 @@ def import_case(
     loads: Annotated[
         Path | None, Option(help="The same for feeders or buses, or your own feeders.")
     ] = None,
+    columns: o.Columns = None,
+    words: o.Words = None,
+    assume: o.Assume = None,
     feeder_mw: Annotated[float | None, Option(help="The largest feeder. [default: 15]")] = None,
     seed: Annotated[int, Option(help="For the feeders' assumed sizes and customers.")] = 0,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
@@ -46,6 +49,7 @@ def import_case(
         raise refusal(target, "a scenario with a network is a .toml or .json file")
     if os.path.lexists(target) and not force:
         raise refusal(target, "exists already, and was left as it is; --force replaces it")
+    hints = o.hints(None, columns, words, assume)
     with reading.notices():
         made = importing.import_case(
             case,
@@ -56,6 +60,9 @@ def import_case(
             feeder_mw=feeder_mw,
             seed=seed,
             name=target.stem,
+            columns=hints.columns,
+            words=hints.words,
+            assume=hints.assume.model_dump(exclude_unset=True),
         )
     made.save(target, overwrite=force)
     scenario, states, is_fault = made.scenario, States(made.scenario), bool(trip or shed)

@@ -78,7 +78,7 @@ def holds(rows, key, values, notes, noted):
         ("Feeder,MW,Sector,Rank (3 = first)|a,1,Res,1|b,1,Res,3", "rank", [3, 1], ""),
         ("Feeder,MW,Sector,Critical|a,1,Res,1|b,1,Res,2", "priority", [1, 1], "=priority"),
         ("Feeder,MW,Sector,Fed from|a,1,Res,Ashby", "after", [()], "names no load"),
-        ("Feeder,MW,Sector|a,1,Res|b,2,Res|Combined,3,Res", "name", ["a", "b"], "a sum"),
+        ("Feeder,MW,Sector|a,1,Res|b,2,Res|All,3,Res", "name", ["a", "b", "All"], "the sum"),
         (
             "N|Feeder,MW,Sector|1,1,Res||S|Feeder,MW,Sector|1,2,Res|Rev 3",
             "name",
@@ -95,6 +95,20 @@ def holds(rows, key, values, notes, noted):
         ("Feeder,MW,Sector,Rank|a,1,Res,B|b,1,Res,A", "rank", [2, 1], ""),
         ("Feeder,MW,Sector,Crew,Allow (min)|a,1,Res,van,20", "switch_min", [20], "Allow"),
         ("Feeder,MW,Sector,Allow (min)|a,1,Res,20", "switch_min", [0], "not used: 'Allow"),
+        ("Feeder,MW,Sector,Critical load|a,1,Res,N|b,1,Res,Y", "priority", [2, 1], "'b'"),
+        ("Feeder,MW,Sector,Priority|a,1,Res,1B|b,1,Res,1A|c,1,Res,2", "priority", [2, 1, 3], ""),
+        ("Feeder,MW,Sector,Normal state|a,1,Res,Open|b,1,Res,Closed", "mw", [1, 1], "Normal"),
+        ("Feeder,MW,Sector,Crew required|a,1,Res,Y|b,1,Res,N", "crew", [None, None], "no crew"),
+        ("Feeder,MW,Sector,crew|a,1,Res,control room", "crew", ["control room"], ""),
+        (
+            "Feeder,Connected load (kW),Peak (kVA),PF,Sector|a,9000,4000,1,Res",
+            "mw",
+            [4],
+            "Connected",
+        ),
+        ("Feeder,Load ('000 kW),Sector|a,9,Res", "mw", [9], ""),
+        ("Feeder,Load (MVA),MVAr,Sector|a,5,3,Res", "mw", [4], ""),
+        ("Feeder,Load,Unit,Sector|a,4,MW,Res|b,500,kW,Res", "mw", [4, 0.5], ""),
         ("Feeder,Res (kW),Com (kW)|a,300,100", "mw", [0.4], ""),
         ("Feeder,MW,Sector|a,~4,Res", "mw", [4.0], "mark"),
         ("Feeder,MW,Sector|a,4,Res 70% / Com 30%", "cost", [((HOMES, 0.7), (SHOPS, 0.3))], ""),
@@ -176,6 +190,18 @@ def test_generators(columns, cells, key, value, noted):
     base = BASE | {"horizon_min": 500, "fault_at": "14:32"}
     scenario, notes = table(f"Unit,Rating (MW),{columns}|G,100,{cells}", "generators", base)
     holds(scenario.generators, key, [value], notes, noted)
+
+
+@pytest.mark.parametrize(
+    ("text", "noted"),
+    [
+        ("Plant,Units,Unit size (MW),Ramp (MW/min)|Hydro,2,10,2|Steam,3,20,1", "not used: 'Units'"),
+        ("Unit,Rating (MW),Ramp (MW/min)|A,30,3|B,20,2|Fleet,50,5", "'Fleet'): the sum"),
+        ("Unit,Rating (MW),Ramp (MW/min),Pre-fault MW,Output (MW)|G,60,1,50,0", "fell to 0"),
+    ],
+)
+def test_what_could_change_the_supply_is_pointed_out(text, noted):
+    assert noted in table(text, "generators")[1]
 
 
 def test_a_unit_that_is_not_available_is_left_out():

@@ -170,6 +170,21 @@ def test_the_workbook_as_it_is_kept_runs_to_a_report_that_has_its_reading(cli):
     assert "155.32" in report and "Residential customers" in report
 
 
+@pytest.mark.parametrize(
+    ("file", "holds"),
+    [
+        (SHEETS / "loads.csv", "loads"),
+        (SHEETS / "units.csv", "generators"),
+        (TABLES / "c-thousands.csv", "cost points"),
+        (TABLES / "log-zeros.csv", "plan rows"),
+        (SHEETS.parents[2] / "released/stored/town-plan.csv", "plan rows"),
+    ],
+)
+def test_inspect_tells_what_a_lone_table_holds(file, holds):
+    reading = relight.inspect(file)
+    assert ([it.holds for it in reading.tables], reading.notes, reading.faults) == ([holds], [], [])
+
+
 def test_inspect_shows_what_it_could_read_of_a_bad_table(cli):
     Path("t.csv").write_text("Feeder,Bedarf,Sector\n<b>A\x1b,4,Residential\n")
     ran = cli("inspect", "t.csv")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import sim
-from scenarios import InputError
+from scenarios import InputError, InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.InputWarning")
 FEEDERS = "Feeder name,Feeder ID,Load (MW),Sector|Dairy,F-01,4,Com|Mill,F-02,6,Ind|Spare,F-03,0,"
@@ -49,6 +49,9 @@ def closings(tmp_path, monkeypatch):
         "Time,Feeder,Action,Result|23:45,Mill,Close,Failed|23:50,Dairy,Close,OK|00:15,Mill,Close,OK",
         "Date,Time,Feeder|05/01/2026,23:50,Dairy|,00:15,Mill",
         "Date,Time,Feeder|46027,23:50,Dairy|46028,00:15,Mill",
+        "Feeder,Time (24h)|Dairy,23.50|Mill,0.15",
+        "Feeder,Time,Completed|Dairy,23:45,23:50|Mill,23:55,00:15",
+        "Feeder,Time off,Duration (min)|Mill,00:05,10|Dairy,23:40,10",
         "Feeder,Action|Mill,closed 00:15|Dairy,closed at 23:50",
         "Feeder,Time off,Duration (min)|Mill,23:40,35|Dairy,23:40,10",
         "Feeder,Time (mm:ss)|Dairy,10:00|Mill,35:00",
@@ -68,6 +71,26 @@ def test_only_the_closings_that_held_count_in_the_order_of_their_times(closings,
 )
 def test_a_feeder_that_did_not_come_back_is_missing(closings, action):
     assert closings(f"Time,Feeder,Action|23:50,Dairy,Close|23:55,Mill,{action}")[1] == ["missing"]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "Feeder,Time off,Time on|Dairy,23:40,23:50|Mill,23:40,",
+        "Time,Feeder,Action|23:50,Dairy,Close|23:51,Mill,Close|23:55,Mill,Reopened",
+    ],
+)
+def test_a_feeder_that_is_still_off_is_missing(closings, log):
+    assert closings(log)[1] == ["missing"]
+
+
+def test_a_closing_beside_unknown_words_is_pointed_out(closings):
+    with pytest.warns(InputWarning, match=r"row 3 .*leave a doubt"):
+        closings("Time,Feeder,Action|23:50,Dairy,Closed by crew|23:55,Mill,Close jammed")
+
+
+def test_steps_may_have_letters(closings):
+    assert [name for name, _ in closings("Step,Feeder|10a,Dairy|S9,Mill")[0]] == ["Mill", "Dairy"]
 
 
 def test_offsets_count_if_the_fault_has_one(closings):

@@ -99,7 +99,11 @@ class Numbers:
             return duration
         else:
             text, label = _split(self._bare(cell))
-            label = "" if unit == PLAIN and label in ("st", "nd", "rd", "th") else label
+            label = (
+                ""
+                if unit == PLAIN and label in ("st", "nd", "rd", "th", "lag", "lagging")
+                else label
+            )
             readings, own = _readings(text), _named(label, dimensions, unit)
             if not readings or (label and not own):
                 raise ValueError(f"expected a number, found {shown(cell.strip())}")

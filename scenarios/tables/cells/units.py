@@ -111,6 +111,12 @@ def units_of(words: tuple[str, ...], any_code: bool = False) -> tuple[Unit, ...]
     top, *below = parts
     if "".join(words) in atoms():
         return (atoms()["".join(words)], *_rates(top[:1], [top[1:]], False))
+    if (
+        not below
+        and top[:1] in (["000"], ["1000"], ["thousand"])
+        and (unit := atoms().get("".join(top[1:])))
+    ):
+        return (unit._replace(factor=1000 * unit.factor, text=f"1000 {unit.text}"),)
     if below:
         return tuple(_rates(top, below, any_code))
     money = None if words[-1] in _ASIDES else money_of(top)

@@ -91,6 +91,13 @@ def assign(
         is_unfit = 2 * fitting(meaning, cells, layout) < len(cells)
         if meaning.key == "name" and column.position in numeric:  # As `Load` may be.
             is_unfit |= all(map(is_numeric, cells))
+        if (
+            meaning.key == "name"
+            and meaning.trust > Trust.KEY
+            and column.title.lower().endswith("s")
+            and all(map(is_numeric, cells))
+        ):
+            continue  # `Units` over numbers counts them.
         is_unfit &= meaning.trust is not Trust.SAID
         is_void = not cells and meaning.trust > Trust.KEY
         is_hidden = column.position in sheet.looks.hidden_columns

@@ -12,7 +12,10 @@ from scenarios.tables.vocabulary import LONGEST_PHRASE, listed, plain_words, voc
 
 MOST_WORDS = 30
 _BREAK = re.compile(r"[()\[\]{}\uff08\uff09,;:]| [-–—] ")
-_COLONS = re.compile(r"(?P<h>\[?\b(?:hh?|hrs?)\]?:(?:mm?|mins?)(?::ss)?|\bhhmm)\b|\bmm?:ss\b", re.I)
+_COLONS = re.compile(
+    r"(?P<h>\[?\b(?:hh?|hrs?)\]?:(?:mm?|mins?)(?::ss)?|\bhhmm|\b24[ -]?h(?:rs?|our)?)\b|\bmm?:ss\b",
+    re.I,
+)
 _NOTHING_NEW = re.compile(
     r"\b(?:y(?:es)? ?/ ?no?|true ?/ ?false|1 ?/ ?0|0 ?/ ?1|(?<=\d{4})[/-]\d\d(?:\d\d)?"
     r"|[dmy]{2,4}[/.-][dm]{2,3}[/.-][dy]{2,4})\b|['\u2019]s\b|\(s\)(?<=[a-z]\(s\))(?= \w)",

@@ -213,7 +213,8 @@ class Layout:
         if unit and clashes and all(clash[:2] == unit[:2] for clash in clashes):
             repeated = [word for s in others for word in header.words[s.first : s.stop]]
             unknown, clashes = [word for word in unknown if word not in repeated], []
-        if not clashes and any(w.text in quantity.contrary | self.contrary for w in unknown):
+        against = {w.text for w in unknown} | {w.text for w in before + after} & self.fillers
+        if not clashes and against & (quantity.contrary | self.contrary):
             return None
         if self.bare and not all(word.aside for word in rest):
             return None
@@ -221,6 +222,7 @@ class Layout:
         for word in unknown:
             if not word.aside and not _remarked(word, after, self._prepositions):
                 trust = max(trust, Trust.MODIFIED if own and word in before else Trust.FAINT)
+        trust = Trust.FAINT if any(word.text in quantity.faint for word in rest) else trust
         if unit and any(clash[:2] != unit[:2] for clash in clashes):
             unit = None
         elif unit is None and "" in quantity.dimensions:

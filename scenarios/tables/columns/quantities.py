@@ -27,6 +27,7 @@ class Quantity(NamedTuple):
     qualifiers: frozenset[str] = frozenset()
     preferred: frozenset[str] = frozenset()
     contrary: frozenset[str] = frozenset()
+    faint: frozenset[str] = frozenset()
     cues: frozenset[str] = frozenset()
     is_key: bool = True
     """Whether its own name is a header, and then states the unit too."""
@@ -74,7 +75,8 @@ def _derived(key: str, entry: Mapping[str, Any]) -> Quantity:
 def _worded(quantity: Quantity, entry: Mapping[str, Any]) -> Quantity:
     names, loose, units = (tuple(listed(entry.get(k, ""))) for k in ("names", "loose", "units"))
     lists: Any = {
-        key: words_of(entry.get(key, "")) for key in ("qualifiers", "preferred", "contrary", "cues")
+        key: words_of(entry.get(key, ""))
+        for key in ("qualifiers", "preferred", "contrary", "faint", "cues")
     }
     return quantity._replace(
         holds=entry.get("holds", quantity.holds),

@@ -3,7 +3,7 @@
 from scenarios.clock import DAY_MIN, stamps
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.sheets import Line, as_shown
+from scenarios.tables.cells.sheets import Line, as_shown, is_blank
 from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.moments import Moments
 from scenarios.tables.guessing import guess
@@ -35,6 +35,16 @@ class ClosingTimes:
                 table.set_aside(
                     key, why, Rank.CHECK if self.key == "closed_at" and key == "time" else None
                 )
+        self._offs = (
+            Moments(table, "off_at", fault_at) if self.key == "elapsed" and fault_at else None
+        )
+        if self._offs is None:
+            is_open = self.key == "elapsed"
+            table.set_aside(
+                "off_at",
+                "durations count from the fault" if is_open else "not needed",
+                Rank.CHECK if is_open else None,
+            )
         self.is_clock = bool(self._moments and self._moments.clocks)
         if not self.is_clock:
             table.set_aside("date", "not needed without clock times")
@@ -43,7 +53,7 @@ class ClosingTimes:
         if not found:
             is_plain = (
                 set(table.columns) <= {"load", "mw", "step", "group", *_KEYS}
-                and not table.account.spare_titles()
+                and not table.spare_columns()
             )
             cause = "no times are given, so each row closes as early as it can"
             table.note(Rank.ASSUMED, cause, aloud=not is_plain)
@@ -52,9 +62,26 @@ class ClosingTimes:
         """A row's clock time, if it has one."""
         return self._moments.clocks.get(line[0], "") if self._moments else ""
 
+    def is_untimed(self, line: Line) -> bool:
+        """Whether a row of a log lacks the time that its closing would have."""
+        table = self._table
+        if (
+            not (self.is_clock or self.key == "closed_at")
+            or self.key not in _KEYS
+            or not table.is_empty(line, self.key)
+        ):
+            return False
+        is_plan = (
+            table.columns[self.key].title.lower() in ("time", "minute")
+            and "action" not in table.columns
+        )
+        return not (is_plan and is_blank(table.cell(line, self.key)))
+
     def minute(self, line: Line) -> float | None:
         """Where a row has both a minute and another time, they must agree."""
         minute = self._moments.minute(line) if self._moments else None
+        if minute is not None and self._offs:
+            minute += self._offs.minute(line) or 0
         if self._twin is None or (other := self._twin[1].minute(line)) is None:
             return minute
         if minute is not None and 1 < (minute - other) % DAY_MIN < DAY_MIN - 1:

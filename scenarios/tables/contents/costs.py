@@ -91,13 +91,16 @@ def _own_name(key: str) -> str:
 def _points(table: Table, keys: list[str], only: str | None) -> Iterator[tuple[str, Line, str]]:
     """(curve, row, column of the value) for each point; "from_min" stands for a segment.
 
-    Rows that spell a name a little differently are one curve, unless it is in double quotes.
+    Rows that spell a name a little differently are one curve, unless it is in double quotes. A
+    point without a name belongs to the curve above.
     """
     spellings: dict[str, str] = {}
+    above = None
     for line in table.rows:
         name = table.read(line, "curve", spelling.name_of)
         if name and not as_shown(table.cell(line, "curve")).startswith('"'):
             name = spellings.setdefault(gist(name), name)
+        name = above = name if name is not None or "minutes" not in table.columns else above
         filled = [key for key in ("from_min", *keys) if not table.is_empty(line, key)]
         if not filled:
             table.complain(line, keys[0] if keys else "from_min", "missing")

@@ -12,7 +12,7 @@ from scenarios.tables.contents.moments import Trips
 from scenarios.tables.contents.names import name_reader
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import plain_readers, records
-from scenarios.tables.contents.restarts import Restarts
+from scenarios.tables.contents.restarts import STATES, Restarts
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.settling import require, settle_columns
@@ -32,6 +32,9 @@ def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[s
     if _is_headroom(table):
         table.set_aside("derated", "it seems to be the rating less the output", Rank.CHECK)
     if "output_mw" in table.columns:
+        for line in () if table.keys_meeting(STATES) else table.rows:
+            if table.glance(line, "earlier_output") and not table.glance(line, "output_mw"):
+                table.note(Rank.CHECK, "its output fell to 0, but no column says it tripped", line)
         table.set_aside("earlier_output", "the present output is given")
     powers, restarts = Powers(table, "unit_power_factor"), Restarts(table, trips, is_whole)
     readers = plain_readers(table, GeneratorTable, Names(())) | restarts.readers()

@@ -26,7 +26,10 @@ def level_of(cell: Cell) -> tuple[str, float] | None:
     if re.fullmatch(r"[+-]?\d+(?:[.,]\d+)?", text):
         return "number", float(text.replace(",", "."))
     if numbered := _NUMBERED.fullmatch(text):
-        return "number", float(numbered[1])
+        letter = re.match(r"[a-h](?![a-z])", text[numbered.end(1) :])
+        return "number", float(numbered[1]) + (
+            ord(letter[0]) - ord("a") + 1
+        ) / 10 if letter else float(numbered[1])
     if text in _ROMAN:
         return "number", _ROMAN.index(text) + 1.0
     if re.fullmatch("[a-f]", text):
@@ -49,8 +52,9 @@ def priority_reader(table: Table) -> Reader | None:
         )
         table.complain(None, "priority", cause)
     places = {level: level for level in given}
-    if forms == {"word"} or (forms == {"number"} and _descends(table)):
-        ordered = given if forms == {"word"} else given[::-1]
+    is_reversed = forms == {"number"} and _descends(table)
+    if forms == {"word"} or is_reversed or not all(level.is_integer() for level in given):
+        ordered = given[::-1] if is_reversed else given
         places = {level: place for place, level in enumerate(ordered, start=1)}
         names = {
             it[1]: as_shown(table.cell(line, "priority"))
@@ -64,6 +68,9 @@ def priority_reader(table: Table) -> Reader | None:
             key="priority",
             aloud=False,
         )
+    if table.layout.bare and 1 in places.values():
+        cause = "feeders that are not listed are level 1 too; give those that come first a 0"
+        table.note(Rank.CHECK, cause, key="priority")
     blank = _blank_level(table, list(places.values()))
     found = {row: places[level[1]] if level else blank for row, level in levels.items()}
     _hold_against_marks(table, found)

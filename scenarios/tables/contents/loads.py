@@ -11,6 +11,7 @@ from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
+from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, as_shown, text_in
 from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
 from scenarios.tables.columns.layouts import Trust
@@ -50,6 +51,7 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     name, mw = name_reader(table), partial(_mw, table, powers)
     names = Names(filter(None, map(table.name_in, table.rows)))
     _doubt_precedence(table, names)
+    _doubt_crews(table)
     mixes, tripped = Mixes(table, sectors, mw), trips.minutes(table, may_be_earlier=False)
     readers = plain_readers(table, LoadTable, names)
     readers |= {
@@ -60,7 +62,7 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
         "customers": partial(_customers, table, mixes.counts),
         "switch_min": partial(_switching, table),
     }
-    if "crew" in readers and not table.is_released:
+    if "crew" in readers and table.columns["crew"].title != "crew":
         readers["crew"] = partial(_crew, table)
     if "rank" in readers:
         readers["rank"] = rank_reader(table)
@@ -153,8 +155,18 @@ def _doubt_precedence(table: Table, names: Names) -> None:
             table.set_aside("after", "it names no load of this table", Rank.LEFT_OUT)
 
 
+def _doubt_crews(table: Table) -> None:
+    """`Crew required` over Y and N names none."""
+    if (column := table.columns.get("crew")) and column.meaning.trust > Trust.KEY:
+        cells = column.sample(table.rows)
+        if cells and all(answer_of(cell) is not None and not is_numeric(cell) for cell in cells):
+            table.set_aside("crew", "it says yes or no, and names no crew", Rank.CHECK)
+
+
 def _crew(table: Table, line: Line) -> str | None:
-    crew = table.read(line, "crew", name_of)
+    crew, text = table.read(line, "crew", name_of), as_shown(table.cell(line, "crew"))
+    if text == "0" or is_mark(text.partition("(")[0], "empty") or text.lower() == "no":
+        return None
     if is_control(table.cell(line, "crew")):
         cause = f'{shown(crew)} is remote control, and no crew; --word "{crew}=desk" makes it one'
         table.note(Rank.ASSUMED, cause, key="crew")

@@ -9,15 +9,15 @@ from typing import NamedTuple
 from scenarios.clock import has_day
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
-from scenarios.tables.cells.numbers import is_figure
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.contents.moments import HALF_DAY_MIN
 from scenarios.tables.contents.subjects import UNKNOWN
 from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import phrases
+from scenarios.tables.vocabulary import marks, phrases, plain_words
 
 CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
+_STEP = re.compile(r"(\d{1,9}(?:\.\d+)?)(\w*)")
 _MOODS = {"not close": FAILED, "not succeeded": FAILED, "not open": "succeeded"}
 _BEFORE = re.compile(
     r"\b(?:after|following|earlier|previous(?:ly)?|since)\b[^,;.]*|\bfrom \w+|\bopen point",
@@ -87,8 +87,10 @@ def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
     """By step, and then by time. A plan that gives only some minutes stays as it is."""
     timed = [entry.minute for entry in entries if entry.minute is not None]
     is_timed, ordered = len(timed) == len(entries), entries
-    if entries and all(is_figure(table.cell(entry.line, "step")) for entry in entries):
-        ordered = sorted(entries, key=lambda entry: table.glance(entry.line, "step"))
+    steps = [_STEP.search(as_shown(table.cell(entry.line, "step"))) for entry in entries]
+    if entries and all(steps):
+        places = [(float(step[1]), step[2].lower()) for step in steps if step]
+        ordered = [entries[k] for k in sorted(range(len(entries)), key=places.__getitem__)]
     else:
         table.set_aside("step", "some rows have no number", None if is_timed else Rank.CHECK)
         if is_timed and sum((a > b) - (a < b) for a, b in pairwise(timed)) > 0:
@@ -96,8 +98,8 @@ def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
     is_log = "action" in table.columns or any(entry.clock for entry in entries)
     if is_log or all(entry.minute is None for entry in ordered[len(timed) :]):
         by_time = sorted((e for e in ordered if e.minute is not None), key=lambda e: e.minute or 0)
-        places = iter(by_time)
-        ordered = [entry if entry.minute is None else next(places) for entry in ordered]
+        following = iter(by_time)
+        ordered = [entry if entry.minute is None else next(following) for entry in ordered]
     if ordered != entries:
         by = "times" if timed else "steps"
         table.note(Rank.ASSUMED, f"the rows are taken in the order of their {by}", aloud=False)
@@ -108,6 +110,12 @@ def _verb(table: Table, line: Line) -> str | None:
     """What a row comes to, with its result and its remarks."""
     action = table.explained(as_shown(table.cell(line, "action")), verb_of)
     verb = verb_of(action) if "action" in table.columns else CLOSE
+    if (
+        verb == CLOSE
+        and "load" in table.columns
+        and _has_strange_words(action, table.name_in(line))
+    ):
+        verb = UNSURE
     result, remark = table.cell(line, "result"), as_shown(table.cell(line, "remarks"))
     if verb not in (CLOSE, UNSURE):
         return verb
@@ -115,8 +123,14 @@ def _verb(table: Table, line: Line) -> str | None:
         said = verb_of(as_shown(result))
         if answer_of(result) is False or said in (FAILED, OPEN):
             return FAILED
-        return verb if said == CLOSE or (said is None and is_result(result)) else UNSURE
+        return CLOSE if said == CLOSE or (said is None and is_result(result)) else UNSURE
     return UNSURE if verb_of(remark) in (FAILED, OPEN, UNSURE) else verb
+
+
+def _has_strange_words(action: str, name: str) -> bool:
+    rest = phrases("actions").split(_BEFORE.sub("", action))[1]
+    usual = marks("harmless") | marks("equipment") | {*plain_words(name)}
+    return any(word not in usual and not word.isdigit() for word in rest)
 
 
 def _not_counted(
@@ -167,6 +181,8 @@ def _not_counted(
                 "action",
                 f"{shown(text)} is not known as closing, opening or failed; {cure}",
             )
+        elif counted:
+            yield entry.line, "not understood, and it follows the closing", Rank.CHECK
         else:
             yield entry.line, "not a closing that held", Rank.LEFT_OUT
 

@@ -14,6 +14,7 @@ from scenarios.tables.rows.margins import clocks_in, fault_times
 from scenarios.tables.table import Table
 
 HALF_DAY_MIN = DAY_MIN / 2
+_LATE_MIN = 360
 _ONE_EVENT_MIN = 10
 _MIDNIGHT = Timeline("00:00")
 _SERIAL_ZERO = date(1899, 12, 30)
@@ -36,8 +37,8 @@ class Moments:
             self.clocks = {
                 row: found[0] for row, cell in cells.items() if (found := clocks_in(as_shown(cell)))
             }
-        elif cells and not self.clocks and fault_at:
-            self.clocks = self._without_colons(cells, Timeline(fault_at))
+        elif cells and not self.clocks:
+            self.clocks = self._without_colons(cells)
         if "date" in table.columns:
             self._add_dates()
         self._within = within
@@ -71,17 +72,35 @@ class Moments:
                     f"{day} {clock}" if day and stamps(f"{day} {clock}") else clock
                 )
 
-    def _without_colons(self, cells: dict[int, Cell], timeline: Timeline) -> dict[int, str]:
-        """1433 and 14.33 are clock times if they have no unit, and all follow the fault closely."""
-        unit, clocks = self._table.columns[self._key].meaning.unit, {}
+    def _without_colons(self, cells: dict[int, Cell]) -> dict[int, str]:
+        """1433 and 14.33 are clock times if they are no likely number of hours, or have no unit.
+
+        If the fault's time is known, they must all follow it closely.
+        """
+        table, clocks = self._table, {}
+        unit = table.columns[self._key].meaning.unit
+        is_hours = unit is not None and unit.factor == 60
+        if (
+            unit
+            and unit.factor
+            and not (
+                is_hours
+                and min(table.glance(it, self._key) or DAY_MIN for it in table.rows) > _LATE_MIN
+            )
+        ):
+            return {}
         for row, cell in cells.items():
-            parts = _DIGITS.fullmatch(as_shown(cell).zfill(3 * as_shown(cell).isdigit()))
-            if not parts or (unit and unit.factor not in ((0, 60) if parts[1] else (0,))):
+            text = as_shown(cell)
+            if not (parts := _DIGITS.fullmatch(text.zfill(3 * text.isdigit()))):
                 return {}
             clocks[row] = f"{parts[1] or parts[3]}:{(parts[2] or parts[4]).ljust(2, '0')}"
-        if max(map(len, map(as_shown, cells.values()))) < 4:
-            return {}
-        if not all(-60 <= timeline.minute(clock) <= HALF_DAY_MIN for clock in clocks.values()):
+        minutes = map(Timeline(self._fault_at).minute, clocks.values()) if self._fault_at else ()
+        is_soon = all(-60 <= minute <= HALF_DAY_MIN for minute in minutes)
+        if (
+            max(len(as_shown(cell)) for cell in cells.values()) < 4
+            or not is_soon
+            or not (unit or self._fault_at)
+        ):
             return {}
         row = next(iter(cells))
         cause = f"read as clock times, so that {as_shown(cells[row])} is {clocks[row]}"

@@ -14,7 +14,6 @@ from scenarios.reading import Rank, recording
 from scenarios.schema.hints import FileTable
 from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, as_shown
-from scenarios.tables.cells.spelling import is_mark
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
 from scenarios.tables.contents.closing_times import ClosingTimes
@@ -122,11 +121,7 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                         cause = f"{times.clock(line)} is before the fault at {fault_at}"
                     table.complain(line, key, cause)
             if table.failures == failures:
-                if (
-                    minute is None
-                    and is_mark(table.cell(line, times.key), "empty")
-                    and times.is_clock
-                ):
+                if times.is_untimed(line):
                     why = why or "it has no time of closing"
                 is_part = mw is not None and (known is None or known.has_blocks(name))
                 entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))

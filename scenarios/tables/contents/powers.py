@@ -41,6 +41,12 @@ class Powers:
                 return None
             table.note(Rank.ASSUMED, "MVA is √3 × kV × A ÷ 1,000", key=key, aloud=False)
             mva *= math.sqrt(3) * kv / 1000
+        if (
+            table.is_empty(line, "power_factor")
+            and 0 < (mvar := abs(table.glance(line, "mvar"))) < mva
+            and key == "mw"
+        ):
+            return math.sqrt(mva**2 - mvar**2)
         factor = self._figure(line, key, "power_factor", self._assumption if guess else "")
         if factor is None:
             table.note(

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from restoration import Scenario
 from restoration.errors import suggestion
+from scenarios.errors import MOST_SHOWN
 from scenarios.files.cells import unescaped
 from scenarios.names import Names
 from scenarios.reading import Rank
@@ -63,6 +64,13 @@ def subject_reader(table: Table, known: Known | None) -> Callable[[Line], tuple[
     is_log = "action" in table.columns
     rivals = table.assignment.rivals.get("load", [])
 
+    near: dict[str, bool] = {}
+
+    def is_misspelt(text: str) -> bool:
+        if text not in near and len(near) < MOST_SHOWN:  # Each takes a pass over all names.
+            near[text] = bool(known and suggestion(text, known.loads))
+        return near.get(text, False)
+
     def read(line: Line) -> tuple[str, str]:
         text = unescaped(table.read(line, "load", text_of) or "")
         if known is None or known.loads.find(text):
@@ -77,7 +85,7 @@ def subject_reader(table: Table, known: Known | None) -> Callable[[Line], tuple[
             name = OTHER
         if name == OTHER and (is_log or text):
             return text, "it is about no load that is off"
-        if name is None and is_log and not suggestion(text, known.loads):
+        if name is None and is_log and not is_misspelt(text):
             return text, UNKNOWN
         if not text and not name and table.is_empty(line, "load"):
             table.complain(line, "load", "missing")

@@ -9,6 +9,7 @@ from scenarios.tables.cells.sheets import Line
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
 
+_KEPT = 'the sum of other rows, and kept; if it is only that, give --word "NAME=ignore"'
 ROUNDING = 5e-3
 """Figures that were rounded one by one still add up to within this share."""
 
@@ -29,6 +30,7 @@ def drop_sums(table: Table) -> None:
         for line, label, is_hinted, is_bare in zip(rows, labels, hints, bare, strict=True)
     ]
     if not any(doubted):
+        _doubt_the_ends(table)
         return
     sizes = [table.glance(line, table.layout.size) for line in rows]
     sums = _Sums(table, sizes, doubted)
@@ -37,7 +39,9 @@ def drop_sums(table: Table) -> None:
         label, size = labels[index], sizes[index]
         if not doubted[index]:
             continue
-        if table.is_released and not bare[index]:
+        if not bare[index] and (table.is_released or (hints[index] and not label)):
+            if size and not table.is_released and sums.match(index, size, False, False):
+                table.note(Rank.CHECK, _KEPT, line)
             sums.count(index)
         elif size and sums.match(index, size, bool(label), bare[index]):
             is_sure = table.is_empty(line, "name") or (label and bare[index])
@@ -60,6 +64,21 @@ def drop_sums(table: Table) -> None:
             if label:
                 table.note(Rank.CHECK, "named like a sum, but is none, and was kept", line)
     table.leave_out(left_out)
+
+
+def _doubt_the_ends(table: Table) -> None:
+    """The first or the last row may add up the others in every column, whatever its name."""
+    keys = [
+        key
+        for key, it in table.columns.items()
+        if it.meaning.quantity.holds in ("number", "count") and key not in ("priority", "rank")
+    ]
+    if 2 < len(table.rows) < 200 and len(keys) > 1 and not table.is_released:
+        columns = [[table.glance(line, key) for line in table.rows] for key in keys]
+        for end in (0, -1):
+            adding = [math.isclose(2 * it[end], sum(it)) for it in columns if any(it)]
+            if len(adding) > 1 and all(adding):
+                table.note(Rank.CHECK, _KEPT, table.rows[end])
 
 
 class _Sums:
