@@ -80,7 +80,11 @@ def _lone_table(file: str, hints: Hints) -> str | None:
             kind: (head.score[1], head.suits(layouts[kind]), head.score[0] * (kind != "costs"))
             for kind, head in heads.items()
         }
-        kind = max(ranks, key=lambda kind: ranks[kind])
+        is_one = len(sheets) == 1  # Beside others, a sheet of loads is no plan.
+        kind = max(
+            ranks,
+            key=lambda k: (is_one or (heads[k].nearly_suits(layouts[k]) and k != "plan"), ranks[k]),
+        )
         if any(ranks[kind]):
             found[kind] = max(found.get(kind, ranks[kind]), ranks[kind])
     if sheets[0].name and (not found or {"loads", "generators"} <= found.keys()):

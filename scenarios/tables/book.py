@@ -39,7 +39,7 @@ class Book:
     def needed(self, kind: str, layout: Layout) -> Sheet:
         """The sheet of "loads" or "generators"."""
         other = "generators" if kind == "loads" else "loads"
-        free = [s for s in self.spare if self._suits(s, kind) or not self._suits(s, other)]
+        free = [sheet for sheet in self.spare if not self._is_rather(sheet, other, layout)]
         if (sheet := choose(free, layout, self._hints)) is None:
             columns = " and ".join(need[0] for need in layout.needs[:2])
             cause = f"has no sheet called {layout.noun!r}, nor one with the columns {columns}"
@@ -56,6 +56,16 @@ class Book:
         if spare and aloud:
             names = ", ".join(repr(sheet.name) + " (hidden)" * sheet.hidden for sheet in spare)
             notify(self._file, f"sheets not used: {names}", rank=Rank.LEFT_OUT)
+
+    def _is_rather(self, sheet: Sheet, kind: str, layout: Layout) -> bool:
+        """Whether a sheet is of another kind, as it has more of that one's columns."""
+        own, other = (find_head(sheet, it, self._hints) for it in (layout, self._layouts[kind]))
+        is_named = squashed(sheet.name) in layout.sheet_names
+        return (
+            not is_named
+            and other.nearly_suits(self._layouts[kind])
+            and (other.score[1], other.score[0]) > (own.score[1], own.score[0])
+        )
 
     def _suits(self, sheet: Sheet, kind: str) -> bool:
         return find_head(sheet, self._layouts[kind], self._hints).suits(self._layouts[kind])

@@ -77,6 +77,7 @@ def test_a_feeder_that_did_not_come_back_is_missing(closings, action):
     "log",
     [
         "Feeder,Time off,Time on|Dairy,23:40,23:50|Mill,23:40,",
+        "Time,Feeder,Action,Remarks|23:50,Dairy,Close,SCADA failed|23:51,Mill,Close,locked out",
         "Time,Feeder,Action|23:50,Dairy,Close|23:51,Mill,Close|23:55,Mill,Reopened",
     ],
 )

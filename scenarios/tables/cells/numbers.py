@@ -23,6 +23,8 @@ _FORM = (
     r"(?:[eE][+-]?\d{{1,4}})?"
 )
 _FORMS = {".": re.compile(_FORM.format(",", r"\.")), ",": re.compile(_FORM.format(".", ","))}
+SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]")
+"""They point to footnotes, and would otherwise pass for digits."""
 _COLON_FORMS = (HOURS_AND_MINUTES.text, MINUTES_AND_SECONDS.text)
 _BEYOND_DOUBT = re.compile(r"[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 """Most cells. Three decimals may be thousands."""
@@ -215,7 +217,12 @@ class Numbers:
 def _tidied(cell: str) -> str:
     if len(cell) > 100:
         return ""
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")
+    return (
+        unicodedata.normalize("NFKC", SUPERSCRIPTS.sub("*", cell))
+        .replace("−", "-")
+        .strip()
+        .lstrip("'")
+    )
 
 
 def _split(text: str) -> tuple[str, str]:

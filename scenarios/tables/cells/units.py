@@ -13,21 +13,10 @@ from scenarios.names import folded
 from scenarios.tables.vocabulary import listed, vocabulary
 
 _ASIDES = frozenset(
-    [
-        "of",
-        "peak",
-        "load",
-        "demand",
-        "unserved",
-        "lost",
-        "not",
-        "supplied",
-        "rating",
-        "rated",
-        "capacity",
-        "nameplate",
-        "mcr",
-    ]
+    listed(
+        "of, peak, load, demand, unserved, lost, not, supplied, rating, rated, capacity, "
+        "nameplate, mcr, p, max, pmax"
+    )
 )
 """Words within a unit, as in `% of rating/min` and `per unserved kWh`."""
 _TOKEN = r"\d+(?:[.,]\d+)?|[^\W\d_]+|[%\uff05/#$€£¥₹¢]"
@@ -100,13 +89,13 @@ def units_in(text: str) -> tuple[Unit, ...]:
 @lru_cache(maxsize=4096)
 def units_of(words: tuple[str, ...], any_code: bool = False) -> tuple[Unit, ...]:
     """What some words can be as a unit. With `any_code`, any three letters may be a currency."""
-    if not words or words[0] in _ASIDES:
+    if not words or (words[0] in _ASIDES and words[0] != "p"):
         return ()
     parts: list[list[str]] = [[]]
     for word in words:
         if word == "per":
             parts.append([])
-        elif word not in _ASIDES:
+        elif word not in _ASIDES or (word == "p" and not parts[-1]):
             parts[-1].append(word)
     top, *below = parts
     if "".join(words) in atoms():

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from scenarios.tables.cells.numbers import HOURS_AND_MINUTES, MINUTES_AND_SECONDS
+from scenarios.tables.cells.numbers import HOURS_AND_MINUTES, MINUTES_AND_SECONDS, SUPERSCRIPTS
 from scenarios.tables.cells.units import Unit, atoms, currencies, tokens, units_of, word_of
 from scenarios.tables.columns.facts import Facts, facts_in
 from scenarios.tables.vocabulary import LONGEST_PHRASE, listed, plain_words, vocabulary
@@ -55,7 +55,7 @@ class Header(NamedTuple):
 @lru_cache(maxsize=8192)
 def split(title: str) -> Header:
     """The parts of a header. Which of them is the quantity depends on the kind of table."""
-    text, facts = facts_in(title[:200])
+    text, facts = facts_in(SUPERSCRIPTS.sub(" ", title[:200]))
     colons = _COLONS.search(text)
     for pattern in (_COLONS, _NOTHING_NEW):
         text = pattern.sub(lambda match: " " * len(match[0]), text)

@@ -78,13 +78,13 @@ class LoadsLayout(Layout):
         return super().met([*keys, *["count"] * any(key.startswith("customers.") for key in keys)])
 
     def _share(self, sector: str) -> Quantity:
-        entry = vocabulary("columns")["sectors"]
+        entry, demand = vocabulary("columns")["sectors"], self.quantities["mw"]
         return Quantity(
             f"cost.{sector}",
             "number",
             ("", "share", "power", "apparent", "energy"),
             (sector,),
-            qualifiers=words_of(entry["qualifiers"]),
+            qualifiers=words_of(entry["qualifiers"]) | demand.qualifiers | demand.preferred,
             contrary=words_of(entry["contrary"]),
             is_key=False,
         )

@@ -18,6 +18,8 @@ from scenarios.tables.vocabulary import marks, phrases, plain_words
 
 CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
 _STEP = re.compile(r"(\d{1,9}(?:\.\d+)?)(\w*)")
+_LASTING = re.compile(r"clos|lock|fault|h[eo]ld", re.IGNORECASE)
+"""With one of these, a failure in a remark is of the closing, and not of the remote control."""
 _MOODS = {"not close": FAILED, "not succeeded": FAILED, "not open": "succeeded"}
 _BEFORE = re.compile(
     r"\b(?:after|following|earlier|previous(?:ly)?|since)\b[^,;.]*|\bfrom \w+|\bopen point",
@@ -124,7 +126,10 @@ def _verb(table: Table, line: Line) -> str | None:
         if answer_of(result) is False or said in (FAILED, OPEN):
             return FAILED
         return CLOSE if said == CLOSE or (said is None and is_result(result)) else UNSURE
-    return UNSURE if verb_of(remark) in (FAILED, OPEN, UNSURE) else verb
+    said = verb_of(remark)
+    if said in (FAILED, OPEN) and "action" in table.columns and _LASTING.search(remark):
+        return FAILED
+    return UNSURE if said in (FAILED, OPEN, UNSURE) else verb
 
 
 def _has_strange_words(action: str, name: str) -> bool:

@@ -56,6 +56,9 @@ class Restarts:
                 if _status(table, it) == "unavailable" and not self._output(it)
             ]
             table.leave_out((line, why, Rank.ASSUMED) for line in gone)
+            unknown = [it for it in table.rows if self._is_unknown(it)]
+            why = "its status is not known, and it has neither an output nor a time to restart"
+            table.leave_out((line, why, Rank.CHECK) for line in unknown)
         self._tripped_at = trips.minutes(table, may_be_earlier=True)
         _settle_clock_or_duration(table, trips.fault_at)
         if not any(
@@ -79,6 +82,18 @@ class Restarts:
             "tripped_at_min": lambda line: self._tripped_at.get(line[0]),
             "hot_start_min": self._start,
         }
+
+    def _is_unknown(self, line: Line) -> bool:
+        table = self._table
+        is_told = (
+            table.keys_meeting(STATES) == ["status"]
+            and table.keys_meeting(TIMES)
+            and "output_mw" in table.columns
+        )
+        is_idle = not self._output(line) and all(table.is_empty(line, key) for key in TIMES)
+        return bool(
+            is_told and is_idle and not table.is_empty(line, "status") and not _status(table, line)
+        )
 
     def _state(self, line: Line) -> bool | None:
         """A yes or a no comes before a status, and that before what the figures suggest."""
