@@ -45,6 +45,8 @@ def input_limits():
         "rows of a cost table": limits.MOST_COST_ROWS,
         "cells in a table": limits.MOST_CELLS,
         "rows above a header": limits.MOST_ROWS_ABOVE_HEADER,
+        "columns whose headers are read": limits.MOST_COLUMNS,
+        "rows of a sheet whose header runs down the side": limits.MOST_TURNED_ROWS,
         "buses": limits.MOST_BUSES,
         "branches": limits.MOST_BRANCHES,
     }.items():

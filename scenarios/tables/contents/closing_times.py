@@ -27,36 +27,28 @@ class ClosingTimes:
         usable = [key for key, it in found.items() if fault_at or not it.clocks]
         self.key, *others = [*dict.fromkeys([*usable, *found])] or [""]
         self._moments, self._twin = found.get(self.key), None
+        self._offs: Moments | None = None
         for key in others:
             if self.key == "minute" and key in usable and not self._twin:
                 self._twin = key, found[key]
             else:
-                why = f"{shown(table.columns[self.key].title)} gives the times"
-                table.set_aside(
-                    key, why, Rank.CHECK if self.key == "closed_at" and key == "time" else None
-                )
-        self._offs = (
-            Moments(table, "off_at", fault_at) if self.key == "elapsed" and fault_at else None
-        )
-        if self._offs is None:
-            is_open = self.key == "elapsed"
-            table.set_aside(
-                "off_at",
-                "durations count from the fault" if is_open else "not needed",
-                Rank.CHECK if is_open else None,
-            )
+                rank = Rank.CHECK if (self.key, key) == ("closed_at", "time") else None
+                table.set_aside(key, f"{table.columns[self.key]} gives the times", rank)
+        if self.key != "elapsed":
+            table.set_aside("off_at", "not needed")
+        elif fault_at:
+            self._offs = Moments(table, "off_at", fault_at)
+        else:
+            table.set_aside("off_at", "without --fault-at, durations count from 0", Rank.CHECK)
         self.is_clock = bool(self._moments and self._moments.clocks)
         if not self.is_clock:
             table.set_aside("date", "not needed without clock times")
         elif fault_at and self.key in _KEYS:
             self._doubt_the_clock()
         if not found:
-            is_plain = (
-                set(table.columns) <= {"load", "mw", "step", "group", *_KEYS}
-                and not table.spare_columns()
-            )
+            may_hide_times = table.spare_columns() or table.keys_meeting(("action", "remarks"))
             cause = "no times are given, so each row closes as early as it can"
-            table.note(Rank.ASSUMED, cause, aloud=not is_plain)
+            table.note(Rank.ASSUMED, cause, aloud=bool(may_hide_times))
 
     def clock(self, line: Line) -> str:
         """A row's clock time, if it has one."""
@@ -64,18 +56,12 @@ class ClosingTimes:
 
     def is_untimed(self, line: Line) -> bool:
         """Whether a row of a log lacks the time that its closing would have."""
-        table = self._table
-        if (
-            not (self.is_clock or self.key == "closed_at")
-            or self.key not in _KEYS
-            or not table.is_empty(line, self.key)
-        ):
+        table, key = self._table, self.key
+        is_logged = key == "closed_at" or (self.is_clock and key in _KEYS)
+        if not (is_logged and table.is_empty(line, key)):
             return False
-        is_plan = (
-            table.columns[self.key].title.lower() in ("time", "minute")
-            and "action" not in table.columns
-        )
-        return not (is_plan and is_blank(table.cell(line, self.key)))
+        is_plain = table.columns[key].title.lower() in ("time", "minute")
+        return not (is_plain and "action" not in table.columns and is_blank(table.cell(line, key)))
 
     def minute(self, line: Line) -> float | None:
         """Where a row has both a minute and another time, they must agree."""

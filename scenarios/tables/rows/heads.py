@@ -5,7 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from scenarios.limits import MOST_ROWS_ABOVE_HEADER
+from scenarios.limits import MOST_COLUMNS, MOST_ROWS_ABOVE_HEADER
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank
 from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.assignment import Column, candidates
@@ -13,7 +13,6 @@ from scenarios.tables.columns.headers import split
 from scenarios.tables.columns.layouts import Layout, Trust
 from scenarios.tables.hints import Hints
 
-MOST_COLUMNS = 1000
 DEEPEST = 3
 
 

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from scenarios.limits import MOST_TURNED_ROWS
 from scenarios.tables.cells.sheets import Cell, Line, Looks, Sheet, is_blank, kept
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.heads import Head, filled, find_head, head_of
-
-MOST_TURNED = 60
-"""The rows of a table whose header runs down the side."""
 
 
 def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[Sheet]:
@@ -82,8 +80,8 @@ def _within(sheet: Sheet, start: int, stop: int | None) -> Iterator[Line]:
 
 
 def _turned(sheet: Sheet) -> Sheet | None:
-    lines = dict(islice(sheet.lines(), MOST_TURNED + 1))
-    if not lines or max(lines) > MOST_TURNED:
+    lines = dict(islice(sheet.lines(), MOST_TURNED_ROWS + 1))
+    if not lines or max(lines) > MOST_TURNED_ROWS:
         return None
     rows = [lines.get(number + 1, []) for number in range(max(lines))]
     columns: list[list[Cell]] = [
