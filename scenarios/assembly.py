@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +58,7 @@ class Assembly:
         self._folder = path.parent
         content = read_bytes(path)
         if workbooks.is_workbook(content):
-            self._book = Book(path, self._layouts, self._hints)
+            self._book = Book(path, layouts(), self._hints)
         elif path.suffix.lower() in (".csv", ".tsv"):
             cause = "is one table, not a scenario; give it with --loads or --generators"
             raise refusal(path, cause)
@@ -77,7 +77,9 @@ class Assembly:
         for kind in ("generators", "loads"):
             given = self.document.get(kind)
             if kind in replacements or self._book or _names_file(given):
-                layout = LoadsLayout(sectors) if kind == "loads" else self._layouts[kind]
+                layout = (
+                    LoadsLayout(sectors) if kind == "loads" and sectors.own else layouts()[kind]
+                )
                 with self._reading((kind,)):
                     tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
         spare = [sheet for sheet in self._book.spare if not sheet.hidden] if self._book else []
@@ -107,15 +109,6 @@ class Assembly:
     def fault(self, path: KeyPath, cause: str) -> Fault:
         """A finding with its file and place."""
         return Fault(*self.origins.find(path) or (self.file, describe(path, self.document)), cause)
-
-    @cached_property
-    def _layouts(self) -> dict[str, Layout]:
-        """As far as they are known before the scenario's own curves are."""
-        return {
-            "loads": LoadsLayout(Sectors()),
-            "generators": GeneratorsLayout(),
-            "costs": CostsLayout(),
-        }
 
     def _rows_table(
         self, kind: str, layout: Layout, replacement: str | os.PathLike[str] | None
@@ -157,7 +150,7 @@ class Assembly:
         with self._reading(("costs",)):
             sheet = self._book and self._book.costs()
             if sheet or _names_file(given):
-                self.document["costs"], layout = ..., self._layouts["costs"]
+                self.document["costs"], layout = ..., layouts()["costs"]
                 table = (
                     self._keep(Table(sheet, layout, self._hints))
                     if sheet
@@ -179,7 +172,7 @@ class Assembly:
         with self._reading(path):
             if isinstance(given, str) and ":" in given and "." not in given:
                 raise InputError([self.fault(path, damage.unknown(given))])
-            table = self._table(given, path, self._layouts["costs"], self._folder)
+            table = self._table(given, path, layouts()["costs"], self._folder)
             if found := costs.curves(table, self.origins, only=name):
                 return found[name]
         self.origins.spoil(path)
@@ -193,7 +186,7 @@ class Assembly:
             found = findings(error, FileTable)
             raise InputError(self.fault((*path, *at), cause) for at, cause in found) from None
         self.files.append(resolved(source, folder)[0])
-        beside = [it for it in self._layouts.values() if it.noun != layout.noun]
+        beside = [it for it in layouts().values() if it.noun != layout.noun]
         return self._keep(open_table(source, folder, layout, self._hints, beside))
 
     def _keep(self, table: Table) -> Table:
@@ -208,6 +201,16 @@ class Assembly:
         except InputError as error:
             self.origins.faults += error.faults
             self.origins.spoil(path)
+
+
+@cache
+def layouts() -> Mapping[str, Layout]:
+    """The kinds of table, as far as they are known before the scenario's own curves are."""
+    return {
+        "loads": LoadsLayout(Sectors()),
+        "generators": GeneratorsLayout(),
+        "costs": CostsLayout(),
+    }
 
 
 def _names_file(value: object) -> bool:

@@ -5,14 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from scenarios import assembly
 from scenarios.errors import InputError
 from scenarios.loading import File, Source, read
 from scenarios.reading import Rank, Reading, notify, recording
 from scenarios.schema.hints import FileTable
-from scenarios.sectors import Sectors
-from scenarios.tables.contents.cost_columns import CostsLayout
-from scenarios.tables.contents.generator_columns import GeneratorsLayout
-from scenarios.tables.contents.load_columns import LoadsLayout
 from scenarios.tables.contents.plans import PlanLayout, read_plan
 from scenarios.tables.files import resolved, sheets_of
 from scenarios.tables.hints import Hints
@@ -63,12 +60,7 @@ def _lone_table(file: str, hints: Hints) -> str | None:
     source = FileTable.model_construct(file=file)
     if resolved(source, Path())[0].suffix.lower() not in _TABLE_SUFFIXES:
         return None
-    layouts = {
-        "loads": LoadsLayout(Sectors()),
-        "generators": GeneratorsLayout(),
-        "costs": CostsLayout(),
-        "plan": PlanLayout(),
-    }
+    layouts = {**assembly.layouts(), "plan": PlanLayout()}
     with recording() as reading:
         known = len(reading.notes)
         sheets = sheets_of(source, Path(), list(layouts.values()), hints)

@@ -67,6 +67,7 @@ def split(title: str) -> Header:
     return Header(words, units, facts)
 
 
+@lru_cache(maxsize=8192)
 def phrase_of(text: str) -> str:
     """A name as it is looked up: its words, each in its usual spelling, run together."""
     return "".join(word.text for word in _words(text))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from scenarios.tables.cells.numbers import is_figure
@@ -95,13 +95,13 @@ class Layout:
             words_of(words[key]) for key in ("fillers", "prepositions", "contrary")
         )
         self._keys = {squashed(key): it for key, it in quantities.items() if it.is_key}
-        self._known: dict[str, list[Meaning]] = {}
+        self._known = lru_cache(maxsize=8192)(
+            lambda title: sorted(self.interpret(title), key=lambda meaning: meaning.rank)
+        )
 
     def meanings(self, title: str) -> list[Meaning]:
         """What a header may stand for, the likeliest first."""
-        if title not in self._known:
-            self._known[title] = sorted(self.interpret(title), key=lambda meaning: meaning.rank)
-        return self._known[title]
+        return self._known(title)
 
     def interpret(self, title: str) -> list[Meaning]:
         """The readings of a header that leave the fewest of its words unexplained."""
