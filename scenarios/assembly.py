@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from scenarios import damage
-from scenarios.clock import canonical
+from scenarios.checks.moments import fault_time
 from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import parse_document
@@ -58,7 +58,7 @@ class Assembly:
         self._folder = path.parent
         content = read_bytes(path)
         if workbooks.is_workbook(content):
-            self._book = Book(path, layouts(), self._hints)
+            self._book = Book(content, path, layouts(), self._hints)
         elif path.suffix.lower() in (".csv", ".tsv"):
             cause = "is one table, not a scenario; give it with --loads or --generators"
             raise refusal(path, cause)
@@ -134,10 +134,7 @@ class Assembly:
             given = stated_fault(self._tables, spare)
         if given is not None:
             self.document["fault_at"] = given
-        try:
-            return None if given is None else canonical(given)
-        except ValueError:
-            return None  # It is reported with the other keys.
+        return fault_time(self.document)
 
     def _read_settings(self) -> None:
         for sheet in self._book.named(settings.SettingsLayout()) if self._book else ():

@@ -44,12 +44,14 @@ def inspect_with(
     """`inspect`, with its hints in one."""
     with recording(warn=False) as reading:
         try:
-            is_file = isinstance(source, str | os.PathLike) and not (loads or generators)
-            kind = _lone_table(os.fspath(source), hints) if is_file else None  # type: ignore[arg-type]
-            if kind is None:
-                read(source, loads=loads, generators=generators, hints=hints)
+            if (
+                isinstance(source, str | os.PathLike)
+                and not (loads or generators)
+                and (kind := _lone_table(os.fspath(source), hints))
+            ):
+                _read_alone(os.fspath(source), kind, hints, reading)
             else:
-                _read_alone(os.fspath(source), kind, hints, reading)  # type: ignore[arg-type]
+                read(source, loads=loads, generators=generators, hints=hints)
         except InputError as error:
             reading.faults += error.faults
     return reading

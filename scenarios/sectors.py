@@ -87,7 +87,7 @@ class Sectors:
         if meaning.startswith("="):
             return meaning[1:]
         sector = meaning.rstrip("?")
-        if named := Names(self.own).find(sector):
+        if named := self._own_names.find(sector):
             return named
         if self.own and sector not in folded(text):
             alike = [
@@ -95,6 +95,10 @@ class Sectors:
             ]
             return alike[0] if len(alike) == 1 else ""
         return str(vocabulary("words")["sectors"][sector]["curve"])
+
+    @cached_property
+    def _own_names(self) -> Names:
+        return Names(self.own)
 
     @cached_property
     def _sectors(self) -> Phrases:

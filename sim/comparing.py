@@ -8,7 +8,7 @@ import restoration
 from restoration import NoPlanError, Scenario
 from scenarios.loading import Source, as_scenario
 from sim.results.appraisal import Appraisal
-from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS, label_of
+from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS, has_levels, label_of
 from sim.results.run import Result
 from sim.running import run
 
@@ -20,7 +20,7 @@ def appraise(result: Result, *, ignore_priority: bool = False) -> Appraisal:
         result: What `run` gave.
         ignore_priority: As it was given to `run`, so that like is compared with like.
     """
-    ignored = ignore_priority and _has_levels(result.scenario)
+    ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
     label = OPTIMUM if ignored and label == WITH_LEVELS else label
     return _with_baselines({label: result}, ignored)
@@ -39,14 +39,10 @@ def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
 def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any) -> Appraisal:
     """`compare`, as the appraisal of the plan that the levels allow."""
     results = {}
-    if not ignore_priority and _has_levels(scenario):
+    if not ignore_priority and has_levels(scenario):
         results[WITH_LEVELS] = run(scenario, **options)
     results[OPTIMUM] = run(scenario, ignore_priority=True, **options)
     return _with_baselines(results, False)
-
-
-def _has_levels(scenario: Scenario) -> bool:
-    return len({load.priority for load in scenario.loads}) > 1
 
 
 def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appraisal:

@@ -12,13 +12,18 @@ from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
 NEEDS_FAULT = "is a clock time, so the fault's time is needed: give --fault-at, or fault_at"
 
 
+def fault_time(document: Mapping[str, Any]) -> str | None:
+    """The document's `fault_at`, if it is valid. A bad one is reported with the other keys."""
+    try:
+        return canonical(document.get("fault_at"))
+    except ValueError:
+        return None
+
+
 def settle_moments(document: dict[str, Any]) -> list[Finding]:
     """Any key that counts from the fault may be a clock time. Returns the errors."""
     errors: list[Finding] = []
-    try:
-        fault_at = canonical(document.get("fault_at"))
-    except ValueError:
-        fault_at = None
+    fault_at = fault_time(document)
 
     def settled(row: Any, table: type[Table], path: Path) -> Any:
         for key in _clocks(row, table):

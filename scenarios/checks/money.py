@@ -10,6 +10,7 @@ from restoration.errors import suggestion
 from scenarios import damage
 from scenarios.names import folded
 from scenarios.schema.findings import Finding, Path
+from scenarios.schema.values import LARGEST, SMALLEST
 from scenarios.tables.cells.units import Unit, same_currency, units_in
 
 _YEAR = re.compile(r"\(?\b((?:19|20)\d\d)\b\)?")
@@ -120,7 +121,9 @@ def _apply(factors: Mapping[str, Any], costs: dict[str, Any]) -> Iterator[str]:
     for name, curve in costs.items() if factors else ():
         for key in (name, _money(curve).currency) if isinstance(curve, Mapping) else ():
             yield key
-            is_valid = type(factors.get(key)) in (int, float) and 1e-9 <= factors[key] <= 1e15
+            is_valid = (
+                type(factors.get(key)) in (int, float) and SMALLEST <= factors[key] <= LARGEST
+            )
             if is_valid and costs[name].get("factor") is None:
                 costs[name] = {**curve, "factor": factors[key]}
 

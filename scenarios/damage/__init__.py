@@ -12,6 +12,7 @@ from restoration.errors import suggestion
 from scenarios.schema.building import curve_of
 from scenarios.schema.findings import shown
 from scenarios.schema.scenario import CurveTable
+from scenarios.schema.values import LARGEST, SMALLEST
 
 
 class DamageFunction(NamedTuple):
@@ -60,7 +61,10 @@ def table_of(name: str, factors: object = None) -> dict[str, Any]:
     table |= {key: whole[key] for key in ("currency", "price_year", "source") if key in whole}
     if isinstance(factors, Mapping):
         table["factor"] = factors.get(name, factors.get(set_of(name)))
-        if not isinstance(table["factor"], int | float) or not 1e-9 <= table["factor"] <= 1e15:
+        if (
+            not isinstance(table["factor"], int | float)
+            or not SMALLEST <= table["factor"] <= LARGEST
+        ):
             del table["factor"]  # A bad one is reported where it stands.
     return table
 

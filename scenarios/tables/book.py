@@ -7,11 +7,10 @@ from pathlib import Path
 
 from scenarios.errors import refusal
 from scenarios.reading import Omission, Rank, notify, recording
-from scenarios.schema.hints import FileTable
 from scenarios.tables.cells.sheets import Sheet
 from scenarios.tables.cells.units import squashed
 from scenarios.tables.columns.layouts import Layout
-from scenarios.tables.files import choose, sheets_of
+from scenarios.tables.files import choose, workbook_sheets
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.heads import find_head
 
@@ -19,10 +18,11 @@ from scenarios.tables.rows.heads import find_head
 class Book:
     """Hands out each sheet once. `spare` has those that nobody has asked for."""
 
-    def __init__(self, path: Path, layouts: Mapping[str, Layout], hints: Hints) -> None:
+    def __init__(
+        self, content: bytes, path: Path, layouts: Mapping[str, Layout], hints: Hints
+    ) -> None:
         self._file, self._layouts, self._hints = os.fspath(path), layouts, hints
-        source = FileTable.model_construct(file=self._file)
-        self.spare = sheets_of(source, Path(), list(layouts.values()), hints)
+        self.spare = workbook_sheets(content, path, list(layouts.values()), hints)
 
     def named(self, layout: Layout) -> list[Sheet]:
         """The sheets that are called as a layout is."""

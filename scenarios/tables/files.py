@@ -40,24 +40,29 @@ def sheets_of(
     path, wanted = resolved(source, folder)
     content = read_bytes(path)
     if workbooks.is_workbook(content):
-        most_rows = max(MOST_LOADS, *(layout.most_rows for layout in layouts))
-        sheets = workbooks.sheets(content, str(path), most_rows + MOST_ROWS_ABOVE_HEADER + 2)
-        names = [sheet.name for sheet in sheets]
-        if wanted is None and len(sheets) > 1:
-            sheets = [sheet for sheet in sheets if squashed(sheet.name) != HELP]
-        if wanted is not None and (found := Names(names).find(wanted)) is not None:
-            sheets = [sheets[names.index(found)]._replace(hidden=False)]
-        elif wanted is not None:
-            hint = suggestion(wanted, names) or f"; it has {', '.join(map(repr, names))}"
-            raise refusal(path, f"has no sheet {wanted!r}{hint}")
-        if not sheets:
-            raise refusal(path, "has no worksheet")
-    else:
-        sheets = delimited.readings(decode(content, path, source.encoding), str(path))
-        if len(sheets) > 1:
-            sheets = [
-                max(sheets, key=lambda s: max(find_head(s, it, hints).score for it in layouts))
-            ]
+        return workbook_sheets(content, path, layouts, hints, wanted)
+    sheets = delimited.readings(decode(content, path, source.encoding), str(path))
+    if len(sheets) > 1:
+        sheets = [max(sheets, key=lambda s: max(find_head(s, it, hints).score for it in layouts))]
+    return [part for sheet in sheets for part in parts_of(sheet, layouts, hints)]
+
+
+def workbook_sheets(
+    content: bytes, path: Path, layouts: Sequence[Layout], hints: Hints, wanted: str | None = None
+) -> list[Sheet]:
+    """The tables of a workbook, or of the one sheet that is `wanted`."""
+    most_rows = max(MOST_LOADS, *(layout.most_rows for layout in layouts))
+    sheets = workbooks.sheets(content, str(path), most_rows + MOST_ROWS_ABOVE_HEADER + 2)
+    names = [sheet.name for sheet in sheets]
+    if wanted is None and len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if squashed(sheet.name) != HELP]
+    if wanted is not None and (found := Names(names).find(wanted)) is not None:
+        sheets = [sheets[names.index(found)]._replace(hidden=False)]
+    elif wanted is not None:
+        hint = suggestion(wanted, names) or f"; it has {', '.join(map(repr, names))}"
+        raise refusal(path, f"has no sheet {wanted!r}{hint}")
+    if not sheets:
+        raise refusal(path, "has no worksheet")
     return [part for sheet in sheets for part in parts_of(sheet, layouts, hints)]
 
 
@@ -82,8 +87,7 @@ def choose(sheets: Sequence[Sheet], layout: Layout, hints: Hints) -> Sheet | Non
     ranks = []
     for sheet in sheets:
         head, is_named = find_head(sheet, layout, hints), squashed(sheet.name) in layout.sheet_names
-        is_likely = head.nearly_suits(layout)
-        if head.suits(layout) or is_named or is_likely:
+        if is_named or head.nearly_suits(layout):
             can_serve = head.suits(layout) or (is_named and head.score[0] > 0)
             ranks.append(((can_serve, not sheet.hidden, is_named, head.suits(layout)), sheet))
     if not ranks:

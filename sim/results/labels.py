@@ -1,5 +1,6 @@
 """What plans are called where several stand side by side."""
 
+from restoration import Scenario
 from sim.results.run import Result
 
 OPTIMUM = "least cost"
@@ -17,8 +18,12 @@ def label_of(result: Result) -> str:
         return GIVEN
     if result.plan.method in BASELINES:
         return BASELINES[result.plan.method]
-    levels = {load.priority for load in result.scenario.loads}
-    return WITH_LEVELS if len(levels) > 1 and keeps_levels(result) else OPTIMUM
+    return WITH_LEVELS if has_levels(result.scenario) and keeps_levels(result) else OPTIMUM
+
+
+def has_levels(scenario: Scenario) -> bool:
+    """Whether its loads are on more than one level."""
+    return len({load.priority for load in scenario.loads}) > 1
 
 
 def keeps_levels(result: Result) -> bool:

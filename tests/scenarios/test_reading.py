@@ -4,12 +4,12 @@ import datetime
 import warnings
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 
 import scenarios
+from tests.workbooks import workbook_of
 
 HOMES, SHOPS, WORKS = (f"lbnl2015:{it}" for it in ("residential", "small_ci", "medium_large_ci"))
 BASE = {
@@ -38,12 +38,7 @@ def table(text, kind="loads", base=BASE, **options):
 
 
 def workbook(change=lambda book: None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append([None if cell == "" else cell for cell in row])
+    book = workbook_of(sheets)
     change(book)
     book.save("t.xlsx")
     return loaded("t.xlsx")

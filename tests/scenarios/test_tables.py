@@ -5,11 +5,11 @@ import json
 import warnings
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import scenarios
 from restoration import Row
+from tests.workbooks import workbook_of
 
 COSTS = {
     "homes": {"minutes": [6, 60], "per_kw": [0.5, 1.625]},
@@ -53,12 +53,7 @@ def commas(rows=ROWS):
 
 
 def book(name="t.xlsx", **sheets):
-    workbook = openpyxl.Workbook()
-    workbook.remove(workbook.active)
-    for title, rows in sheets.items():
-        sheet = workbook.create_sheet(title)
-        for row in rows:
-            sheet.append([None if cell == "" else cell for cell in row])
+    workbook = workbook_of(sheets)
     workbook.save(name)
     return workbook
 

@@ -97,10 +97,11 @@ class Numbers:
             digits = repr(cell)
         elif _BEYOND_DOUBT.fullmatch(cell) and (self._mark != "," or "." not in cell):
             digits = cell
-        elif "time" in dimensions and (duration := self._duration(self._bare(cell), unit)):
-            return duration
         else:
-            text, label = _split(self._bare(cell))
+            bare = self._bare(cell)
+            if "time" in dimensions and (duration := self._duration(bare, unit)):
+                return duration
+            text, label = _split(bare)
             label = (
                 ""
                 if unit == PLAIN and label in ("st", "nd", "rd", "th", "lag", "lagging")

@@ -39,7 +39,7 @@ def answer_of(cell: Cell) -> bool | None:
     """Yes or no, also with a remark after it; None for anything else."""
     text = folded(as_shown(cell)[:100]) if cell != "" else ""
     for word in (text, re.split(r" ?[(,;:]| [-–]", text)[0]) if text else ():
-        if word in marks("flags", "yes") | marks("flags", "no"):
+        if word in marks("flags", "yes") or word in marks("flags", "no"):
             return word in marks("flags", "yes")
     return None
 
@@ -90,9 +90,9 @@ def structured(text: str, openers: str) -> Any:
         return None
 
 
-def is_total(cell: Cell) -> bool:
-    """Whether a cell is what people call a row of sums."""
-    return isinstance(cell, str) and cell.lstrip()[:1] != '"' and bool(phrases("sums").find(cell))
+def is_total(cell: Cell, words: str = "sums") -> bool:
+    """Whether a cell is what people call a row of sums, by that list of `words`."""
+    return isinstance(cell, str) and cell.lstrip()[:1] != '"' and bool(phrases(words).find(cell))
 
 
 @lru_cache(maxsize=1024)

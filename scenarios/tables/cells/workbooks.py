@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from scenarios.errors import InputError, refusal
-from scenarios.limits import MOST_CELLS, MOST_UNPACKED_BYTES, too_many
+from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_UNPACKED_BYTES, too_many
 from scenarios.tables.cells.formats import cell_of
 from scenarios.tables.cells.sheets import Cell, Line, Looks, Sheet, Span, Unusable, is_blank, kept
 
@@ -174,7 +174,9 @@ def _outline(xml: bytes, looks: Looks) -> None:
         if tag == b"row":
             looks.hidden_rows.add(numbers.get(b"r", 0))
         else:
-            looks.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], 1000)))
+            looks.hidden_columns.update(
+                range(numbers[b"min"] - 1, min(numbers[b"max"], MOST_COLUMNS))
+            )
 
 
 def _style(cell: Any) -> tuple[bool, str]:

@@ -45,14 +45,14 @@ def facts_in(text: str) -> tuple[str, Facts]:
         matches = pattern.finditer(text)
         values = {float((match[1] or match[2]).replace(",", ".")) for match in matches}
         found.append(values.pop() or None if len(values) == 1 else None)
-        text = pattern.sub(_spaces, text) if found[-1] else text
+        text = pattern.sub(spaces, text) if found[-1] else text
     (kv, factor), (rest, descending) = found, _direction(text)
     return rest, Facts(kv, factor and (factor / 100 if factor > 1 else factor), descending)
 
 
 def _direction(text: str) -> tuple[str, bool | None]:
     if comparison := _COMPARISON.search(text):
-        return _COMPARISON.sub(_spaces, text), bool(comparison[1])
+        return _COMPARISON.sub(spaces, text), bool(comparison[1])
     for pattern, number, words in ((_NUMBER_FIRST, 1, 2), (_NUMBER_LAST, 2, 1)):
         levels = {
             int(match[number]): int(named[0])
@@ -63,11 +63,12 @@ def _direction(text: str) -> tuple[str, bool | None]:
             levels = {number: 7 - level for number, level in levels.items()}
         ends = [levels[n] for n in sorted(levels)]
         if len(set(ends)) > 1:
-            return pattern.sub(_spaces, text), ends[0] > ends[-1]
+            return pattern.sub(spaces, text), ends[0] > ends[-1]
         if ends and not 2 < ends[0] < 5:
-            return pattern.sub(_spaces, text), (ends[0] <= 2) == (max(levels) > 1)
+            return pattern.sub(spaces, text), (ends[0] <= 2) == (max(levels) > 1)
     return text, None
 
 
-def _spaces(match: re.Match[str]) -> str:
+def spaces(match: re.Match[str]) -> str:
+    """What blanks a match and leaves the rest of the text in its place."""
     return " " * len(match[0])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scenarios.tables.cells.numbers import HOURS_AND_MINUTES, MINUTES_AND_SECONDS, SUPERSCRIPTS
 from scenarios.tables.cells.units import Unit, atoms, currencies, tokens, units_of, word_of
-from scenarios.tables.columns.facts import Facts, facts_in
+from scenarios.tables.columns.facts import Facts, facts_in, spaces
 from scenarios.tables.vocabulary import LONGEST_PHRASE, listed, plain_words, vocabulary
 
 MOST_WORDS = 30
@@ -58,7 +58,7 @@ def split(title: str) -> Header:
     text, facts = facts_in(SUPERSCRIPTS.sub(" ", title[:200]))
     colons = _COLONS.search(text)
     for pattern in (_COLONS, _NOTHING_NEW):
-        text = pattern.sub(lambda match: " " * len(match[0]), text)
+        text = pattern.sub(spaces, text)
     words = tuple(_words(text))[:MOST_WORDS]
     units = tuple(_stretches(words, text))
     if colons:

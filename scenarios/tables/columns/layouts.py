@@ -137,6 +137,10 @@ class Layout:
         """What the reading calls a quantity."""
         return key
 
+    def exact_meanings(self, title: str) -> list[Meaning]:
+        """Those that a title names outright, with no word left over."""
+        return [it for it in self.meanings(title) if it.trust <= Trust.NAMED and not it.remark]
+
     def is_idle(self, title: str) -> bool:
         """Whether a header names something that cannot change a plan."""
         return any(m.key == "idle" and m.trust <= Trust.NAMED for m in self.meanings(title))

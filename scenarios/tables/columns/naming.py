@@ -3,6 +3,7 @@
 import re
 
 from scenarios.tables.cells.units import PLAIN
+from scenarios.tables.columns.facts import Facts
 from scenarios.tables.columns.headers import split
 from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 
@@ -18,7 +19,7 @@ def named_meaning(layout: Layout, title: str, said: str) -> Meaning | None:
         header = split(parts[2]) if parts[2] else own
         units = [s.unit for s in header.units if s.unit.dimension in quantity.dimensions]
         usual = [m.unit for m in layout.meanings(parts[1]) if m.key == quantity.key]
-        if parts[2] and not units and quantity.dimensions and header.facts == split("").facts:
+        if parts[2] and not units and quantity.dimensions and header.facts == Facts():
             return None
         unit = [*units, *usual, PLAIN if "" in quantity.dimensions else None][0]
         return Meaning(quantity, unit, Trust.SAID, header=header)

@@ -14,7 +14,6 @@ from scenarios.tables.cells import spelling
 from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, as_shown, is_blank
 from scenarios.tables.cells.units import Unit, same_currency, units_in
-from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.headers import split
 from scenarios.tables.contents.cost_columns import PER_POWER, values
 from scenarios.tables.origins import Origins
@@ -75,11 +74,10 @@ def _value_keys(table: Table) -> list[str]:
     if not table.keys_meeting(("per", "at", "from_min")) and (
         stated := table.margins.unit(PER_POWER)
     ):
-        used = {column.position for column in table.columns.values()} | table.assignment.ignored
-        for position, title in enumerate(table.titles):
-            column = Column(position, title, values(f"per.{title}", stated[0], split(title)))
-            if title and position not in used and all(map(is_numeric, column.sample(table.rows))):
-                table.columns[column.meaning.key] = column
+        for column in table.spare_columns():
+            if all(map(is_numeric, column.sample(table.rows))):
+                meaning = values(f"per.{column.title}", stated[0], split(column.title))
+                table.columns[meaning.key] = column._replace(meaning=meaning)
     across = sorted(table.keys_meeting(["at"]), key=lambda key: float(key[3:]))
     return table.keys_meeting(["per"]) + across
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
+from itertools import islice
 
 from scenarios.checks.moments import NEEDS_FAULT
 from scenarios.clock import DAY_MIN, Timeline, earliest, has_day, stamps
@@ -30,15 +31,17 @@ class Moments:
         self._table, self._key, self._fault_at = table, key, fault_at
         lines = [line for line in table.rows if not table.is_empty(line, key)]
         cells = {line[0]: table.cell(line, key) for line in lines}
-        self.clocks = {row: as_shown(cell) for row, cell in cells.items() if stamps(cell)}
+        self.clocks: dict[int, str]
         if key == "elapsed" or (cells and table.columns[key].meaning.unit is MINUTES_AND_SECONDS):
             self.clocks = {}
         elif within:
             self.clocks = {
                 row: found[0] for row, cell in cells.items() if (found := clocks_in(as_shown(cell)))
             }
-        elif cells and not self.clocks:
-            self.clocks = self._without_colons(cells)
+        else:
+            self.clocks = {row: as_shown(cell) for row, cell in cells.items() if stamps(cell)}
+            if cells and not self.clocks:
+                self.clocks = self._without_colons(cells)
         if "date" in table.columns:
             self._add_dates()
         self._within = within
@@ -154,7 +157,7 @@ def stated_fault(tables: Sequence[Table], others: Iterable[Sheet] = ()) -> str |
     for sheet in () if found else others:
         times = {
             time: (sheet.file, sheet.place(line[0]))
-            for _, line in zip(range(50), sheet.lines(), strict=False)
+            for line in islice(sheet.lines(), 50)
             for time in fault_times(text_in(line)[:500])
         }
         found |= times if len(times) == 1 else {}

@@ -49,7 +49,8 @@ def name_reader(table: Table) -> Callable[[Line], str | None]:
         names = [name(line) for line in table.rows if own(line)]
         return len(set(names)) == len(names)
 
-    is_grouped = not differ(own) and differ(lambda line: f"{table.group(line)} {own(line)}")
+    repeats = not differ(own)
+    is_grouped = repeats and differ(lambda line: f"{table.group(line)} {own(line)}")
     if is_grouped:
         example = next(
             f"{table.group(line)} {own(line)}" for line in table.rows if table.group(line)
@@ -61,7 +62,7 @@ def name_reader(table: Table) -> Callable[[Line], str | None]:
         )
     else:
         table.set_aside("group", "not needed, as the names differ")
-        for rival in rivals * (not differ(own)):
+        for rival in rivals * repeats:
             if differ(lambda line, rival=rival: as_shown(rival.cell(line))):  # type: ignore[misc]
                 table.set_aside(
                     "name",

@@ -12,7 +12,7 @@ from scenarios.schema.keys import Table as Keys
 from scenarios.tables.cells import spelling
 from scenarios.tables.cells.sheets import Cell, Line
 from scenarios.tables.cells.units import atoms
-from scenarios.tables.columns.layouts import Layout, Trust
+from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import NUMERIC, quantities_of
 from scenarios.tables.origins import Origins
 from scenarios.tables.table import Table
@@ -78,7 +78,7 @@ def _parser(table: Table, key: Key, names: Names) -> Callable[[Cell], Any]:
 def _keys(table: Table, key: Key, layout: Layout, cell: Cell) -> dict[str, float]:
     values = []
     for title, value in spelling.pairs_of(cell, key.example):
-        found = [m for m in layout.meanings(title) if m.trust <= Trust.NAMED and not m.remark]
+        found = layout.exact_meanings(title)
         if not found or (found[0].unit is None and not re.search(r"[a-z]\s*$", str(value))):
             raise ValueError(f"{shown(title)} is not one of {', '.join(layout.quantities)}")
         values.append(

@@ -1,7 +1,7 @@
 """The sheet of a workbook that holds a scenario's top-level keys, one to a row."""
 
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from restoration.errors import suggestion
@@ -11,7 +11,7 @@ from scenarios.schema.keys import keys_of
 from scenarios.schema.scenario import ScenarioTable
 from scenarios.tables.cells import spelling
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank
-from scenarios.tables.columns.layouts import Layout, Meaning, Trust
+from scenarios.tables.columns.layouts import Layout, Meaning
 from scenarios.tables.columns.quantities import NUMERIC, quantities_of
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
@@ -41,7 +41,7 @@ def settings_table(sheet: Sheet, hints: Hints) -> Table | None:
     if not (head := find_head(sheet, layout, hints)).suits(layout):
         header: Line = (0, ["key", "value"])
         sheet, head = sheet._replace(lines=lambda: chain([header], lines())), head._replace(stop=1)
-    has_rows = len(list(zip(range(head.stop + 1), sheet.lines(), strict=False))) > head.stop
+    has_rows = any(islice(sheet.lines(), head.stop, None))
     return Table(sheet, layout, hints) if has_rows else None
 
 
@@ -54,7 +54,7 @@ def settings(table: Table, origins: Origins) -> dict[str, Any]:
         if is_blank(table.cell(line, "value")):
             continue
         title = table.read(line, "key", spelling.name_of) or ""
-        found = [m for m in layout.meanings(title) if m.trust <= Trust.NAMED and not m.remark]
+        found = layout.exact_meanings(title)
         if title.startswith(FACTOR):
             name = title.removeprefix(FACTOR)
             origins.add(("cost_factors", name), table, line, "value")

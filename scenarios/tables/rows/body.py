@@ -8,6 +8,7 @@ from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank, text_
 from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import NUMERIC
+from scenarios.tables.rows import heads
 from scenarios.tables.rows.margins import is_note
 from scenarios.tables.vocabulary import plain_words
 
@@ -46,7 +47,7 @@ def kinds(
             yield DATA
             continue
         text, aside = text_in(line), FOOTNOTE if index >= end else HEADING
-        is_lone = sum(not is_blank(cell) for cell in line[1]) == 1
+        is_lone = heads.filled(line) == 1
         if text in repeats and len(used) > 1:
             yield HEADER
         elif not filled[index] or (

@@ -6,6 +6,7 @@ from itertools import accumulate
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Line
+from scenarios.tables.cells.spelling import is_total
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import phrases
 
@@ -125,8 +126,7 @@ def _label(table: Table, line: Line, words: str) -> str:
     """The text that calls a row a sum. Where the name is empty, it may stand in any column."""
     cells = [table.cell(line, "name"), *[table.cell(line, "group")] * (words == "sums")]
     cells = line[1][:20] if table.is_empty(line, "name") else cells
-    texts = (cell for cell in cells if isinstance(cell, str) and not cell.lstrip().startswith('"'))
-    return next((text.strip() for text in texts if phrases(words).find(text)), "")
+    return next((str(cell).strip() for cell in cells if is_total(cell, words)), "")
 
 
 def _opens_as_sum(label: str) -> bool:
