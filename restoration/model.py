@@ -39,6 +39,8 @@ class Generator:
     max_mvar: float | None = None
     before_mw: float | None = None
     """Its output before the fault, where that is not `output_mw`."""
+    min_mw: float = 0.0
+    """The least stable output, below which a secure dispatch takes no running unit."""
 
     @property
     def warm_up_min(self) -> float:

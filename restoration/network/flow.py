@@ -1,12 +1,14 @@
 """A power flow in which units hold their voltages as far as their reactive limits let them."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from restoration.model import Generator
 from restoration.network.dispatch import Dispatch
+from restoration.network.guesses import first_guesses, is_false
 from restoration.network.model import Network
 from restoration.network.newton import Circuit, Phasors
 from restoration.numeric import Flags, Floats
@@ -53,6 +55,7 @@ class Grid:
             np.array([line.rating_mva or np.inf for line in lines]),
             np.array([line.to_rating_mva or line.rating_mva or np.inf for line in lines]),
         )
+        self._of_power = np.array(list(map(network.limits_power, lines)), bool)
 
     def solve(
         self,
@@ -77,19 +80,26 @@ class Grid:
         most = circuit.on_buses(np.where(holding, self._most, 0.0))
         draw = demand_mva - 1j * circuit.on_buses(self._mvar * online)
         added_mw = float(demand_mva.real.sum() - dispatch.base_mw.sum())
-        if guess is None:
-            guess = circuit.first_guess(circuit.on_buses(dispatch.at(added_mw)[0]) - draw.real)
-        voltage, side = guess, np.zeros(circuit.size, dtype=np.int64)
+        net_mw = circuit.on_buses(dispatch.at(added_mw)[0]) - draw.real
+        guesses = first_guesses(circuit, net_mw)
+        starts = guesses if guess is None else chain([guess], guesses)
+        side = np.zeros(circuit.size, dtype=np.int64)
         for turn in range(MOST_ROUNDS):
             held = (target > 0) & (side == 0)
             at_limit = np.where(side > 0, most, np.where(side < 0, least, 0.0))
-            voltage = np.where(held, voltage / abs(voltage) * target, voltage)
-            with np.errstate(all="ignore"):
-                found = circuit.solve(voltage, added_mw, dispatch, draw - 1j * at_limit, held)
+            found = None
+            for start in starts:
+                start = np.where(held, start / abs(start) * target, start)
+                with np.errstate(all="ignore"):
+                    found = circuit.solve(start, added_mw, dispatch, draw - 1j * at_limit, held)
+                if found and not is_false(circuit, found[0], held):
+                    break
+                found = None
             if found is None:
                 limited = " once units are held to their reactive limits" * bool(turn)
                 raise NoFlowError(f"the power flow does not converge{limited}")
             voltage, added_mw = found
+            starts = iter([voltage])
             given = (circuit.injections(voltage) + draw).imag
             over = np.where(held & reactive_limits, np.maximum(given - most, least - given), 0.0)
             back = (side * (abs(voltage) - target) > SLACK_PU) & (turn < ROUNDS_WITH_RETURN)
@@ -111,6 +121,6 @@ class Grid:
         return np.asarray(missing.real + 1j * mvar, np.complex128)
 
     def _flow(self, voltage: Phasors, output: Floats, mvar: Floats, demand: Phasors) -> Flow:
-        near, far = self._circuit.currents(voltage)
+        near, far = self._circuit.end_flows(voltage, self._of_power)
         loading = 100 * np.maximum(near / self._ratings[0], far / self._ratings[1])
         return Flow(voltage, loading, output, mvar, float(output.sum() - demand.real.sum()))

@@ -56,7 +56,7 @@ class Envelope:
         self._min = np.array([bus.min_pu for bus in network.buses])
         self._max = np.array([bus.max_pu for bus in network.buses])
         self._lowest, self._highest = self._min, self._max
-        self._fullest = np.full(len(network.branches), network.max_loading_percent)
+        self._fullest = self._full = np.array(list(map(network.loading_limit, network.branches)))
         self.low_pu, self.high_pu, self.full_percent = self._min, self._max, self._fullest
         """What a plan must keep within."""
 
@@ -69,7 +69,7 @@ class Envelope:
         self._fullest = np.maximum(self._fullest, flow.loading_percent)
         self.low_pu = self._lowest - network.worse_pu * (self._lowest < self._min - ROUNDING_PU)
         self.high_pu = self._highest + network.worse_pu * (self._highest > self._max + ROUNDING_PU)
-        overloaded = self._fullest > network.max_loading_percent + ROUNDING_PERCENT
+        overloaded = self._fullest > self._full + ROUNDING_PERCENT
         self.full_percent = self._fullest + network.worse_percent * overloaded
         return found
 
@@ -78,7 +78,7 @@ class Envelope:
         network, size, loading = self._network, abs(flow.voltage), flow.loading_percent
         found = []
         for index in np.flatnonzero(loading > self.full_percent + ROUNDING_PERCENT):
-            limit, earlier = network.max_loading_percent, float(self._fullest[index])
+            limit, earlier = float(self._full[index]), float(self._fullest[index])
             element = f"branch {network.branches[index].label}"
             inherited = earlier if earlier > limit + ROUNDING_PERCENT else None
             found.append(Breach("loading", element, float(loading[index]), limit, inherited))

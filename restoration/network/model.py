@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+PRO_RATA, SECURE = "pro rata", "secure"
+CURRENT, POWER = "current", "power"
+
 
 @dataclass(frozen=True)
 class Bus:
@@ -35,10 +38,14 @@ class Branch:
     ratio: float = 1.0
     shift_deg: float = 0.0
     rating_mva: float | None = None
-    """The rated current, as MVA at the bus's nominal voltage. None for no limit."""
+    """A current, as MVA at the bus's nominal voltage, or an apparent power. None for no limit."""
     to_rating_mva: float | None = None
     """The same for the `to_bus` end, where that differs."""
     name: str | None = None
+    rating_kind: str | None = None
+    """Where it is not the network's."""
+    max_loading_percent: float | None = None
+    """Where it is not the network's."""
 
     @property
     def label(self) -> str:
@@ -58,6 +65,20 @@ class Network:
     """By how much a voltage that was already outside its limits may get worse."""
     worse_percent: float = 0.5
     """The same for a branch that was already overloaded, in points of loading."""
+    dispatch: str = PRO_RATA
+    """How the units share the load: "pro rata", or "secure" for as the limits need."""
+    voltage_band_pu: float = 0.03
+    """How far a secure dispatch may move a unit's set point from its `voltage_pu`."""
+    rating_kind: str = CURRENT
+    """What a branch's rating limits: its "current", or its apparent "power"."""
+
+    def loading_limit(self, branch: Branch) -> float:
+        """The per cent of its rating that a branch may carry."""
+        return branch.max_loading_percent or self.max_loading_percent
+
+    def limits_power(self, branch: Branch) -> bool:
+        """Whether a branch's rating is of apparent power."""
+        return (branch.rating_kind or self.rating_kind) == POWER
 
     def islands(self) -> list[list[str]]:
         """The names of the buses that branches join, group by group."""

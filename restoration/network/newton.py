@@ -23,7 +23,8 @@ LARGEST_MOVE_PU = 0.25
 COLLAPSED_PU = 0.2
 
 
-def _phasors(magnitude: Floats, angle: Floats) -> Phasors:
+def phasors(magnitude: Floats, angle: Floats) -> Phasors:
+    """Voltages from their sizes, and their angles in radians."""
     return np.asarray(magnitude * np.exp(1j * angle), np.complex128)
 
 
@@ -31,27 +32,27 @@ class Circuit:
     """A network's admittances, with the buses that its units are on."""
 
     def __init__(self, network: Network, unit_buses: Ints) -> None:
-        self._network, self._unit_buses = network, unit_buses
+        self.network, self._unit_buses = network, unit_buses
         self.size = size = len(network.buses)
         place = {bus.name: index for index, bus in enumerate(network.buses)}
         lines = network.branches
-        self._from = np.array([place[line.from_bus] for line in lines], dtype=np.int64)
-        self._to = np.array([place[line.to_bus] for line in lines], dtype=np.int64)
-        self._series = 1 / np.array([complex(line.r_pu, line.x_pu) for line in lines], complex)
-        self._shift = np.radians([line.shift_deg for line in lines])
-        tap = np.array([line.ratio for line in lines]) * np.exp(1j * self._shift)
-        own = self._series + np.array([complex(line.g_pu, line.b_pu) for line in lines]) / 2
-        self._ports = own / abs(tap) ** 2, -self._series / tap.conj(), -self._series / tap, own
+        self.near = np.array([place[line.from_bus] for line in lines], dtype=np.int64)
+        self.far = np.array([place[line.to_bus] for line in lines], dtype=np.int64)
+        self.series = 1 / np.array([complex(line.r_pu, line.x_pu) for line in lines], complex)
+        self.shift = np.radians([line.shift_deg for line in lines])
+        tap = np.array([line.ratio for line in lines]) * np.exp(1j * self.shift)
+        own = self.series + np.array([complex(line.g_pu, line.b_pu) for line in lines]) / 2
+        self.ports = own / abs(tap) ** 2, -self.series / tap.conj(), -self.series / tap, own
         shunts = np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in network.buses])
         buses = np.arange(size)
-        rows = np.concatenate([self._from, self._from, self._to, self._to, buses])
-        columns = np.concatenate([self._from, self._to, self._from, self._to, buses])
-        values = np.concatenate([*self._ports, shunts / network.base_mva])
-        self._admittance = csr_array((values, (rows, columns)), shape=(size, size))
-        self._rows = buses.repeat(np.diff(self._admittance.indptr))
-        self._columns = self._admittance.indices.astype(np.int64)
+        rows = np.concatenate([self.near, self.near, self.far, self.far, buses])
+        columns = np.concatenate([self.near, self.far, self.near, self.far, buses])
+        values = np.concatenate([*self.ports, shunts / network.base_mva])
+        self.admittance = csr_array((values, (rows, columns)), shape=(size, size))
+        self._rows = buses.repeat(np.diff(self.admittance.indptr))
+        self._columns = self.admittance.indices.astype(np.int64)
         self._diagonal = np.flatnonzero(self._rows == self._columns)
-        largest = float(abs(self._admittance.data).max())
+        largest = float(abs(self.admittance.data).max())
         self._tolerance = max(MISMATCH_MVA / network.base_mva, 1e-14 * largest)
         self._lay_out()
 
@@ -73,31 +74,17 @@ class Circuit:
 
     def injections(self, voltage: Phasors) -> Phasors:
         """The MVA that flow from each bus into its branches and its shunt."""
-        current = np.asarray(self._admittance @ voltage, np.complex128)
-        return voltage * current.conj() * self._network.base_mva
+        current = np.asarray(self.admittance @ voltage, np.complex128)
+        return voltage * current.conj() * self.network.base_mva
 
-    def currents(self, voltage: Phasors) -> tuple[Floats, Floats]:
-        """Each branch's current at its two ends, as MVA at nominal voltage."""
-        near, far, (ff, ft, tf, tt) = voltage[self._from], voltage[self._to], self._ports
-        base = self._network.base_mva
-        return base * abs(ff * near + ft * far), base * abs(tf * near + tt * far)
-
-    def first_guess(self, net_mw: Floats) -> Phasors:
-        """The voltages that the buses name, or else 1 p.u. at the angles of a DC flow."""
-        buses = self._network.buses
-        if any(bus.start_pu for bus in buses):
-            angle = np.radians([bus.start_deg for bus in buses])
-            return _phasors(np.array([bus.start_pu or 1.0 for bus in buses]), angle)
-        count, strength = len(self._from), abs(self._series)
-        ends = np.tile(np.arange(count), 2), np.concatenate([self._from, self._to])
-        incidence = csr_array((np.repeat([1.0, -1.0], count), ends), shape=(count, self.size))
-        laplacian = (incidence.T @ (incidence * strength[:, None])).tocsc()
-        pushed = (net_mw - net_mw.mean()) / self._network.base_mva
-        pushed += incidence.T @ (strength * self._shift)
-        angle = np.zeros(self.size)
-        if self.size > 1:
-            angle[1:] = splu(laplacian[1:, 1:]).solve(pushed[1:])
-        return _phasors(np.ones(self.size), angle)
+    def end_flows(self, voltage: Phasors, of_power: Flags) -> tuple[Floats, Floats]:
+        """Each branch's MVA at its two ends: its apparent power, or its current at 1 p.u."""
+        near, far, (ff, ft, tf, tt) = voltage[self.near], voltage[self.far], self.ports
+        base = self.network.base_mva
+        return (
+            base * abs(ff * near + ft * far) * np.where(of_power, abs(near), 1.0),
+            base * abs(tf * near + tt * far) * np.where(of_power, abs(far), 1.0),
+        )
 
     def solve(
         self, voltage: Phasors, added_mw: float, dispatch: Dispatch, draw: Phasors, held: Flags
@@ -106,7 +93,7 @@ class Circuit:
 
         `draw` is the MVA taken at each bus. The buses in `held` keep the magnitude of the guess.
         """
-        size, base = self.size, self._network.base_mva
+        size, base = self.size, self.network.base_mva
         magnitude, angle = abs(voltage).astype(float), np.angle(voltage).astype(float)
         for _ in range(MOST_ITERATIONS):
             output, shares = dispatch.at(added_mw)
@@ -128,14 +115,14 @@ class Circuit:
             magnitude *= 1 + step[size:]
             if magnitude.min() < COLLAPSED_PU:
                 return None
-            voltage = _phasors(magnitude, angle)
+            voltage = phasors(magnitude, angle)
         return None
 
     def _jacobian(
         self, voltage: Phasors, power: Phasors, shares: Floats, held: Flags
     ) -> "csc_array[np.float64]":
         """Derivatives of the mismatch by angle, and by the relative change of magnitude."""
-        by_size = voltage[self._rows] * (self._admittance.data * voltage[self._columns]).conj()
+        by_size = voltage[self._rows] * (self.admittance.data * voltage[self._columns]).conj()
         by_angle = -1j * by_size
         by_angle[self._diagonal] += 1j * power
         by_size[self._diagonal] += power

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from restoration.network.model import Network
+from scenarios.reading import notify
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Unit:
     """Whether it balances the healthy system."""
     remarks: dict[str, str] = field(default_factory=dict)
     """By key, why a value is not the case's."""
+    min_mw: float = 0.0
 
 
 class Solution(NamedTuple):
@@ -47,6 +49,13 @@ class Case:
     """What was left out or simplified, in sentences for the scenario's heading."""
     credit: str = ""
     """What the file says of its authors."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """The case's other names for buses, each with the name that the network has for it."""
+
+    def warn(self, sentence: str) -> None:
+        """Tell the user now, and in the scenario's heading, of something that is not modelled."""
+        notify(self.source, sentence)
+        self.notes.append(sentence)
 
 
 def distinct(names: list[str]) -> list[str]:

@@ -7,18 +7,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from restoration import Scenario
+from restoration.network.limits import Breach
+from restoration.network.model import SECURE
 from restoration.network.states import States
+from restoration.stages import announce
 from scenarios import writing
 from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import write_bytes
 from scenarios.loading import File, read
 from scenarios.names import Names, encodable, name_from
 from scenarios.networks import fault, feeders, healthy, overrides
-from scenarios.networks.caps import badness, restrain
 from scenarios.networks.case import Case
 from scenarios.networks.formats.opening import keep_one_island, open_case
 from scenarios.networks.units import Row, unit_row
-from scenarios.reading import notify
 from scenarios.schema.scenario import FORMAT, LISTS_OF_LOADS
 from scenarios.tables.hints import Hints
 from scenarios.writing.document import network_keys
@@ -28,6 +29,7 @@ MOST_SHED = 300
 """Feeders grow beyond their usual size rather than that many more than this are shed."""
 SLIGHT = 10.0
 """A difference in harm that does not count: 10 points of overload, or 0.01 p.u., in all."""
+PERCENT_PER_PU = 1000
 SPREAD = "Assumed: the lost output is shed from feeders all over the system."
 NEAREST = "Assumed: the lost output is shed from the feeders nearest to the tripped units."
 
@@ -88,8 +90,10 @@ def import_case(
     """
     hints = Hints.of(None, columns, words, assume)
     trip, shed = ([words] if isinstance(words, str) else list(words) for words in (trip, shed))
+    announce("reading the case")
     case = open_case(source)
     keep_one_island(case, fault.listed(trip or shed, Names(unit.name for unit in case.units)))
+    announce("solving the healthy power flow")
     differences = healthy.settle(case)
     total_mw = sum(load.real for load in case.sheddable.values())
     units = [unit_row(unit, total_mw) for unit in case.units]
@@ -128,20 +132,20 @@ def import_case(
     drafts = [
         _Draft(case, title, units, _alone(off), how, is_fault) for how, off in choices.items()
     ]
-    draft = _workable(drafts) if is_fault else drafts[0]
+    draft = _least_harmful(drafts)
     case.notes += filter(None, [draft.shedding])
     remarks = _remarks(case, draft.units, draft.off, [*map(str, differences)], largest)
     return Imported(draft.scenario(), tuple(differences), draft.document(), remarks)
 
 
 class _Draft:
-    """A scenario's rows, which may yet be changed."""
+    """A scenario's rows, with one choice of the load that is shed."""
 
     def __init__(
         self, case: Case, name: str, units: list[Row], off: list[Row], shedding: str, is_fault: bool
     ) -> None:
         self.case, self.off, self.shedding = case, off, shedding
-        self.units = [Row(dict(unit.keys), dict(unit.remarks)) for unit in units]
+        self.units = units
         self._is_fault, self._network = is_fault, _without(case, off)
         about = _description(case, [u for u in units if u.keys.get("tripped")], off, is_fault)
         self._top = {"format": FORMAT, "name": name, "description": encodable(about)}
@@ -157,23 +161,23 @@ class _Draft:
             raise InputError(f._replace(file=self.case.source) for f in error.faults) from None
 
 
-def _workable(drafts: list[_Draft]) -> _Draft:
-    """Of those whose fault does least harm, the first that has an order with the fewest caps."""
-    harm = [badness(States(draft.scenario()).after.breaches) for draft in drafts]
-    outcomes: list[tuple[bool, bool, int, str, _Draft]] = []
-    for hurts, draft in sorted(
-        zip([each > min(harm) + SLIGHT for each in harm], drafts, strict=True), key=lambda d: d[0]
-    ):
-        if outcomes and not outcomes[0][0] and (hurts or not outcomes[0][2]):
-            break
-        passes, note = restrain(draft.units, draft.document)
-        caps = sum("ramp_curve" in unit.remarks for unit in draft.units)
-        outcomes.append((not passes, hurts, caps, note, draft))
-    *_, note, draft = min(outcomes, key=lambda outcome: outcome[:3])
-    if note:
-        notify(draft.case.source, note)
-        draft.case.notes.append(note)
-    return draft
+def _least_harmful(drafts: list[_Draft]) -> _Draft:
+    """The first whose fault does no more harm to the network than another's."""
+    if len(drafts) == 1:
+        return drafts[0]
+    announce("choosing the load to shed")
+    harm = [_harm(States(draft.scenario()).after.breaches) for draft in drafts]
+    return next(d for d, each in zip(drafts, harm, strict=True) if each <= min(harm) + SLIGHT)
+
+
+def _harm(breaches: Sequence[Breach]) -> float:
+    """How far the elements are beyond what they were before the fault, in all."""
+    return sum(
+        abs(value - (earlier or limit)) * (PERCENT_PER_PU if kind == "voltage" else 1)
+        if value is not None and limit is not None
+        else 1e3
+        for kind, _, value, limit, earlier in breaches
+    )
 
 
 def _feeder_size(case: Case, asked: float | None, total_mw: float, lost_mw: float) -> float:
@@ -207,7 +211,7 @@ def _without(case: Case, off: Sequence[Row]) -> dict[str, Any]:
         replace(bus, mw=round(mva.real, 9) + 0.0, mvar=round(mva.imag, 5) + 0.0)
         for bus, mva in zip(case.network.buses, left.values(), strict=True)
     ]
-    return network_keys(replace(case.network, buses=tuple(buses)))
+    return network_keys(replace(case.network, buses=tuple(buses), dispatch=SECURE))
 
 
 def _description(case: Case, tripped: Sequence[Row], off: Sequence[Row], is_fault: bool) -> str:

@@ -76,6 +76,7 @@ def unit_row(unit: Unit, total_load_mw: float) -> Row:
         "bus": unit.bus,
         "rated_mw": rated_mw,
         "output_mw": unit.output_mw,
+        "min_mw": max(0.0, min(unit.min_mw, rated_mw)) or None,
         "ramp_mw_per_min": ramp,
         "restart_wait_min": kind.restart_wait_min,
         "hot_start_min": kind.hot_start_min,

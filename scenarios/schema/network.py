@@ -1,13 +1,15 @@
 """The keys of a network, and of the units and loads on it."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from restoration.network.model import Branch, Bus, Network
 from scenarios.schema.keys import Table, key
 from scenarios.schema.values import SMALLEST, Name, NonNegative, Number, Positive, Voltage
+
+RatingKind = Literal["current", "power"]
 
 
 class GeneratorKeys(Table):
@@ -17,6 +19,7 @@ class GeneratorKeys(Table):
     min_mvar: Number | None = key("The least reactive output with which it holds voltage.", None)
     max_mvar: Number | None = key("The most. Beyond either limit it lets the voltage go.", None)
     before_mw: NonNegative | None = key("Output before the fault; `output_mw` if absent.", None)
+    min_mw: NonNegative = key("The least that a secure dispatch takes a running unit to.", 0.0)
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
@@ -74,8 +77,10 @@ class BranchTable(Table):
     b_pu: Number = key("Charging susceptance, half of it at each end.", 0.0)
     ratio: Annotated[Number, Field(ge=0.01, le=100)] = key("Off-nominal turns ratio.", 1.0)
     shift_deg: Number = key("Phase shift; a positive one delays the `to_bus` side.", 0.0)
-    rating_mva: Positive | None = key("Rated current, as MVA at nominal voltage.", None)
+    rating_mva: Positive | None = key("Its rating; a current counts at nominal voltage.", None)
     to_rating_mva: Positive | None = key("The same at the `to_bus` end, if it differs.", None)
+    rating_kind: RatingKind | None = key("Replaces the network's.", None)
+    max_loading_percent: Positive | None = key("Replaces the network's.", None)
 
     @model_validator(mode="after")
     def _has_an_impedance(self) -> Self:
@@ -90,6 +95,13 @@ class NetworkTable(Table):
     """`[network]`, against which each pickup is checked by an AC power flow."""
 
     builds = Network
+    dispatch: Literal["pro rata", "secure"] = key(
+        "With `secure`, a pickup waits until some dispatch of the units passes.", "pro rata"
+    )
+    voltage_band_pu: Annotated[NonNegative, Field(le=0.5)] = key(
+        "How far a secure dispatch may move a set point from `voltage_pu`.", 0.03
+    )
+    rating_kind: RatingKind = key("Whether ratings limit `current` or apparent `power`.", "current")
     base_mva: Positive = key("The base of the per-unit values.", 100.0)
     max_loading_percent: Positive = key("The loading allowed, of a branch's rating.", 100.0)
     worse_pu: NonNegative = key("How much worse a voltage that was out of limits may get.", 0.001)

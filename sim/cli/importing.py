@@ -38,6 +38,7 @@ def import_case(
     from scenarios.networks import importing
     from sim.cli import reading
     from sim.report.terminal import console
+    from sim.report.terminal.progress import live_progress
     from sim.report.wording.networks import inherited
 
     target = out or Path()
@@ -50,7 +51,7 @@ def import_case(
     if os.path.lexists(target) and not force:
         raise refusal(target, "exists already, and was left as it is; --force replaces it")
     hints = o.hints(None, columns, words, assume)
-    with reading.notices():
+    with reading.notices(), live_progress():
         made = importing.import_case(
             case,
             trip or (),

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from restoration import Progress
+from restoration.stages import listening
+from restoration.watch import running
 from sim.report.terminal.console import console, note
 from sim.report.wording.formats import percent, printable
 from sim.results.money import money
@@ -17,37 +19,53 @@ if TYPE_CHECKING:
     from sim.studies.running import StudyProgress
 
 QUIET_SECONDS = 1.0
+REDRAW_SECONDS = 0.05
 LOG_SECONDS = 5.0
 STALL_SECONDS = 4.0
 
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
-    """Show a search that takes a while: one line that updates, or a line now and then if piped."""
+    """Show work that takes a while: one line that updates, or a line now and then if piped."""
     screen = console(stderr=True)
     status = screen.status("")
-    told, due = False, QUIET_SECONDS
+    told, due, stage = False, time.monotonic() + QUIET_SECONDS, ""
+
+    def put(line: str) -> None:
+        nonlocal due
+        if (now := time.monotonic()) < due:
+            return
+        due = now + (REDRAW_SECONDS if screen.is_terminal else LOG_SECONDS)
+        if screen.is_terminal:
+            status.update(Text(printable(line)))
+            status.start()
+        else:
+            note(line)
 
     def show(state: Progress) -> None:
-        nonlocal told, due
+        nonlocal told
         if state.compiling and not told:
             told = True
             note("Compiling the solver. It takes some seconds, once; the result is cached.")
-        if state.seconds < due or not math.isfinite(state.gap):
+        if state.seconds < QUIET_SECONDS:
             return
-        line = (
-            f"best {money(state.best)}  bound {money(state.bound)}  gap {state.gap:.4%}  "
-            f"{state.nodes:,} nodes  {state.seconds:.0f} s  (Ctrl-C keeps the best order)"
-        )
-        if screen.is_terminal:
-            status.update(Text(line))
-            status.start()
+        if math.isfinite(state.gap):
+            put(
+                f"best {money(state.best)}  bound {money(state.bound)}  gap {state.gap:.4%}  "
+                f"{state.nodes:,} nodes  {state.seconds:.0f} s  (Ctrl-C keeps the best order)"
+            )
         else:
-            due = state.seconds + LOG_SECONDS
-            note(line)
+            put(f"no order works yet  {state.seconds:.0f} s  {stage}".rstrip())
+
+    def hear(doing: str) -> None:
+        nonlocal stage
+        stage = doing
+        if (watch := running.get()) is None or watch.tell is None:
+            put(doing)
 
     try:
-        yield show
+        with listening(hear):
+            yield show
     finally:
         status.stop()
 
