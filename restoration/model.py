@@ -7,7 +7,7 @@ from functools import cached_property
 from operator import attrgetter
 
 from restoration.curves import Curve
-from restoration.network.model import Network
+from restoration.network.model import SECURE, Network
 from restoration.numeric import mw_tolerance
 
 
@@ -155,6 +155,11 @@ class Scenario:
     def load_named(self) -> Mapping[str, Load]:
         """The loads by name."""
         return {load.name: load for load in self.loads}
+
+    @property
+    def is_secure(self) -> bool:
+        """Whether pickups wait for a secure dispatch."""
+        return self.network is not None and self.network.dispatch == SECURE
 
     def sets(self, key: str) -> bool:
         """Whether a key is in use, at the top level or by any load or unit."""

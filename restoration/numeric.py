@@ -23,6 +23,9 @@ MINUTE_TOLERANCE = _CLEAR * 1e-9
 MINUTE_RESOLUTION = 1e-11
 """Times this close differ only by the order in which floats were added. No wait is shorter."""
 
+SYNCHRONISED_WITHIN_MIN = 1e-6
+"""A unit that synchronises at the very minute of a pickup is on line for its power flow."""
+
 COST_ROUNDING = 1e-11
 """Costs, or surges, that are closer than this share of their size are the same."""
 

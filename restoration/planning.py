@@ -1,26 +1,30 @@
 """The one entry point to the planners."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import takewhile
 from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
-from restoration.network.plans import NOT_CHECKED, PASSES, NetworkPlan
+from restoration.network.plans import NOT_CHECKED, PASSES, PRO_RATA_NOTE, NetworkPlan
 from restoration.numeric import COST_ROUNDING
 from restoration.plans import Plan, Progress, Rule, Situation, Step, Wait
 from restoration.solvers.choice import searches_for
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.ranked import ranked_steps
-from restoration.solvers.search import NEGLIGIBLE, Limits, reporter, run, watching
+from restoration.solvers.search import NEGLIGIBLE, Limits, Search, reporter, run, watching
 from restoration.timing.clock import questions, schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
-from restoration.watch import SHORT_LOOP, Watch, out_of_time
+from restoration.watch import SHORT_LOOP, Watch, off_the_clock, out_of_time, overtime
+
+if TYPE_CHECKING:
+    from restoration.network.states import States
 
 BASELINES = ("fixed", "ranked")
 """The methods that follow a list, and ignore cost."""
@@ -80,10 +84,21 @@ def plan(
         raise PlanningError(f"only bnb obeys a rule of your own, and {method} does not")
     limits = Limits(gap, time_limit, node_limit, memory_mb, _negligible(scenario))
     watch = Watch(time_limit)
-    with nullcontext() if method == "fixed" else watching(watch):
+    with nullcontext() if method == "fixed" and not scenario.network else watching(watch):
         problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
+        _refuse_obstacles(problem)
         solve = partial(_solve, problem, method, limits, watch, progress)
-        return _within_network(problem, method, solve, rule, ignore_network)
+        if scenario.network is None or ignore_network:
+            found = solve(rule)
+            return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
+        if method in ("little", "lp"):
+            raise PlanningError(
+                f"{method} takes the paper's model only, and this scenario has a network; use the "
+                "method bnb"
+            )
+        if scenario.is_secure:
+            return _securely(problem, method, limits, watch, progress, rule)
+        return _pro_rata(problem, method, solve, rule)
 
 
 def _negligible(scenario: Scenario) -> float:
@@ -96,31 +111,65 @@ def _negligible(scenario: Scenario) -> float:
     return NEGLIGIBLE * min(1.0, dearest) * min(1.0, sum([load.mw for load in scenario.loads]))
 
 
-def _within_network(
-    problem: Problem,
-    method: str,
-    solve: Callable[[Rule | None], Plan],
-    rule: Rule | None,
-    ignore_network: bool,
-) -> Plan:
+def _refuse_obstacles(problem: Problem) -> None:
     scenario = problem.scenario
     supply = problem.supply if scenario.horizon_min is None else None  # A horizon charges the rest.
-    if found_early := obstacles(scenario, problem.rules, supply, problem.largest):
-        raise NoPlanError("\n".join(cause for _, cause in found_early))
-    if scenario.network is None or ignore_network:
-        found = solve(rule)
-        return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
-    if method in ("little", "lp"):
-        raise PlanningError(
-            f"{method} takes the paper's model only, and this scenario has a network; use the "
-            "method bnb"
-        )
-    from restoration.network.rule import NetworkRule
+    if found := obstacles(scenario, problem.rules, supply, problem.largest):
+        raise NoPlanError("\n".join(cause for _, cause in found))
 
-    flows = NetworkRule(scenario, rule)
-    found = solve(flows)
+
+def _pro_rata(
+    problem: Problem, method: str, solve: Callable[[Rule | None], Plan], rule: Rule | None
+) -> NetworkPlan:
+    with off_the_clock():
+        from restoration.network.rule import NetworkRule
+
+    flows = NetworkRule(problem.scenario, rule)
+    try:
+        found = solve(flows)
+    except NoPlanError as error:
+        raise NoPlanError(f"{error}\n{PRO_RATA_NOTE}") from None
     verdict = flows.verdict(problem, found.steps) if method in BASELINES else PASSES
-    return NetworkPlan(**vars(found), network=verdict, power_flows=flows.power_flows)
+    return _with_network(found, flows.states, verdict, flows.power_flows, notes=(PRO_RATA_NOTE,))
+
+
+def _with_network(
+    found: Plan, states: "States", verdict: str, flows: int, **more: Any
+) -> NetworkPlan:
+    more |= {"before_fault": states.before.breaches, "after_fault": states.unaided}
+    return NetworkPlan(**vars(found), network=verdict, power_flows=flows, **more)
+
+
+def _securely(
+    problem: Problem,
+    method: str,
+    limits: Limits,
+    watch: Watch,
+    progress: Callable[[Progress], None] | None,
+    rule: Rule | None,
+) -> NetworkPlan:
+    with off_the_clock():
+        from restoration.network.secure.clock import Fleet
+        from restoration.solvers.secure.lists import by_list
+        from restoration.solvers.secure.search import SecureSearch
+
+    fleet = Fleet(problem)
+    if method in BASELINES or not problem.pieces:
+        steps, points = by_list(problem, fleet, method, watch)
+        found = Plan("feasible", total_cost(steps), None, None, 0, watch.seconds, steps, method)
+        found = (
+            found if method in BASELINES else replace(found, status="optimal", bound=0.0, gap=0.0)
+        )
+    else:
+        search = SecureSearch(
+            problem, fleet, limits, rule, searches_for(problem, method, limits, None)
+        )
+        watch.tell = progress and reporter([search], limits, watch, progress)
+        search.result(stopped_by := run([search], limits, watch))
+        steps, points = search.best.steps, tuple(found.point for found in search.best.found)
+        found = _concluded(steps, [search], method, limits, watch, stopped_by)
+    states, flows = fleet.redispatch.states, fleet.redispatch.power_flows
+    return _with_network(found, states, PASSES, flows, dispatch=points)
 
 
 def _solve(
@@ -143,6 +192,18 @@ def _solve(
     bound = math.fsum([search.bound for search in searches])
     if method == "bnb" and bound < math.inf and limits.gap_of(total_cost(steps), bound):
         steps = _cheaper(problem, steps, ranked(), rule)
+    return _concluded(steps, searches, method, limits, watch, stopped_by)
+
+
+def _concluded(
+    steps: tuple[Step, ...],
+    searches: Sequence[Search],
+    method: str,
+    limits: Limits,
+    watch: Watch,
+    stopped_by: str,
+) -> Plan:
+    bound = math.fsum([search.bound for search in searches])
     found = "there is no order that works; in one of them" if stopped_by == "done" else None
     cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
     size = sum([abs(step.cost) for step in steps])
@@ -187,8 +248,10 @@ def _cheaper(
     """The steps that a search found, unless the others cost less and pass the rule."""
     cost = total_cost(other) if other else math.inf
     saves = cost + COST_ROUNDING * abs(cost) < total_cost(found)
-    passes = saves and (rule is None or all(map(rule, questions(problem, other))))
-    return other if passes else found
+    with overtime():
+        if saves and (rule is None or all(map(rule, questions(problem, other)))):
+            return other
+    return found
 
 
 def without_priority(scenario: Scenario) -> Scenario:

@@ -20,6 +20,8 @@ class Wait(StrEnum):
     BREAKER = "breaker"
     SETTLING = "settling"
     STEP_LIMIT = "step limit"
+    NETWORK = "network"
+    """Supply was there, but no dispatch was found that kept the network within its limits."""
     SCHEDULE = "schedule"
     """The minute that a given plan asked for."""
     EARLIER_PIECE = "earlier piece"
@@ -67,7 +69,8 @@ class Plan:
     steps: tuple[Step, ...] = field(repr=False)
     method: str = "bnb"
     stopped_by: str = "done"
-    """"done", "time limit", "node limit", "memory limit", "precision limit" or "interrupt"."""
+    """"done", "interrupt", or a limit: "time limit", "node limit", "memory limit", "precision
+    limit", or "relaxation limit" if all was tried and a network's relaxation proves no more."""
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""

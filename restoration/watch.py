@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 REPORT_SECONDS = 0.1
 LOOK_SECONDS = 0.05
+OVERTIME_SECONDS = 2.0
 SHORT_LOOP = 200
 """A loop with no more turns than this need not look at the clock."""
 
@@ -29,6 +30,8 @@ class Watch:
         self.interrupted = False
         self.strict = False
         """Whether the work at hand may be dropped."""
+        self.spared_until = 0.0
+        """It is not dropped before so many seconds, whatever the limit."""
         self.heavy = False
         """Whether the search's kernels may take long, and so must run aside."""
         self.tell: Callable[[bool], None] | None = None
@@ -73,7 +76,7 @@ def keep_time() -> None:
     """Look at the clock, and drop the work at hand if the search must stop."""
     if watch := running.get():
         watch.report()
-        if watch.strict and watch.reason_to_stop():
+        if watch.strict and watch.reason_to_stop() and watch.seconds >= watch.spared_until:
             raise Stopped
 
 
@@ -100,6 +103,15 @@ def strictly(strict: bool) -> Iterator[None]:
         yield
     finally:
         watch.strict = before
+
+
+@contextmanager
+def overtime() -> Iterator[None]:
+    """For work after a search has stopped. It is dropped at the limit, but gets a moment first."""
+    if watch := running.get():
+        watch.spared_until = watch.spared_until or watch.seconds + OVERTIME_SECONDS
+    with suppress(Stopped), strictly(True):
+        yield
 
 
 @contextmanager

@@ -48,11 +48,14 @@ def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any
 def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appraisal:
     results, stranding = dict(given), []
     scenario = next(iter(results.values())).scenario
+    seconds = None if scenario.network else 60  # A list that lacks its flows is no baseline.
     for method, label in BASELINES.items():
         if label in results:
             continue
         try:
-            plan = restoration.plan(scenario, method, ignore_priority=ignore_priority)
+            plan = restoration.plan(
+                scenario, method, time_limit=seconds, ignore_priority=ignore_priority
+            )
         except NoPlanError:
             stranding.append(method)
             continue

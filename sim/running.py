@@ -7,6 +7,7 @@ from typing import Any
 
 import restoration
 from restoration import Plan, Row, Scenario
+from restoration.network.plans import NetworkPlan
 from scenarios.loading import Source, as_scenario
 from scenarios.reading import recording
 from scenarios.tables.hints import Hints
@@ -34,6 +35,8 @@ def run(
     """Simulate a restoration from the fault to the last pickup, then compare it with its plan.
 
     If the scenario has a network, an AC power flow is solved for the state after each pickup.
+    With a secure dispatch a piece waits until the units can give the plan's own, which is then
+    verified. For a plan without one, the simulator looks for one.
 
     Args:
         scenario: A scenario, a bundled name, a path, or a dict in the file's schema.
@@ -70,6 +73,8 @@ def run(
             made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
             loads = scenario.load_named
             entries.extend([Entry(loads[s.load], (s.mw,), s.minute) for s in made.steps])
+        if secure and isinstance(made, NetworkPlan):
+            secure.planned = made.dispatch
         return [
             Task(entry.load, mw, 0.0 if made else entry.minute or 0.0)
             for entry in entries
@@ -77,12 +82,13 @@ def run(
         ]
 
     simulation = Simulation(scenario)
+    secure = simulation.secure_dispatch
     for extension in extensions:
         extension(simulation)
     events = simulation.execute(get_order)
-    result = judge(scenario, made, entries, events)
+    result = judge(scenario, made, entries, events, secure.obstacle if secure else None)
     if scenario.network is None:
         return result
     from sim.checking.power_flows import with_network
 
-    return with_network(result)
+    return with_network(result, secure)

@@ -11,7 +11,8 @@ from restoration.network.dispatch import Dispatch
 from restoration.network.guesses import first_guesses, is_false
 from restoration.network.model import Network
 from restoration.network.newton import Circuit, Phasors
-from restoration.numeric import Flags, Floats
+from restoration.numeric import Flags, Floats, Ints
+from restoration.watch import keep_time
 
 MOST_ROUNDS = 40
 ROUNDS_WITH_RETURN = 12
@@ -31,6 +32,8 @@ class Flow(NamedTuple):
     holding_mvar: Floats
     """By bus, what the units that hold its voltage give."""
     losses_mw: float
+    side: Ints
+    """By bus: 1 or -1 if its units are at their upper or lower reactive limit, or else 0."""
 
 
 class NoFlowError(ArithmeticError):
@@ -44,18 +47,31 @@ class Grid:
         self.place = {bus.name: index for index, bus in enumerate(network.buses)}
         self.fixed_mva = np.array([complex(bus.mw, bus.mvar) for bus in network.buses])
         """The demand that stays on throughout."""
-        self._buses = np.array([self.place[unit.bus or ""] for unit in units], dtype=np.int64)
-        self._circuit = Circuit(network, self._buses)
-        self._set_pu = np.array([unit.voltage_pu or 0.0 for unit in units])
-        self._mvar = np.array([0.0 if unit.voltage_pu else unit.mvar for unit in units])
-        self._least = np.array([-np.inf if u.min_mvar is None else u.min_mvar for u in units])
-        self._most = np.array([np.inf if u.max_mvar is None else u.max_mvar for u in units])
+        self.unit_buses = np.array([self.place[unit.bus or ""] for unit in units], dtype=np.int64)
+        self.circuit = Circuit(network, self.unit_buses)
+        self.set_pu = np.array([unit.voltage_pu or 0.0 for unit in units])
+        self.fixed_mvar = np.array([0.0 if unit.voltage_pu else unit.mvar for unit in units])
+        self.least_mvar = np.array([-np.inf if u.min_mvar is None else u.min_mvar for u in units])
+        self.most_mvar = np.array([np.inf if u.max_mvar is None else u.max_mvar for u in units])
         lines = network.branches
-        self._ratings = (
+        self.ratings = (
             np.array([line.rating_mva or np.inf for line in lines]),
             np.array([line.to_rating_mva or line.rating_mva or np.inf for line in lines]),
         )
-        self._of_power = np.array(list(map(network.limits_power, lines)), bool)
+        self.of_power = np.array(list(map(network.limits_power, lines)), bool)
+
+    def set_points(self, online: Flags) -> Floats:
+        """By bus, the voltage of the first unit on line that holds one; 0 if there is none."""
+        holding, target = online & (self.set_pu > 0), np.zeros(self.circuit.size)
+        buses, firsts = np.unique(self.unit_buses[holding], return_index=True)
+        target[buses] = self.set_pu[holding][firsts]
+        return target
+
+    def reactive_range(self, online: Flags) -> tuple[Floats, Floats]:
+        """By bus, the least and the most Mvar of the units that hold its voltage."""
+        holding, on_buses = online & (self.set_pu > 0), self.circuit.on_buses
+        least, most = (np.where(holding, mvar, 0.0) for mvar in (self.least_mvar, self.most_mvar))
+        return on_buses(least), on_buses(most)
 
     def solve(
         self,
@@ -64,27 +80,31 @@ class Grid:
         online: Flags,
         guess: Phasors | None = None,
         reactive_limits: bool = True,
+        target: Floats | None = None,
+        side: Ints | None = None,
     ) -> Flow:
-        """The flow for a demand at each bus. On a bus, the first unit on line sets the voltage.
+        """The flow for a demand at each bus.
+
+        `target` replaces the units' own `set_points`, and `side` is a guess at `Flow.side`.
 
         Raises:
             NoFlowError: It does not converge.
         """
-        circuit, holding = self._circuit, online & (self._set_pu > 0)
-        if not holding.any():
+        circuit, (least, most) = self.circuit, self.reactive_range(online)
+        target = self.set_points(online) if target is None else target
+        if not target.any():
             raise NoFlowError("no unit that holds a voltage is on line")
-        target = np.zeros(circuit.size)
-        buses, firsts = np.unique(self._buses[holding], return_index=True)
-        target[buses] = self._set_pu[holding][firsts]
-        least = circuit.on_buses(np.where(holding, self._least, 0.0))
-        most = circuit.on_buses(np.where(holding, self._most, 0.0))
-        draw = demand_mva - 1j * circuit.on_buses(self._mvar * online)
+        if side is not None:
+            side = side * ((target > 0) & np.isfinite(np.where(side > 0, most, least)))
+        if side is None or side[target > 0].all():
+            side = np.zeros(circuit.size, dtype=np.int64)
+        draw = demand_mva - 1j * circuit.on_buses(self.fixed_mvar * online)
         added_mw = float(demand_mva.real.sum() - dispatch.base_mw.sum())
         net_mw = circuit.on_buses(dispatch.at(added_mw)[0]) - draw.real
         guesses = first_guesses(circuit, net_mw)
         starts = guesses if guess is None else chain([guess], guesses)
-        side = np.zeros(circuit.size, dtype=np.int64)
         for turn in range(MOST_ROUNDS):
+            keep_time()
             held = (target > 0) & (side == 0)
             at_limit = np.where(side > 0, most, np.where(side < 0, least, 0.0))
             found = None
@@ -105,7 +125,7 @@ class Grid:
             back = (side * (abs(voltage) - target) > SLACK_PU) & (turn < ROUNDS_WITH_RETURN)
             beyond = over > SLACK_MVAR
             if not beyond.any() and not back.any():
-                return self._flow(voltage, dispatch.at(added_mw)[0], given, demand_mva)
+                return self._flow(voltage, dispatch.at(added_mw)[0], given, demand_mva, side)
             if not back.any() and np.array_equal(beyond, held):
                 if held.sum() == 1:
                     break
@@ -115,12 +135,16 @@ class Grid:
 
     def unbalanced(self, voltage: Phasors, output_mw: Floats) -> Phasors:
         """The MVA by which given voltages miss each bus's balance, but for Mvar that hold one."""
-        circuit = self._circuit
+        circuit = self.circuit
         missing = circuit.injections(voltage) + self.fixed_mva - circuit.on_buses(output_mw)
-        mvar = (missing.imag - circuit.on_buses(self._mvar)) * (circuit.on_buses(self._set_pu) == 0)
+        mvar = (missing.imag - circuit.on_buses(self.fixed_mvar)) * (
+            circuit.on_buses(self.set_pu) == 0
+        )
         return np.asarray(missing.real + 1j * mvar, np.complex128)
 
-    def _flow(self, voltage: Phasors, output: Floats, mvar: Floats, demand: Phasors) -> Flow:
-        near, far = self._circuit.end_flows(voltage, self._of_power)
-        loading = 100 * np.maximum(near / self._ratings[0], far / self._ratings[1])
-        return Flow(voltage, loading, output, mvar, float(output.sum() - demand.real.sum()))
+    def _flow(
+        self, voltage: Phasors, output: Floats, mvar: Floats, demand: Phasors, side: Ints
+    ) -> Flow:
+        near, far = self.circuit.end_flows(voltage, self.of_power)
+        loading = 100 * np.maximum(near / self.ratings[0], far / self.ratings[1])
+        return Flow(voltage, loading, output, mvar, float(output.sum() - demand.real.sum()), side)

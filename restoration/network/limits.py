@@ -1,6 +1,6 @@
 """Which voltages and loadings of a flow are outside what a plan is allowed."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ class Breach(NamedTuple):
     """One element outside its limit, or a flow that has no solution."""
 
     kind: str
-    """voltage, loading or diverged."""
+    """voltage, loading or diverged; or supply, where a secure dispatch is beyond the units."""
     element: str
     """Such as "bus 7" or "branch 6-8"."""
     value: float | None = None
@@ -30,6 +30,10 @@ class Breach(NamedTuple):
     def excess(self) -> float:
         """How far outside the limit it is."""
         return 0.0 if self.value is None or self.limit is None else abs(self.value - self.limit)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The breach as plain data, with its sentence."""
+        return {**self._asdict(), "message": str(self)}
 
     def figure(self, value: float | None) -> str:
         """A value of this kind with its unit, in enough digits to tell it from the limit."""

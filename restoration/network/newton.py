@@ -6,6 +6,8 @@ holds its voltage keeps its place too, with a trivial equation, so the Jacobian 
 whichever units are on line or at a limit.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
@@ -26,6 +28,20 @@ COLLAPSED_PU = 0.2
 def phasors(magnitude: Floats, angle: Floats) -> Phasors:
     """Voltages from their sizes, and their angles in radians."""
     return np.asarray(magnitude * np.exp(1j * angle), np.complex128)
+
+
+class Factors(NamedTuple):
+    """A factorised Jacobian, whose rows and columns were each moved to their `place`."""
+
+    lu: Any
+    place: Ints
+
+    def solve(self, right: Floats, transposed: bool = False) -> Floats:
+        """The solution for one right-hand side, or for one in each column."""
+        moved = np.empty(right.shape, order="F")
+        moved[self.place] = right
+        found: Floats = self.lu.solve(moved, "T" if transposed else "N")[self.place]
+        return found
 
 
 class Circuit:
@@ -64,9 +80,20 @@ class Circuit:
         by_angle = rows[self._turning], columns[self._turning]
         down = np.concatenate([by_angle[0], by_angle[0] + size, rows, rows + size, self._fed])
         across = np.concatenate([*[by_angle[1]] * 2, *[columns + size] * 2, 0 * self._fed])
+        self._place = self._elimination_order()
+        down, across = self._place[down], self._place[across]
         self._order = np.lexsort((down, across))
         starts = np.searchsorted(across[self._order], np.arange(2 * size + 1))
         self._pattern = down[self._order].astype(np.int32), starts.astype(np.int32)
+
+    def _elimination_order(self) -> Ints:
+        """A place for each unknown that keeps the factors sparse, with the units' column last."""
+        links = np.where(self._rows == self._columns, float(self.size), -1.0)
+        graph = csc_array((links, (self._rows, self._columns)), shape=(self.size, self.size))
+        turn = splu(graph, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).perm_c
+        keys = np.concatenate([2 * turn, 2 * turn + 1])
+        keys[0] = 2 * self.size
+        return keys.argsort().argsort()
 
     def on_buses(self, by_unit: Floats) -> Floats:
         """A quantity of the units, summed for each bus."""
@@ -103,8 +130,7 @@ class Circuit:
             if abs(mismatch).max() < self._tolerance:
                 return voltage, added_mw
             try:
-                jacobian = self._jacobian(voltage, power, self.on_buses(shares), held)
-                step = -splu(jacobian).solve(mismatch)
+                step = -self.factorised(voltage, power, shares, held).solve(mismatch)
             except RuntimeError:  # Singular.
                 return None
             if not np.isfinite(step).all():
@@ -118,14 +144,17 @@ class Circuit:
             voltage = phasors(magnitude, angle)
         return None
 
-    def _jacobian(
-        self, voltage: Phasors, power: Phasors, shares: Floats, held: Flags
-    ) -> "csc_array[np.float64]":
-        """Derivatives of the mismatch by angle, and by the relative change of magnitude."""
+    def derivatives(self, voltage: Phasors, power: Phasors) -> tuple[Phasors, Phasors]:
+        """Of the injections, by angle and by relative magnitude, at each entry of `admittance`."""
         by_size = voltage[self._rows] * (self.admittance.data * voltage[self._columns]).conj()
         by_angle = -1j * by_size
         by_angle[self._diagonal] += 1j * power
         by_size[self._diagonal] += power
+        return by_angle, by_size
+
+    def factorised(self, voltage: Phasors, power: Phasors, shares: Floats, held: Flags) -> Factors:
+        """The Jacobian of the mismatch, ready to solve with. Raises `RuntimeError` if singular."""
+        by_angle, by_size = self.derivatives(voltage, power)
         free = ~held[self._rows]
         reactive_by_size = by_size.imag * free
         reactive_by_size[self._diagonal[held]] = 1.0
@@ -134,7 +163,8 @@ class Circuit:
             (by_angle.imag * free)[self._turning],
             by_size.real,
             reactive_by_size,
-            -shares[self._fed],
+            -self.on_buses(shares)[self._fed],
         )
         entries = np.concatenate(blocks)[self._order]
-        return csc_array((entries, *self._pattern), shape=(2 * self.size, 2 * self.size))
+        matrix = csc_array((entries, *self._pattern), shape=(2 * self.size, 2 * self.size))
+        return Factors(splu(matrix, "NATURAL", 0.01, relax=1, panel_size=1), self._place)

@@ -1,10 +1,17 @@
 """What a plan says about the network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+from restoration.network.limits import Breach
+from restoration.network.secure.points import OperatingPoint
 from restoration.plans import Plan
 
 PASSES, NOT_CHECKED = "passes", "not checked"
+PRO_RATA_NOTE = (
+    "The units share the load pro rata, and no pickup waits for the network. Waiting or a "
+    'redispatch may be cheaper: set dispatch = "secure" in [network].'
+)
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,19 @@ class NetworkPlan(Plan):
     """"passes", "not checked", or for a baseline "fails: " and the first reason."""
     power_flows: int = 0
     """How many states the planner solved."""
+    dispatch: tuple[OperatingPoint, ...] = field(default=(), repr=False)
+    """With a secure dispatch, what the units give after each pickup."""
+    before_fault: tuple[Breach, ...] = field(default=(), repr=False)
+    """What was outside its limits in the healthy system."""
+    after_fault: tuple[Breach, ...] = field(default=(), repr=False)
+    """What the fault or a unit's return would put outside them, or worsen, without any pickup."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as plain data, as `relight plan --json` prints it."""
+        parts = ("dispatch", "before_fault", "after_fault")
+        plain = {name: [each.to_dict() for each in getattr(self, name)] for name in parts}
+        return super().to_dict() | plain | {"notes": list(self.notes)}
 
     @property
     def fails(self) -> bool:

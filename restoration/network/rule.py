@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 from hashlib import blake2b
-from itertools import pairwise
 
 import numpy as np
 
 from restoration.model import Scenario
 from restoration.network.newton import Phasors
-from restoration.network.plans import PASSES
-from restoration.network.states import SYNCHRONISED_WITHIN_MIN, States
+from restoration.network.plans import NOT_CHECKED, PASSES
+from restoration.network.states import States
 from restoration.numeric import Flags, Floats
 from restoration.plans import Closing, Rule, Step
 from restoration.timing.clock import questions
 from restoration.timing.problem import Problem
-from restoration.timing.supply import ramp_begins, ramp_corners
+from restoration.timing.supply import UnitRamps
+from restoration.watch import overtime
 
 
 class NetworkRule:
@@ -23,16 +23,7 @@ class NetworkRule:
     def __init__(self, scenario: Scenario, also: Rule | None = None) -> None:
         """`also` is a rule of the user's, which is asked first."""
         self.states, self._also = States(scenario), also
-        units = scenario.generators
-        self._begins = np.array([ramp_begins(unit, scenario.start_min) for unit in units])
-        corners = [ramp_corners(unit) for unit in units]
-        stretches = [
-            (index, since, until - since, (high - low) / (until - since))
-            for index, points in enumerate(corners)
-            for (since, low), (until, high) in pairwise(points)
-        ]
-        owners, self._since, self._span, self._rate = np.array(stretches).reshape(-1, 4).T
-        self._owners = owners.astype(np.int64)
+        self._ramps = UnitRamps(scenario)
         self._reasons: dict[bytes, str] = {}
 
     @property
@@ -45,10 +36,8 @@ class NetworkRule:
 
     def operating_point(self, closing: Closing) -> tuple[Phasors, Floats, Flags]:
         """Just after a closing: each bus's demand, each unit's ramped MW, and who is on line."""
-        ramping = closing.minute - self._begins
-        added = self._rate * np.clip(ramping[self._owners] - self._since, 0, self._span)
-        ramped = np.bincount(self._owners, added, len(ramping)).astype(float)
-        return self.states.demand(closing.demand), ramped, ramping >= -SYNCHRONISED_WITHIN_MIN
+        demand, minute = self.states.demand(closing.demand), closing.minute
+        return demand, self._ramps.added_mw(minute), self._ramps.online(minute)
 
     def why_not(self, closing: Closing) -> str:
         """The worst thing in the network after a closing; empty if all is within limits."""
@@ -62,8 +51,11 @@ class NetworkRule:
 
     def verdict(self, problem: Problem, steps: Iterable[Step]) -> str:
         """What `NetworkPlan.network` says of an order that was made without the rule."""
-        for closing in questions(problem, steps):
-            if reason := self.why_not(closing):
-                load, minute = closing.load, closing.minute
-                return f"fails: once {load} closes at minute {minute:,.2f}, {reason}"
-        return PASSES
+        verdict = NOT_CHECKED
+        with overtime():
+            for closing in questions(problem, steps):
+                if reason := self.why_not(closing):
+                    load, minute = closing.load, closing.minute
+                    return f"fails: once {load} closes at minute {minute:,.2f}, {reason}"
+            verdict = PASSES
+        return verdict

@@ -13,9 +13,6 @@ from restoration.network.limits import Breach, Envelope
 from restoration.network.newton import Phasors
 from restoration.numeric import Flags, Floats
 
-SYNCHRONISED_WITHIN_MIN = 1e-6
-"""A unit that synchronises at the very minute of a pickup is on line for it."""
-
 
 class State(NamedTuple):
     """A flow, or None if there is none, and what is wrong with it."""
@@ -34,9 +31,9 @@ class States:
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.network is not None
         units = scenario.generators
-        self._grid = Grid(scenario.network, units)
+        self.grid = Grid(scenario.network, units)
         self._loads = {
-            load.name: (self._grid.place[load.bus or ""], complex(1, load.mvar / load.mw))
+            load.name: (self.grid.place[load.bus or ""], complex(1, load.mvar / load.mw))
             for load in scenario.loads
         }
         self._rated = np.array([unit.rated_mw for unit in units])
@@ -63,7 +60,7 @@ class States:
 
     def demand(self, drawn_mw: Mapping[str, float]) -> Phasors:
         """The MVA at each bus when loads draw so much, each at its own power factor."""
-        demand = self._grid.fixed_mva.copy()
+        demand = self.grid.fixed_mva.copy()
         for name, mw in drawn_mw.items():
             bus, per_mw = self._loads[name]
             demand[bus] += mw * per_mw
@@ -74,13 +71,17 @@ class States:
         state = self._solved(demand_mva, self.output_mw, ramped_mw, online)
         if state.flow is None:
             return state
-        return State(state.flow, tuple(self._envelope(online).breaches(state.flow)))
+        return State(state.flow, tuple(self.envelope(online).breaches(state.flow)))
 
-    def _envelope(self, online: Flags) -> Envelope:
-        """A unit that returns can push a voltage out by itself, and no plan is to blame."""
+    def envelope(self, online: Flags) -> Envelope:
+        """What a plan must keep within while these units are on line.
+
+        A unit that returns can push a voltage out by itself, and no plan is to blame.
+        """
         if (key := online.tobytes()) not in self._envelopes:
-            envelope = self._envelopes[key] = copy(self._faulted)
+            envelope = copy(self._faulted)
             idle = self._inherited(envelope, self.demand({}), self.output_mw, online)
+            self._envelopes[key] = envelope
             for breach in idle.breaches if idle.flow else ():
                 known = self._unaided.get((breach.kind, breach.element), breach)
                 self._unaided[breach.kind, breach.element] = max(
@@ -97,6 +98,6 @@ class States:
             return State(None, (Breach("diverged", "no unit is on line"),))
         dispatch = pro_rata(output, ramped, self._rated, online.astype(float))
         try:
-            return State(self._grid.solve(demand, dispatch, online, self._guess), ())
+            return State(self.grid.solve(demand, dispatch, online, self._guess), ())
         except NoFlowError as error:
             return State(None, (Breach("diverged", str(error)),))

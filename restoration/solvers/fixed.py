@@ -43,3 +43,26 @@ def fixed_order(problem: Problem, key: Callable[[Load], Any] = by_rank) -> list[
     loads = [problem.pieces[group[0]].load for group in groups]
     pieces = {load.name: group for load, group in zip(loads, groups, strict=True)}
     return [index for load in sorted_loads(loads, key) for index in pieces[load.name]]
+
+
+def eligible(problem: Problem, left: Sequence[int]) -> list[int]:
+    """Of the pieces `left`, the first of each kind that the order lets close next."""
+    pieces = problem.pieces
+    names = {pieces[index].load.name for index in left}
+    level = min((pieces[index].load.priority for index in left), default=0)
+    firsts: dict[tuple[str, float], int] = {}
+    for index in left:
+        load, mw, _ = pieces[index]
+        if load.priority == level and names.isdisjoint(problem.follows.get(load.name, ())):
+            firsts.setdefault((load.name, mw), index)
+    return list(firsts.values())
+
+
+def may_overtake(problem: Problem, index: int, other: int) -> bool:
+    """Whether one piece may close before another, of another load."""
+    load, earlier = (problem.pieces[each].load for each in (index, other))
+    return (
+        load is not earlier
+        and load.priority <= earlier.priority
+        and earlier.name not in problem.follows.get(load.name, ())
+    )

@@ -18,9 +18,11 @@ from restoration.numeric import COST_ROUNDING
 from restoration.plans import Closing, Rule
 from restoration.solvers.all_levels import kinds_of
 from restoration.solvers.enumeration import Enumeration, are_few
+from restoration.solvers.fixed import eligible, may_overtake
 from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.timing.clock import Clock, schedule, total_cost
 from restoration.timing.problem import Problem, deal
+from restoration.watch import keep_time, overtime
 
 LAZY_PASSES = 2
 FIRST_CHECK = 2_000
@@ -52,12 +54,11 @@ class LazyConstraints(Search):
 
     def result(self, stopped_by: str) -> list[int]:
         """The best order that passed, which may be the free search's latest."""
-        if not self.closed:
-            for _ in self._try_free():
-                pass
-        if not self.order and self.bound < math.inf:
-            for _ in self._mend():
-                pass
+        with overtime():
+            for _ in () if self.closed else self._try_free():
+                keep_time()
+            for _ in self._mend() if not self.order and self.bound < math.inf else ():
+                keep_time()
         if self.order:
             return self.order
         pieces, back = self._problem.pieces, set(self._furthest)
@@ -72,7 +73,10 @@ class LazyConstraints(Search):
             f"{verdict}: after the longest start that was found, {len(back)} of {len(pieces)} "
             f"pieces, {listed} {fate}"
         )
-        raise NoPlanError("\n".join([summary, *self._reasons()]))
+        lines = [summary]
+        with overtime():
+            lines += self._reasons()
+        raise NoPlanError("\n".join(lines))
 
     def _reasons(self) -> Iterator[str]:
         """Why the pieces that might follow the longest start are refused, if the rule can say."""
@@ -86,7 +90,7 @@ class LazyConstraints(Search):
         for index in self._furthest:
             clock.close(pieces[index])
         told = 0
-        for index in self._eligible(sorted(set(range(len(pieces))) - set(self._furthest))):
+        for index in eligible(self._problem, sorted(set(range(len(pieces))) - set(self._furthest))):
             piece, minute = pieces[index], clock.earliest(pieces[index])[0]
             if minute < math.inf and (reason := why_not(clock.question(piece, minute))):
                 yield f"if {piece.load.name!r} closes next, at minute {minute:,.2f}, {reason}"
@@ -160,18 +164,6 @@ class LazyConstraints(Search):
             self._answers[key] = bool(self._rule(clock.question(piece, minute)))
         return self._answers.get(key, True)
 
-    def _eligible(self, left: Sequence[int]) -> list[int]:
-        """Of the pieces `left`, the first of each kind that the order lets close next."""
-        pieces, follows = self._problem.pieces, self._problem.follows
-        names = {pieces[index].load.name for index in left}
-        level = min((pieces[index].load.priority for index in left), default=0)
-        firsts: dict[tuple[str, float], int] = {}
-        for index in left:
-            load, mw, _ = pieces[index]
-            if load.priority == level and names.isdisjoint(follows.get(load.name, ())):
-                firsts.setdefault((load.name, mw), index)
-        return list(firsts.values())
-
     def _mend(self) -> Work:
         """Mend the last order, or else the quick one, so that a longer search never finds less."""
         tried = self._tried
@@ -190,7 +182,7 @@ class LazyConstraints(Search):
         left, order = list(wanted), list[int]()
         refusals, due = Counter[int](), Counter[int]()
         while left:
-            for index in sorted(self._eligible(left), key=lambda i: due[i] > len(order)):
+            for index in sorted(eligible(self._problem, left), key=lambda i: due[i] > len(order)):
                 yield 0
                 if self._allows(clock, index, ask=True):
                     break
@@ -218,7 +210,9 @@ class LazyConstraints(Search):
                     order, end = list(self.order), first + reach + 1
                     overtaken, ahead = order[first : first + turn], order[first + turn : end]
                     order[first:end] = ahead + overtaken
-                    allowed = all(self._may_overtake(a, b) for a in ahead for b in overtaken)
+                    allowed = all(
+                        may_overtake(self._problem, a, b) for a in ahead for b in overtaken
+                    )
                     if allowed and self._saves(order):
                         yield from self._try(order, first)
             reach = 1 if self.cost < before else reach + 1
@@ -228,14 +222,6 @@ class LazyConstraints(Search):
         """Whether an order is cheaper than the best by enough to be worth a question."""
         trifle = max(0.01 * self.limits.gap, COST_ROUNDING) * abs(self.cost)
         return total_cost(schedule(self._problem, order)) < self.cost - trifle
-
-    def _may_overtake(self, index: int, other: int) -> bool:
-        load, earlier = (self._problem.pieces[each].load for each in (index, other))
-        return (
-            load is not earlier
-            and load.priority <= earlier.priority
-            and earlier.name not in self._problem.follows.get(load.name, ())
-        )
 
     def _try_endings(self) -> Work:
         """If supply alone sets the times, the last state is that of every order. Can any end?"""

@@ -20,9 +20,11 @@ _PLAIN = Load("", 0.0, ())
 """No rule concerns it, so nothing that draws as much can close sooner."""
 
 
-def ranked_steps(problem: Problem, time_is_up: Callable[[], bool]) -> Iterator[tuple[Step, bool]]:
+def ranked_steps(
+    problem: Problem, time_is_up: Callable[[], bool], clock: Clock | None = None
+) -> Iterator[tuple[Step, bool]]:
     """Each step, and whether there was time to choose it. If not, the fixed order goes on."""
-    clock, sheet = Clock(problem), _List(problem)
+    clock, sheet = clock or Clock(problem), _List(problem)
     operator = _Operator(sheet, clock, problem)
     long, in_time = len(problem.pieces) > SHORT_LOOP, True
     for turn in range(len(problem.pieces)):
@@ -180,7 +182,7 @@ class _Operator:
             return None
 
         def may_fit(mw: float) -> bool:
-            return self._clock.earliest(Piece(_PLAIN, mw, 0.0))[0] <= latest
+            return self._clock.soonest(Piece(_PLAIN, mw, 0.0)) <= latest
 
         for place in self._demands.passing(may_fit):
             if self._sheet.is_candidate(place) and self._closes_by(place, latest):

@@ -59,6 +59,9 @@ class Limits:
 class Search:
     """The best order of some pieces so far, and a true lower bound on their cost."""
 
+    last_limit = "precision limit"
+    """What has stopped it if its work ends unproved, with memory to spare."""
+
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.order: list[int] = []
@@ -178,7 +181,7 @@ def run(searches: Sequence[Search], limits: Limits, watch: Watch) -> str:
         if bound == math.inf or limits.gap_of(best, bound) <= limits.gap:
             return "done"
     if stopped_by == "done" and searches:
-        return "memory limit" if any(s.out_of_memory for s in searches) else "precision limit"
+        return "memory limit" if any(s.out_of_memory for s in searches) else searches[0].last_limit
     return stopped_by
 
 

@@ -60,6 +60,10 @@ class Clock:
             minute = horizon if minute <= horizon + MINUTE_TOLERANCE else math.inf
         return minute, wait
 
+    def soonest(self, piece: Piece) -> float:
+        """A minute before which the piece cannot close next, and which is quick to find."""
+        return self.earliest(piece)[0]
+
     def ready(self, piece: Piece) -> tuple[float, Wait]:
         """`earliest`, if there were power for everything and no horizon."""
         minute, wait = self._now, Wait.NOTHING

@@ -3,11 +3,18 @@
 import math
 from bisect import bisect_left, bisect_right
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from restoration.model import Generator, Scenario
-from restoration.numeric import Floats, mw_tolerance
+from restoration.numeric import (
+    MINUTE_TOLERANCE,
+    SYNCHRONISED_WITHIN_MIN,
+    Flags,
+    Floats,
+    mw_tolerance,
+)
 from restoration.sums import Ramps
 
 FEW_LEVELS = 64
@@ -38,6 +45,43 @@ def ramp_corners(unit: Generator) -> list[tuple[float, float]]:
         if minute > before:
             corners.append((minute, mw))
     return corners
+
+
+class UnitRamps:
+    """Each unit's part of S(t), for the network."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        units = scenario.generators
+        self.begins = np.array([ramp_begins(unit, scenario.start_min) for unit in units])
+        self.corners = [ramp_corners(unit) for unit in units]
+        stretches = [
+            (index, since, until - since, (high - low) / (until - since))
+            for index, points in enumerate(self.corners)
+            for (since, low), (until, high) in pairwise(points)
+        ]
+        owners, self._since, self._span, self._rate = np.array(stretches).reshape(-1, 4).T
+        self._owners = owners.astype(np.int64)
+
+    def online(self, minute: float) -> Flags:
+        """Which units have synchronised."""
+        synchronised: Flags = minute - self.begins >= -SYNCHRONISED_WITHIN_MIN
+        return synchronised
+
+    def added_mw(self, minute: float) -> Floats:
+        """What each unit can have added."""
+        return self._by_unit(self._rate * np.clip(self._into(minute), 0, self._span))
+
+    def rates(self, minute: float) -> Floats:
+        """How fast that is rising."""
+        into = self._into(minute + MINUTE_TOLERANCE)
+        return self._by_unit(self._rate * ((into >= 0) & (into < self._span)))
+
+    def _into(self, minute: float) -> Floats:
+        into: Floats = (minute - self.begins)[self._owners] - self._since
+        return into
+
+    def _by_unit(self, by_stretch: Floats) -> Floats:
+        return np.bincount(self._owners, by_stretch, len(self.begins)).astype(float)
 
 
 class Supply:

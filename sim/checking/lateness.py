@@ -1,11 +1,12 @@
 """Says, from the log, which rules kept a piece from closing at the minute that was asked."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from restoration import Scenario, Step, Wait
+from restoration.network.limits import Breach
 from restoration.numeric import Floats, mw_tolerance
 from sim.engine.events import Event, Kind
 from sim.engine.rules import RULES, rules_of
@@ -13,17 +14,26 @@ from sim.engine.rules.base import Asked
 from sim.results import series
 
 KIND_OF_WAIT = {wait: rule.kind for rule in RULES for wait in rule.waits}
-KIND_OF_WAIT |= {Wait.GENERATION: "supply", Wait.SURGE: "supply"}
+KIND_OF_WAIT |= {Wait.GENERATION: "supply", Wait.SURGE: "supply", Wait.NETWORK: "loading"}
+
+Obstacles = Callable[[int, float], Breach | None]
+"""What in the network kept the piece at some place from closing by a minute."""
 
 
 class Inquiry:
     """The state of the system at the minutes that a plan asked for."""
 
     def __init__(
-        self, scenario: Scenario, events: Sequence[Event], steps: Sequence[Step], asked: Floats
+        self,
+        scenario: Scenario,
+        events: Sequence[Event],
+        steps: Sequence[Step],
+        asked: Floats,
+        obstacles: Obstacles | None,
     ) -> None:
         """`asked` has the minute for each step, already put off by the tolerance."""
         self._scenario, self._steps, self._asked = scenario, steps, asked
+        self._obstacles = obstacles
         self._supply = series.supply_at(events, asked)
         self._rated = series.total_at(events, Kind.SYNCHRONISE, asked)
         self._ahead = np.cumsum([0.0, *[step.mw for step in steps]])
@@ -39,7 +49,13 @@ class Inquiry:
 
     def causes(self, place: int) -> list[tuple[str, str]]:
         """(kind, what was available) for each rule that fails for the step at `place`."""
-        return list(self._broken(place)) or [self._knock_on(place)]
+        return list(self._broken(place)) or self._no_dispatch(place) or [self._knock_on(place)]
+
+    def _no_dispatch(self, place: int) -> list[tuple[str, str]]:
+        breach = self._obstacles and self._obstacles(place, float(self._asked[place]))
+        return (
+            [(breach.kind, f"no dispatch was found for then: at best {breach}")] if breach else []
+        )
 
     def _broken(self, place: int) -> Iterator[tuple[str, str]]:
         scenario, step, minute = self._scenario, self._steps[place], float(self._asked[place])
@@ -68,6 +84,8 @@ class Inquiry:
         while first and self._steps[first].waited_for in (Wait.NOTHING, Wait.EARLIER_PIECE):
             first -= 1
         kind = KIND_OF_WAIT.get(self._steps[first].waited_for, "settle")
+        if first < place and (held := self._no_dispatch(first)):
+            kind = held[0][0]
         ahead = self._steps[place - 1] if place else None
         if ahead is None or (ahead.minute is not None and ahead.minute <= self._asked[place]):
             return kind, f"it has to wait for {self._steps[first].waited_for}"

@@ -3,91 +3,88 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from restoration import Scenario
 from restoration.network.limits import Breach
 from restoration.network.model import Network
-from restoration.network.states import SYNCHRONISED_WITHIN_MIN, State, States
-from restoration.numeric import Flags, Floats
+from restoration.network.states import State, States
+from restoration.numeric import SYNCHRONISED_WITHIN_MIN
+from restoration.stages import announce
+from sim.checking.dispatches import Verifier, minutes_below_min
 from sim.engine.events import Event, Kind
+from sim.engine.telemetry import Telemetry
 from sim.results.flows import NetworkRecord, Reading
 from sim.results.run import Result, Violation
+
+if TYPE_CHECKING:
+    from sim.engine.rules.secure_dispatch import SecureDispatch
 
 BEFORE, AFTER = "before the fault", "the fault"
 
 
-def with_network(result: Result) -> Result:
+def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     """The result with its power flows, and with the violations that they show."""
     scenario = result.scenario
-    network, states = scenario.network, States(scenario)
+    network, states = scenario.network, secure.redispatch.states if secure else States(scenario)
     assert network is not None
+    points, verifier = tuple(secure.points if secure else ()), Verifier(scenario, states)
     readings = [
         _reading(network, 0.0, BEFORE, states.before),
         _reading(network, 0.0, AFTER, states.after),
     ]
     breached: list[tuple[Breach, ...]] = [(), ()]
     seen: dict[tuple[str, str], list[tuple[Event, Breach]]] = {}
-    units = _Units(scenario, result.events)
-    for pickup, drawn in _pickups(result.events):
-        ramped, online = units.at(pickup.minute)
-        state = states.at(states.demand(drawn), ramped, online)
+    joined = {e.name: e.minute for e in result.events if e.kind == Kind.SYNCHRONISE}
+    synchronised = np.array([joined.get(unit.name, np.inf) for unit in scenario.generators])
+    for place, (pickup, telemetry) in enumerate(_pickups(scenario, result.events)):
+        announce(f"checking the power flow after pickup {place + 1:,} of {len(result.steps):,}")
+        minute, online = pickup.minute, telemetry.online.copy()
+        demand, ramped = states.demand(telemetry.drawn_mw(minute)), telemetry.ramped_mw(minute)
+        if secure:
+            state = verifier.state(points[place], minute, demand, states.output_mw + ramped, online)
+        else:
+            online = synchronised <= minute + SYNCHRONISED_WITHIN_MIN
+            state = states.at(demand, ramped, online)
         can_give = float((states.output_mw + ramped) @ online)
         readings.append(_reading(network, pickup.minute, pickup.name, state, can_give))
         breached.append(state.breaches)
         for breach in state.breaches:
             seen.setdefault((breach.kind, breach.element), []).append((pickup, breach))
+    minutes = [reading.minute for reading in readings[2:]]
+    below = minutes_below_min(scenario, joined, minutes, points)
     inherited = states.before.breaches, states.unaided
     tripped = (unit for unit in scenario.generators if unit.tripped)
     guessed = tuple(unit.name for unit in tripped if unit.before_mw is None and not unit.output_mw)
-    record = NetworkRecord(tuple(readings), *inherited, tuple(breached), guessed)
+    record = NetworkRecord(
+        tuple(readings), *inherited, tuple(breached), guessed, points, bool(secure), below
+    )
     result = replace(result, network=record)
-    if not seen:
+    found = [*map(_violation, seen.values())]
+    for place, fault in secure.spoiled.items() if secure else ():
+        load, _, closed, *_ = result.steps[place]
+        message = f"the plan's dispatch for {load} was given up, as {fault}"
+        found.append(Violation("supply", load, closed, message))
+    if not found:
         return result
-    violations = (*result.violations, *map(_violation, seen.values()))
+    violations = (*result.violations, *found)
     verdict = f"The plan does not hold: {violations[0].message.removesuffix('.')}."
     return replace(result, consistent=False, verdict=verdict, violations=violations)
 
 
-class _Units:
-    """Which units are on line at a minute, and how far they have ramped."""
-
-    def __init__(self, scenario: Scenario, events: Sequence[Event]) -> None:
-        self._place = {unit.name: index for index, unit in enumerate(scenario.generators)}
-        self._synchronised = np.full(len(self._place), np.inf)
-        for event in events:
-            if event.kind == Kind.SYNCHRONISE and event.name in self._place:
-                self._synchronised[self._place[event.name]] = event.minute
-        self._due = [e for e in reversed(events) if e.kind == Kind.RAMP and e.name in self._place]
-        self._ramps = np.zeros((len(self._place), 3))
-
-    def at(self, minute: float) -> tuple[Floats, Flags]:
-        """Asked with minutes that never fall."""
-        while self._due and self._due[-1].minute <= minute:
-            event = self._due.pop()
-            self._ramps[self._place[event.name]] = event.minute, event.mw, event.rate
-        since, mw, rate = self._ramps.T
-        return mw + rate * (minute - since), self._synchronised <= minute + SYNCHRONISED_WITHIN_MIN
-
-
-def _pickups(events: Sequence[Event]) -> Iterator[tuple[Event, dict[str, float]]]:
-    """Each pickup, with what every load draws just after it."""
-    steady: dict[str, float] = {}
-    fading: list[Event] = []
-    changes = [e for e in events if e.kind in (Kind.PICKUP, Kind.SURGE, Kind.DECAY)]
+def _pickups(scenario: Scenario, events: Sequence[Event]) -> Iterator[tuple[Event, Telemetry]]:
+    """Each pickup, with what is known just after it and its surge."""
+    telemetry = Telemetry(scenario)
+    changes = [event for event in events if event.kind in Telemetry.KINDS]
     for event, following in zip(changes, [*changes[1:], None], strict=False):
-        change = -event.mw if event.kind == Kind.DECAY else event.mw
-        steady[event.name] = steady.get(event.name, 0.0) + change
-        if event.kind == Kind.DECAY:
-            fading.append(event)
-        elif event.kind == Kind.PICKUP:
-            drawn = dict(steady)
+        if event.kind != Kind.SURGE:
+            telemetry.hear(event)
+        if event.kind == Kind.PICKUP:
             if following and following.kind == Kind.SURGE:
-                drawn[event.name] += following.mw
-            for surge in fading:
-                drawn[surge.name] += surge.mw * math.exp(surge.rate * (surge.minute - event.minute))
-            yield event, drawn
+                telemetry.hear(following)
+            yield event, telemetry
 
 
 def _reading(

@@ -1,6 +1,7 @@
 """Compares what happened with what the plan expected, once the simulation is over."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
@@ -11,7 +12,7 @@ from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from scenarios.clock import clock_at
-from sim.checking.lateness import KIND_OF_WAIT, Inquiry
+from sim.checking.lateness import KIND_OF_WAIT, Inquiry, Obstacles
 from sim.engine.events import Event, Kind
 from sim.engine.tasks import Entry
 from sim.results.money import amount
@@ -24,12 +25,16 @@ COST_TOLERANCE = 1e-6
 
 
 def judge(
-    scenario: Scenario, plan: Plan | None, entries: Sequence[Entry], events: tuple[Event, ...]
+    scenario: Scenario,
+    plan: Plan | None,
+    entries: Sequence[Entry],
+    events: tuple[Event, ...],
+    obstacles: Obstacles | None = None,
 ) -> Result:
     """The result of a run. Without a `plan`, the entries' own minutes are what was expected."""
     steps, energy = _executed(scenario, events)
     cost = math.fsum([step.cost for step in steps])
-    planned = plan.cost if plan else _written_cost(scenario, entries, events[-1].minute)
+    planned = plan.cost if plan else _written_cost(scenario, entries, steps, events[-1].minute)
     tolerance = PLANNED_TOLERANCE_MIN if plan else WRITTEN_TOLERANCE_MIN
     lasts = [end - 1 for end in accumulate([len(entry.sizes) for entry in entries])]
     late, early = [], []
@@ -49,10 +54,10 @@ def judge(
     ]
     extra = amount(cost - planned, scenario.currency, cost)
     if late:
-        timing = list(_late(scenario, events, steps, late, tolerance))
+        timing = list(_late(scenario, events, steps, late, tolerance, obstacles))
         timing[0] = timing[0]._replace(message=f"{timing[0].message}; extra cost in all: {extra}")
         violations = timing + violations
-    violations += _stranded(scenario, steps, [last for _, last in late])
+    violations += _stranded(scenario, steps, [last for _, last in late], obstacles)
     same_cost = math.isclose(cost, planned, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
     same_cost = same_cost or (plan is not None and abs(cost - planned) <= _blur(scenario, steps))
     consistent = not violations and (plan is None or (same_cost and not early))
@@ -97,13 +102,17 @@ def _executed(scenario: Scenario, events: Sequence[Event]) -> tuple[tuple[Step, 
     return tuple(steps), mw_minutes / 60
 
 
-def _written_cost(scenario: Scenario, entries: Sequence[Entry], end: float) -> float:
+def _written_cost(
+    scenario: Scenario, entries: Sequence[Entry], steps: Sequence[Step], end: float
+) -> float:
     """What the rows would cost if their minutes held; the timing rule fills in the others."""
     problem = Problem(scenario)
-    clock, costs = Clock(problem), []
+    clock, costs, executed = Clock(problem), [], iter(steps)
     for load, sizes, asked, _ in entries:
         for piece in problem.cut(load, sizes):
-            step, mw = clock.close(piece, asked or 0.0), piece.mw
+            step, mw = next(executed), piece.mw
+            if not scenario.is_secure:  # Else only the simulator has looked for a dispatch.
+                step = clock.close(piece, asked or 0.0)
             if asked is not None:
                 minute = min(max(asked, load.tripped_at_min), problem.horizon)
                 costs.append(scenario.loss(load, mw, minute))
@@ -118,11 +127,12 @@ def _late(
     steps: Sequence[Step],
     late: Sequence[tuple[Entry, int]],
     tolerance: float,
+    obstacles: Obstacles | None,
 ) -> Iterator[Violation]:
     asked = np.zeros(len(steps))
     for entry, last in late:
         asked[last] = (entry.minute or 0.0) + tolerance
-    inquiry = Inquiry(scenario, events, steps, asked)
+    inquiry = Inquiry(scenario, events, steps, asked, obstacles)
     for entry, last in late:
         step, minute = steps[last], entry.minute or 0.0
         size = math.fsum(entry.sizes)
@@ -142,13 +152,21 @@ def _when(scenario: Scenario, minute: float) -> str:
     return f"{minute:,.2f}{clock}"
 
 
-def _stranded(scenario: Scenario, steps: Sequence[Step], reported: list[int]) -> list[Violation]:
+def _stranded(
+    scenario: Scenario, steps: Sequence[Step], reported: list[int], obstacles: Obstacles | None
+) -> list[Violation]:
     """Without a horizon, a piece that never closes breaks the plan even if it names no minute."""
     if scenario.horizon_min is not None or not steps or steps[-1].minute is not None:
         return []
     place, step = next((k, step) for k, step in enumerate(steps) if step.minute is None)
     if place in reported:
         return []
+    if obstacles and (breach := obstacles(place, sys.float_info.max)):
+        message = (
+            f"no dispatch was found for {step.load} at this place in the order, however long it "
+            f"waits: at best {breach}; it and all after it are charged up to the last change"
+        )
+        return [Violation(breach.kind, step.load, None, message)]
     message = (
         f"{step.load} can never close at this place in the order, as it waits for ever for "
         f"{step.waited_for}; it and all after it are charged up to when that became certain"

@@ -31,6 +31,7 @@ def check(
     from sim.cli import reading
     from sim.cli.run import conclude
     from sim.report.folders import files, runs
+    from sim.report.terminal.progress import live_progress
 
     if plan is None and source and loads and generators:
         plan, source = Path(source), None
@@ -43,8 +44,9 @@ def check(
     reading.spare(
         [*inputs, plan], folder, [n.replace("plan", "executed") for n in runs.RESULT_FILES]
     )
-    result = running.run(scenario, rows, ignore_priority=ignore_priority)
-    appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
+    with live_progress():
+        result = running.run(scenario, rows, ignore_priority=ignore_priority)
+        appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
     with reading.notices():
         runs.write_run(folder, appraisal, "executed.csv", plots, reading=read)
     conclude(appraisal, folder, as_json)

@@ -38,7 +38,7 @@ def plan(
     hints = o.hints(fault_at, columns, words, assume)
     scenario, inputs, _, _ = reading.inputs_of(source, loads, generators, hints)
     if out is not None:
-        reading.spare(inputs, out, ["plan.csv"])
+        reading.spare(inputs, out, ["plan.csv", "dispatch.csv"])
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         found = restoration.plan(scenario, ignore_network=ignore_network, **options)
     if out is not None:
@@ -46,6 +46,8 @@ def plan(
 
         files.make_folder(out)
         runs.write_steps(out / "plan.csv", found.steps, scenario.fault_at)
+        if isinstance(found, NetworkPlan):
+            runs.write_dispatch(out, found.dispatch, scenario)
     if as_json:
         emit(found.to_dict())
     else:

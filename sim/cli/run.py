@@ -39,7 +39,7 @@ def run(
     folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         result = running.run(scenario, **options)
-    appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
+        appraisal = comparing.appraise(result, ignore_priority=ignore_priority)
     with reading.notices():
         runs.write_run(folder, appraisal, draw=plots, reading=read)
     conclude(appraisal, folder, as_json)

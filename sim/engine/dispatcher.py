@@ -63,13 +63,18 @@ class Dispatcher:
         self._questions = _hooks([rule for rule in self._rules if not rule.on_power], "holds")
         if any(task.not_before for task in tasks):
             self._questions.append(_too_early)
-        self._questions += _hooks([rule for rule in self._rules if rule.on_power], "holds")
+        on_power = [rule for rule in self._rules if rule.on_power]
+        self._questions += _hooks([rule for rule in on_power if not rule.after_supply], "holds")
+        self._questions += [
+            self._bus.holds,
+            *[rule.holds for rule in on_power if rule.after_supply],
+        ]
 
     def _first_hold(self, task: Task, now: float) -> Hold | None:
         for holds in self._questions:
             if hold := holds(task, now):
                 return hold
-        return self._bus.holds(task, now)
+        return None
 
     def _close(self, task: Task, now: float) -> None:
         for operate in self._acts:

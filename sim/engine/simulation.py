@@ -25,6 +25,12 @@ class Simulation:
         self.meter = Meter(self.env, scenario, self.log)
         self._rules = [rule(scenario, self.bus) for rule in rules_of(scenario)]
         self.switching = next(rule for rule in self._rules if isinstance(rule, crews.Switching))
+        self.secure_dispatch = None
+        if scenario.is_secure:  # It brings in SciPy's solvers, so it is not among the `RULES`.
+            from sim.engine.rules.secure_dispatch import SecureDispatch
+
+            self.secure_dispatch = SecureDispatch(scenario, self.bus)
+            self._rules.append(self.secure_dispatch)
         self.failed_starts: dict[str, Sequence[float]] = {}
         """For a unit, the minutes that pass after each failed start before the next."""
         self.env.process(self.meter.run())

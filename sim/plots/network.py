@@ -29,7 +29,7 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
     upper.set_subplotspec(halves[0])
     lower = style.axes(figure.add_subplot(halves[1], sharex=upper))
     buses = {bus.name: bus for bus in model.buses}
-    shown = record.readings[1:]
+    shown, full = record.readings[1:], _loading_limits(model)
     minutes = [reading.minute for reading in shown]
     lows = [buses[r.lowest_bus].min_pu if r.lowest_bus else None for r in shown]
     highs = [buses[r.highest_bus].max_pu if r.highest_bus else None for r in shown]
@@ -39,7 +39,8 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
     _trace(upper, record, "lowest_pu", style.BLUE, "lowest voltage")
     if any(reading.loading_percent is not None for reading in shown):
         _trace(lower, record, "loading_percent", style.PURPLE, "highest loading")
-        lower.axhline(model.max_loading_percent, **_LIMIT)
+        fullest = [full.get(reading.loading_branch or "") for reading in shown]
+        lower.plot(minutes, _gaps(fullest), drawstyle="steps-post", **_LIMIT)
     else:
         lower.text(0.5, 0.5, "no branch has a rating", ha="center", transform=lower.transAxes)
         lower.set_yticks([])
@@ -55,6 +56,10 @@ def network(result: Result, ax: Axes | None = None) -> Axes:
     handles = [*upper.get_legend_handles_labels()[0], *lower.get_legend_handles_labels()[0]]
     style.legend_below(lower, 3, handles=handles)
     return upper
+
+
+def _loading_limits(model: Network) -> dict[str, float]:
+    return {branch.label: model.loading_limit(branch) for branch in model.branches}
 
 
 def _gaps(values: Sequence[float | None]) -> list[float]:
@@ -85,7 +90,7 @@ def _mark_violations(upper: Axes, lower: Axes, record: NetworkRecord) -> None:
 
 def _mark_inherited(upper: Axes, lower: Axes, record: NetworkRecord, model: Network) -> None:
     """A grey disc behind each value that is outside its limit, but no plan is blamed for."""
-    buses, marked = {bus.name: bus for bus in model.buses}, False
+    buses, limits, marked = {bus.name: bus for bus in model.buses}, _loading_limits(model), False
     for reading, breaches in zip(record.readings[1:], record.breaches[1:], strict=True):
         if reading.lowest_pu is None or reading.highest_pu is None:
             continue
@@ -93,7 +98,7 @@ def _mark_inherited(upper: Axes, lower: Axes, record: NetworkRecord, model: Netw
         for ax, value, is_outside in (
             (upper, low, low < buses[reading.lowest_bus or ""].min_pu - ROUNDING_PU),
             (upper, high, high > buses[reading.highest_bus or ""].max_pu + ROUNDING_PU),
-            (lower, full, full > model.max_loading_percent + ROUNDING_PERCENT),
+            (lower, full, full > limits.get(reading.loading_branch or "", 100) + ROUNDING_PERCENT),
         ):
             if is_outside and all(breach.value != value for breach in breaches):
                 ax.plot([reading.minute], [value], markersize=8, **_INHERITED)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from restoration.network.limits import Breach
+from restoration.network.plans import PRO_RATA_NOTE
+from restoration.network.secure.points import LOSSES, Move, OperatingPoint
 
 
 class Reading(NamedTuple):
@@ -25,6 +27,20 @@ class Reading(NamedTuple):
     """What losses take beyond the output that the units have ramped to."""
 
 
+class Redispatched(NamedTuple):
+    """One unit that was moved for one limit, by the most of any pickup."""
+
+    limit: str
+    unit: str
+    pickups: int
+    first_minute: float
+    last_minute: float
+    mw: float
+    """From its pro rata share of a step."""
+    voltage_pu: float
+    """From its set point before a step."""
+
+
 @dataclass(frozen=True)
 class NetworkRecord:
     """A reading before the fault, one just after it, and one after each pickup."""
@@ -38,19 +54,38 @@ class NetworkRecord:
     """For each reading, what the plan is blamed for."""
     guessed: tuple[str, ...] = ()
     """The tripped units whose output before the fault the scenario does not give."""
+    dispatch: tuple[OperatingPoint, ...] = field(default=(), repr=False)
+    """What the units gave after each pickup, if the dispatch `is_secure`."""
+    is_secure: bool = False
+    below_min_mw: dict[str, float] = field(default_factory=dict, hash=False)
+    """For each restarted unit, the minutes that it spent below `min_mw` up to the last pickup."""
 
     @property
     def pickups(self) -> tuple[Reading, ...]:
         """The readings that follow a pickup."""
         return self.readings[2:]
 
+    @property
+    def redispatch(self) -> list[Redispatched]:
+        """Who was moved and for which limit: the largest moves first, and those for losses last."""
+        moves: dict[tuple[str, str], list[tuple[float, Move]]] = {}
+        for reading, point in zip(self.pickups, self.dispatch, strict=False):
+            for move in point.moves:
+                moves.setdefault((move.limit, move.unit), []).append((reading.minute, move))
+        rows = []
+        for key, history in moves.items():
+            mw = max([move.mw for _, move in history], key=abs)
+            pu = max([move.voltage_pu for _, move in history], key=abs)
+            rows.append(Redispatched(*key, len(history), history[0][0], history[-1][0], mw, pu))
+        return sorted(rows, key=lambda r: (r.limit == LOSSES, -abs(r.mw), -abs(r.voltage_pu)))
+
     def to_dict(self) -> dict[str, Any]:
         """The record as plain data."""
-        inherited = {"before_fault": self.before_fault, "after_fault": self.after_fault}
         return {
-            **{
-                when: [{**breach._asdict(), "message": str(breach)} for breach in breaches]
-                for when, breaches in inherited.items()
-            },
+            "before_fault": [breach.to_dict() for breach in self.before_fault],
+            "after_fault": [breach.to_dict() for breach in self.after_fault],
             "readings": [reading._asdict() for reading in self.readings],
+            "redispatch": [row._asdict() for row in self.redispatch],
+            "below_min_mw": self.below_min_mw,
+            "notes": [PRO_RATA_NOTE] * (not self.is_secure),
         }

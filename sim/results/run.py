@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from restoration import Plan, Scenario, Step
+from restoration.network.secure.points import UnitOutput, outputs_in
 from sim.engine.events import Event
 from sim.results import tables
-from sim.results.flows import NetworkRecord, Reading
+from sim.results.flows import NetworkRecord, Reading, Redispatched
 
 
 class Violation(NamedTuple):
@@ -64,7 +65,10 @@ class Result:
         return summary
 
     def table(self, name: str = "steps") -> dict[str, list[Any]]:
-        """Columns for `pandas.DataFrame`: steps, loads, sectors, violations, events or loss."""
+        """Columns for `pandas.DataFrame`: steps, loads, sectors, violations, events or loss.
+
+        With a network there is also network, and with a secure dispatch, dispatch and redispatch.
+        """
         scenario, events = self.scenario, self.events
         made: dict[str, tuple[Sequence[str], Callable[[], Sequence[Sequence[Any]]]]] = {
             "steps": (tables.Switching._fields, lambda: tables.switching(scenario, self.steps)),
@@ -76,6 +80,9 @@ class Result:
         }
         if record := self.network:
             made["network"] = Reading._fields, lambda: record.readings
+        if record and record.is_secure:
+            made["dispatch"] = UnitOutput._fields, lambda: outputs_in(record.dispatch)
+            made["redispatch"] = Redispatched._fields, lambda: record.redispatch
         header, rows = tables.pick(made, name)
         return tables.columns(header, rows())
 

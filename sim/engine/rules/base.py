@@ -33,6 +33,8 @@ class Check:
     waits: tuple[Wait, ...] = ()
     on_power = False
     """Whether it goes by the state of the bus. Such a rule is asked once all others agree."""
+    after_supply = False
+    """Whether it is slow to ask, and so is asked only once there is power too."""
 
     def __init__(self, scenario: Scenario, bus: Bus) -> None:
         self.scenario, self.bus = scenario, bus

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import scenarios
-from restoration import Step
+from restoration import Scenario, Step
+from restoration.network.secure.points import OperatingPoint, UnitOutput, outputs_in
 from scenarios.errors import refusal
 from scenarios.files.atomic import together, write_json
 from sim.engine.events import Event
@@ -24,6 +25,7 @@ RESULT_FILES = (
     "events.csv",
     "loss.csv",
     "network.csv",
+    "dispatch.csv",
     "summary.json",
     "least-cost.csv",
     "least-cost-within-levels.csv",
@@ -42,6 +44,14 @@ def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None = None
     """A plan that `check` reads back. Minutes keep every digit, so that it costs the same."""
     rows = ((*step, *clock_cells(fault_at, step.minute)) for step in steps)
     write_csv(path, (*Step._fields, *["time"] * bool(fault_at)), rows)
+
+
+def write_dispatch(folder: Path, points: tuple[OperatingPoint, ...], scenario: Scenario) -> None:
+    """Each unit's output after each pickup, if the dispatch is secure."""
+    if scenario.is_secure:
+        write_csv(folder / "dispatch.csv", UnitOutput._fields, outputs_in(points))
+    else:
+        discard([folder / "dispatch.csv"], ",".join(UnitOutput._fields))
 
 
 @together()
@@ -64,6 +74,7 @@ def write_run(
         write_csv(folder / "network.csv", Reading._fields, result.network.readings)
     else:
         discard([folder / "network.csv"], ",".join(Reading._fields))
+    write_dispatch(folder, result.network.dispatch if result.network else (), result.scenario)
     pictures = _draw(folder, appraisal.results, draw)
     write_page(folder, runs.page(appraisal, pictures, steps_file, seed, reading))
 

@@ -24,7 +24,7 @@ from sim.results.run import Result
 MOST_PIECES = 200
 """Beyond this the sheet has one line for consecutive pieces of a load."""
 MOST_LINES = 1000
-MOST_TOTALS = 30
+MOST_TOTALS = MOST_MOVES = 30
 MOST_VIOLATIONS = 100
 NOTEBOOK_LINES = 30
 
@@ -53,6 +53,7 @@ def page(
         _totals("loads", "load", tables.load_totals, appraisal),
         _totals("sectors", "sector", tables.sector_totals, appraisal),
         result.network and Section("network", "Network", points=list(findings(result.network))),
+        _redispatch(result),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
         *(readings.sections(reading) if reading else ()),
@@ -169,6 +170,34 @@ def _totals(key: str, noun: str, totals_of: tables.TotalsOf, appraisal: Appraisa
     lead += " Bars show this plan's cost." + costs_in(result.scenario.currency)
     table = Table(header, rows[:-1], rows[-1], [*bars, 0])
     return Section(key, f"Cost by {noun}", lead, table=table)
+
+
+def _redispatch(result: Result) -> Section | None:
+    moved = result.network.redispatch if result.network else []
+    rows = [
+        (
+            row.limit,
+            row.unit,
+            f"{row.mw:+,.2f}" if row.mw else "–",
+            f"{row.voltage_pu:+.4f}" if row.voltage_pu else "–",
+            str(row.pickups),
+            " to ".join(dict.fromkeys(f"{t:,.1f}" for t in (row.first_minute, row.last_minute))),
+        )
+        for row in moved[:MOST_MOVES]
+    ]
+    lead = (
+        "Each pickup is first shared pro rata by the room that the units have. These are the "
+        "largest moves away from that, and of each set point, at any one pickup. dispatch.csv has "
+        "every unit's output after every pickup."
+    )
+    header = "For", "Unit", ">MW", ">Set point, p.u.", ">Pickups", ">Minutes"
+    more = len(moved) - len(rows)
+    note = f"There are {more:,} more; summary.json has them all." * bool(more)
+    return (
+        Section("redispatch", "Who was moved", lead, table=Table(header, rows), note=note)
+        if rows
+        else None
+    )
 
 
 def _violations(result: Result) -> Section:

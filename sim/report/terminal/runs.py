@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from restoration import Plan, Scenario, Step
-from restoration.network.plans import NetworkPlan
+from restoration.network.plans import PRO_RATA_NOTE, NetworkPlan
 from sim.report.terminal.console import MOST_ROWS, say, table
 from sim.report.wording import appraisals
 from sim.report.wording.formats import counted, percent
@@ -51,6 +51,8 @@ def show_plan(scenario: Scenario, plan: Plan) -> None:
     say(f"Plan: {proof(plan)}")
     if isinstance(plan, NetworkPlan):
         say(f"Network: {plan.network_verdict}")
+        for sentence in (*inherited(plan.before_fault, plan.after_fault), *plan.notes):
+            say(sentence)
 
 
 def show_comparison(appraisal: Appraisal) -> None:
@@ -77,6 +79,8 @@ def show_comparison(appraisal: Appraisal) -> None:
     if record := appraisal.result.network:
         for sentence in inherited(record.before_fault, record.after_fault):
             say(sentence)
+        if not record.is_secure:
+            say(PRO_RATA_NOTE)
 
 
 def show_result(appraisal: Appraisal) -> None:

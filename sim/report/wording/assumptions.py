@@ -45,3 +45,9 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
             f"An AC power flow of {len(network.buses):,} buses checks voltages and loadings just "
             "after each pickup. Frequency and transients are not modelled."
         )
+    if network and scenario.is_secure:
+        yield (
+            "A pickup waits until a dispatch passes, losses included. Each unit stays within what "
+            "it can have ramped up or down since the start, and its set point within "
+            f"{network.voltage_band_pu:g} p.u. of its own."
+        )

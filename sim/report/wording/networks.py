@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from restoration.network.limits import Breach
+from restoration.network.plans import PRO_RATA_NOTE
+from restoration.network.secure.points import LOSSES
 from sim.report.wording.formats import counted, listing
-from sim.results.flows import NetworkRecord
+from sim.results.flows import NetworkRecord, Redispatched
 
 MOST_LISTED = 8
+MOST_LIMITS = 4
 
 
 def findings(record: NetworkRecord) -> Iterator[str]:
@@ -27,12 +30,38 @@ def findings(record: NetworkRecord) -> Iterator[str]:
         )
         if (beyond := max(reading.beyond_ramp_mw or 0.0 for reading in solved)) >= 0.005:
             yield f"Losses take up to {beyond:,.2f} MW more than the units have ramped to."
+    yield from _dispatch(record) if record.is_secure else [PRO_RATA_NOTE]
     yield from inherited(record.before_fault, record.after_fault)
     if record.before_fault and record.guessed:
         yield (
             "The state before the fault is a guess, and may excuse a real violation; give "
             f"before_mw for {listing(record.guessed)}."
         )
+
+
+def _dispatch(record: NetworkRecord) -> Iterator[str]:
+    by_limit: dict[str, list[Redispatched]] = {}
+    for row in record.redispatch:
+        by_limit.setdefault(row.limit, []).append(row)
+    for_losses = by_limit.pop(LOSSES, [])
+    for limit, rows in list(by_limit.items())[:MOST_LIMITS]:
+        more = f" and {counted(len(rows) - 3, 'more unit')}" * (len(rows) > 3)
+        yield f"Moved for {limit}: {', '.join(map(_move, rows[:3]))}{more}."
+    if len(by_limit) > MOST_LIMITS:
+        yield f"Units were also moved for {listing(list(by_limit)[MOST_LIMITS:])}."
+    if for_losses:
+        yield f"To lessen the losses, {counted(len(for_losses), 'unit')} moved output or set point."
+    if record.dispatch and not by_limit:
+        yield "No unit had to be moved for a limit."
+    if below := [
+        f"{name} for {t:,.1f} min" for name, t in record.below_min_mw.items() if t >= 0.05
+    ]:
+        yield f"Below min_mw after the restart, up to the last pickup: {listing(below)}."
+
+
+def _move(row: Redispatched) -> str:
+    by = f"{row.mw:+,.3g} MW" if abs(row.mw) < 100 else f"{row.mw:+,.0f} MW"
+    return f"{row.unit} by up to {by if row.mw else f'{row.voltage_pu:+.3f} p.u.'}"
 
 
 def inherited(before_fault: Sequence[Breach], after_fault: Sequence[Breach]) -> Iterator[str]:

@@ -46,6 +46,8 @@ def _proof(result: Result, label: str) -> str:
     limits = ["the priority levels"] * (label == WITH_LEVELS)
     limits += ["the network's limits"] * (getattr(plan, "network", None) == PASSES)
     among = f" that {' and '.join(limits)} allow" * bool(limits)
+    if result.network and not result.network.is_secure:
+        among += " with the load shared pro rata"
     if plan.status != "optimal":
         return (
             f"The order is not proved to be the cheapest{among} (the search stopped at the "

@@ -1,0 +1,145 @@
+"""Orders as the secure clock plays them: whole, or with the pieces that are held up put off."""
+
+import heapq
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+from restoration.network.secure.clock import Fleet, Memory, SecureClock
+from restoration.network.secure.redispatch import Found
+from restoration.network.secure.relaxation import Relaxation
+from restoration.plans import Rule, Step, Wait
+from restoration.solvers.fixed import eligible
+from restoration.solvers.secure.bounds import back_mw
+from restoration.stages import announce
+from restoration.timing.clock import total_cost
+from restoration.timing.problem import Problem
+from restoration.timing.rules.base import Piece
+
+HELD_UP = 1.2
+"""A piece is held up if it takes this many times as long as supply and the other rules need."""
+
+
+class Played(NamedTuple):
+    """An order, or the start of one, with its steps and the dispatch of those that close."""
+
+    order: tuple[int, ...] = ()
+    steps: tuple[Step, ...] = ()
+    found: tuple[Found, ...] = ()
+    obstacle: str = ""
+    """Why it goes no further, if its cost is infinite."""
+
+    @property
+    def cost(self) -> float:
+        """Of the steps so far."""
+        return math.inf if self.obstacle else total_cost(self.steps)
+
+    def head(self, count: int) -> "Played":
+        """The first pieces, as far as they closed."""
+        count = min(count, len(self.found))
+        return Played(self.order[:count], self.steps[:count], self.found[:count])
+
+
+Playing = Generator[int, None, Played]
+
+
+class Player:
+    """A node is one piece that is timed."""
+
+    def __init__(self, problem: Problem, fleet: Fleet, rule: Rule | None, memory_mb: float) -> None:
+        self.problem, self.fleet, self._rule = problem, fleet, rule
+        self._memory = Memory(problem.scenario, memory_mb)
+
+    def clock_after(self, head: Played, afresh: bool = False) -> SecureClock:
+        """If `afresh`, it takes no dispatch from another order."""
+        clock = SecureClock(self.problem, self.fleet, None if afresh else self._memory)
+        for step, found in zip(head.steps, head.found, strict=True):
+            clock.repeat(step, found)
+        return clock
+
+    def play(
+        self, order: Sequence[int], head: Played | None = None, afresh: bool = False
+    ) -> Playing:
+        """The rest of an order that begins with `head`."""
+        played = head or Played()
+        clock = self.clock_after(played, afresh)
+        for index in order[len(played.order) :]:
+            yield 1
+            if (played := self.extended(played, clock, index)).obstacle:
+                break
+        return played
+
+    def extended(self, head: Played, clock: SecureClock, index: int) -> Played:
+        """With one more piece, which closes on the clock."""
+        piece = self.problem.pieces[index]
+        announce(
+            f"finding a dispatch for pickup {len(head.order) + 1:,} of {len(self.problem.pieces):,}"
+        )
+        if self._refuses(clock, piece):
+            return head._replace(obstacle=f"your rule refuses {piece.load.name!r}")
+        step = clock.close(piece)
+        if step.cost == math.inf:
+            cause = f"at best {clock.obstacle}" if step.waited_for == Wait.NETWORK else ""
+            cause = cause or f"it waits for ever for {step.waited_for}"
+            return head._replace(obstacle=f"if {step.load!r} is next, {cause}")
+        return Played((*head.order, index), (*head.steps, step), tuple(clock.found))
+
+    def put_off(self, wanted: Sequence[int], relaxation: Relaxation | None = None) -> Playing:
+        """The wanted order, but a piece that the network holds up lets others go first."""
+        played, left = Played(), list(wanted)
+        clock, freed = self.clock_after(played), dict[int, float]()
+        while left and not played.obstacle:
+            candidates = eligible(self.problem, left)
+            index = yield from self._choose(clock, played, candidates, freed, relaxation)
+            left.remove(index)
+            played = self.extended(played, clock, index)
+        return played
+
+    def _choose(
+        self,
+        clock: SecureClock,
+        played: Played,
+        candidates: list[int],
+        freed: dict[int, float],
+        relaxation: Relaxation | None,
+    ) -> Generator[int, None, int]:
+        """By Smith's rule, of the candidates up to the first that is not held up.
+
+        `freed` is when each that was held up could have closed. It is not timed again while some
+        other piece can close sooner than that, or than the relaxation lets it.
+        """
+        problem, best, soonest = self.problem, (-math.inf, candidates[0]), math.inf
+        now = played.found[-1].minute if played.found else problem.now
+        level = problem.closed_mw + math.fsum([step.mw for step in played.steps])
+        supplied = problem.supply.minute_of
+        waiting = sorted(
+            (max(freed.get(k, now), now), turn, k) for turn, k in enumerate(candidates)
+        )
+        while waiting and waiting[0][0] <= soonest:
+            hoped, turn, index = heapq.heappop(waiting)
+            piece = problem.pieces[index]
+            ready = clock.soonest(piece)
+            usual = max(ready - now, supplied(level + piece.mw) - supplied(level))
+            if relaxation and ready < math.inf:
+                yield 0
+                least = relaxation.first_minute(back_mw(problem, (*played.order, index)), ready)
+                if least > max(hoped, now + HELD_UP * usual):
+                    heapq.heappush(waiting, (least, turn, index))
+                    continue
+            yield 1
+            minute, wait = clock.earliest(piece)
+            minute = freed[index] = math.inf if self._refuses(clock, piece) else minute
+            if minute == math.inf:
+                continue
+            rate = problem.scenario.loss(piece.load, piece.mw, minute + 1)
+            rate -= problem.scenario.loss(piece.load, piece.mw, minute)
+            best, soonest = max(best, (rate / (minute - now + 1e-9), index)), min(soonest, minute)
+            if wait != Wait.NETWORK or minute - now <= HELD_UP * usual:
+                del freed[index]
+                break
+        return best[1]
+
+    def _refuses(self, clock: SecureClock, piece: Piece) -> bool:
+        if self._rule is None or (minute := clock.earliest(piece)[0]) == math.inf:
+            return False
+        return not self._rule(clock.question(piece, minute))

@@ -1,0 +1,217 @@
+"""Orders are played on the secure clock, and bounds come only from relaxations.
+
+Waiting never lets a later piece close sooner, so the problem without the network gives a bound and
+a first order. That order is then mended and polished, or for a few pieces all orders are tried.
+A dispatch that was not found proves nothing, so no bound rests on one.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from restoration.errors import NoPlanError
+from restoration.network.secure.clock import Fleet
+from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
+from restoration.plans import Rule, Wait
+from restoration.solvers.all_levels import kinds_of
+from restoration.solvers.fixed import fixed_order
+from restoration.solvers.ranked import ranked_steps
+from restoration.solvers.search import Limits, Search, Work, advance
+from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
+from restoration.solvers.secure.few_pieces import FewPieces, are_few_states
+from restoration.solvers.secure.moves import polish
+from restoration.solvers.secure.orders import Played, Player
+from restoration.timing.clock import schedule, total_cost
+from restoration.timing.problem import Problem
+from restoration.watch import overtime
+
+FIRST_CHECK = 2_000
+"""Nodes of the free search before its order is played; four times as many each time."""
+FREE_SHARE = 0.03
+"""The free search ends once its own gap is no more than this share of the whole."""
+WORTH_RELAXING = 0.015
+"""With many pieces, the relaxation seldom narrows a smaller gap."""
+LEAST_TRIFLE = 2e-6
+
+
+class SecureSearch(Search):
+    """Every order that is offered has a dispatch for each of its pickups."""
+
+    last_limit = "relaxation limit"
+
+    def __init__(
+        self,
+        problem: Problem,
+        fleet: Fleet,
+        limits: Limits,
+        rule: Rule | None,
+        free: Sequence[Search],
+    ) -> None:
+        super().__init__(limits)
+        self._problem, self._free = problem, free
+        self.fleet = fleet
+        self._player = Player(problem, self.fleet, rule, limits.memory_mb)
+        self._losses = LeastLosses(problem, self.fleet)
+        self._gained = self._losses.most_gained()
+        self._free_work, self._free_nodes, self._free_ended = advance(free), 0, False
+        self._are_few = are_few_states(problem, kinds_of(problem))
+        self._guide: Relaxation | None = None
+        """The relaxation, once it has cuts for the whole restoration."""
+        self._wanted: list[int] = []
+        self.best = Played(obstacle="no order was tried")
+        """The best order, or else the longest start of one."""
+        self._is_fresh = True
+        self.work = self._work()
+
+    def result(self, stopped_by: str) -> list[int]:
+        """The best order that passed. If there is none yet, a little more time is spent on one."""
+        self._prove_free()
+        if not self.order and self.bound < math.inf:
+            with overtime():
+                for _ in self._first_orders():
+                    pass
+        if self.order:
+            return self.order
+        raise NoPlanError(self._failure(stopped_by))
+
+    def _start(self) -> None:
+        for search in self._free:
+            search.start()
+        self.floor = math.fsum([search.floor for search in self._free]) - self._gained
+
+    def _work(self) -> Work:
+        yield from self._search_freely(FIRST_CHECK)
+        yield from self._first_orders()
+        yield from self._refute()
+        if self._are_few:
+            yield from self._search_freely(16 * FIRST_CHECK)
+            few = FewPieces(self, self._player, self._losses, self._relaxation)
+            yield from few.best_plan(self._keep)
+            yield from self._replay()
+            if self._relaxation:
+                yield from few.bound()
+            return
+        yield from self._listed()
+        more = True
+        while more:
+            if self.order:
+                trifle = max(0.1 * self.limits.gap, LEAST_TRIFLE) * abs(self.cost)
+                yield from polish(self._player, self.best, trifle, self._keep)
+            while (more := self._free_may_help()) and not self._free_is_better():
+                yield from self._search_freely(4 * self._free_nodes + FIRST_CHECK)
+            if more:
+                yield from self._first_orders()
+        yield from self._replay()
+
+    def _keep(self, played: Played, is_fresh: bool = False) -> None:
+        if played.cost < self.cost:
+            self.offer(list(played.order), played.cost)
+            self.best, self._is_fresh = played, is_fresh
+        elif not self.order and len(played.order) >= len(self.best.order):
+            self.best = played
+
+    def _search_freely(self, nodes: int) -> Work:
+        self._free_ended = True
+        for asked in self._free_work:
+            yield asked
+            self._free_nodes += asked
+            if self._free_nodes >= nodes:
+                self._free_ended = False
+                break
+        self._prove_free()
+
+    def _prove_free(self) -> None:
+        for search in self._free:
+            search.result("done")
+        self.prove(math.fsum([search.bound for search in self._free]) - self._gained)
+
+    def _free_may_help(self) -> bool:
+        own = sum([search.cost - search.bound for search in self._free])
+        narrow = self.order and own <= FREE_SHARE * (self.cost - self.bound)
+        return self._free_is_better() or not (self._free_ended or narrow)
+
+    def _free_is_better(self) -> bool:
+        return self._free_order() != self._wanted
+
+    def _free_order(self) -> list[int]:
+        return [index for search in self._free for index in search.result("done")]
+
+    def _first_orders(self) -> Work:
+        """The free search's order as it is, and with the pieces that are held up put off."""
+        wanted = self._free_order()
+        if wanted == self._wanted:
+            return
+        played = yield from self._player.play(wanted)
+        self._keep(played, not self._wanted)
+        if not self._wanted and not self._are_few:
+            yield from self._relaxed(wanted)
+        if played.obstacle or any(step.waited_for == Wait.NETWORK for step in played.steps):
+            self._keep((yield from self._player.put_off(wanted, self._guide)))
+        self._wanted = wanted
+
+    @cached_property
+    def _relaxation(self) -> Relaxation | None:
+        small = self.fleet.redispatch.states.grid.circuit.size <= MOST_BUSES
+        return Relaxation(self._problem, self.fleet) if small else None
+
+    def _refute(self) -> Work:
+        """Every order ends with all load back. If no state like that passes, none does."""
+        problem = self._problem
+        if not self.order and problem.horizon == math.inf and self._relaxation:
+            yield 1
+            whole = back_mw(problem, range(len(problem.pieces)))
+            since = max(problem.now, problem.supply.minute_of(float(whole.sum())))
+            if self._relaxation.first_minute(whole, since, refine=True) == math.inf:
+                self.prove(math.inf)
+
+    def _relaxed(self, free: list[int]) -> Work:
+        """The relaxation's bound, and the order in which it brings the load back."""
+        problem = self._problem
+        if self.limits.gap_of(self.cost, self.bound) <= WORTH_RELAXING or not self._relaxation:
+            return
+        closings = [found.minute for found in self.best.found]
+        closings += [min(self.fleet.settled_min, problem.horizon)] * (
+            len(closings) < len(problem.pieces)
+        )
+        given = problem, self._relaxation, self._losses, np.array(closings)
+        bound, lateness = yield from sliced_bound(*given)
+        self.prove(bound)
+        self._guide, wanted = self._relaxation, sorted(free, key=lambda index: lateness[index])
+        self._keep((yield from self._player.put_off(wanted, self._guide)))
+
+    def _listed(self) -> Work:
+        """The baselines, if they might be cheaper."""
+        problem, fixed = self._problem, fixed_order(self._problem)
+        plain = [step for step, _ in ranked_steps(problem, lambda: False)]
+        if total_cost(schedule(problem, fixed)) - self._gained < self.cost:
+            self._keep((yield from self._player.play(fixed)))
+        if total_cost(plain) - self._gained < self.cost:
+            order, kinds = [], problem.group(fixed, lambda piece: (piece.load.name, piece.mw))
+            twins = {problem.pieces[kind[0]][:2]: iter(kind) for kind in kinds}
+            for step, _ in ranked_steps(problem, lambda: False, self._player.clock_after(Played())):
+                yield 1
+                order.append(next(twins[problem.scenario.load_named[step.load], step.mw]))
+            self._keep((yield from self._player.play(order)))
+
+    def _replay(self) -> Work:
+        """Dispatches that were found for other orders need not be near each other. These are."""
+        if self.order and not self._is_fresh:
+            played = yield from self._player.play(self.order, afresh=True)
+            if played.cost <= self.cost + 1e-5 * abs(self.cost):
+                self.best, self.cost, self._is_fresh = played, played.cost, True
+                self.bound = min(self.bound, self.cost)
+
+    def _failure(self, stopped_by: str) -> str:
+        if self.bound == math.inf:
+            verdict = "no order passes, whatever the dispatch"
+        elif stopped_by in ("done", self.last_limit):
+            verdict = "no order was found that passes, though none is proved impossible"
+        else:
+            verdict = f"the {stopped_by} came before any order passed"
+        if not self._wanted and not self.best.order:
+            return verdict
+        count = f"{len(self.best.order)} of {len(self._problem.pieces)} pieces"
+        remedy = "set horizon_min to plan for the load that can come back"
+        return f"{verdict}: after the longest start, {count}, {self.best.obstacle}; {remedy}"
