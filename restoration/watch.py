@@ -36,7 +36,7 @@ class Watch:
         """Whether the search's kernels may take long, and so must run aside."""
         self.tell: Callable[[bool], None] | None = None
         """Reports the state of the search, and whether it is compiling."""
-        self._limit = math.inf if seconds is None else seconds
+        self.limit = math.inf if seconds is None else seconds
         self._began = time.perf_counter()
         self._reported = 0.0
 
@@ -59,7 +59,7 @@ class Watch:
         """What `Plan.stopped_by` would say if the search must stop now."""
         if self.interrupted:
             return "interrupt"
-        return "time limit" if self.seconds >= self._limit else None
+        return "time limit" if self.seconds >= self.limit else None
 
 
 running: ContextVar[Watch | None] = ContextVar("running", default=None)
@@ -70,6 +70,14 @@ def out_of_time() -> bool:
     """Whether the search in progress has met its time limit, or Ctrl-C."""
     watch = running.get()
     return watch is not None and watch.reason_to_stop() is not None
+
+
+def seconds_left() -> float:
+    """Until the work at hand would be dropped, for a library that can keep a time limit."""
+    watch = running.get()
+    if watch is None or not watch.strict:
+        return math.inf
+    return max(max(watch.limit, watch.spared_until) - watch.seconds, 0.0)
 
 
 def keep_time() -> None:

@@ -131,7 +131,9 @@ class SecureClock(Clock):
             self.obstacle = str(found)
             return math.inf, Wait.NETWORK, None
         delay = found.minute - minute if found.minute > minute + MINUTE_RESOLUTION else 0.0
-        return found.minute, found.point.wait if delay else wait, found._replace(delay=delay)
+        if delay and (wait, found.point.wait) != (Wait.SURGE, Wait.GENERATION):
+            wait = found.point.wait
+        return found.minute, wait, found._replace(delay=delay)
 
     def _search(self, piece: Piece, since: float) -> Found | Breach:
         """Window by window. Waiting can bring another rule back into play."""

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from restoration.network.limits import Breach
+from restoration.network.newton import Phasors
 from restoration.network.secure.points import LOSSES, Move, OperatingPoint
 from restoration.network.secure.sensitivities import Sensitivities
 from restoration.network.secure.trials import PERCENT_PER_PU, SLACK_MW, Setting, Trial, Trials
-from restoration.numeric import Floats, Ints
+from restoration.numeric import Ints
 from restoration.plans import Wait
 
 NOTABLE_SHARE, NOTABLE_PU = 1e-3, 5e-4
@@ -57,7 +58,7 @@ def moves_between(
         return ()
     slopes = Sensitivities(grid, trial.flow, held, online)
     tight, outwards = _tight(trials, slopes.readings, watched)
-    rows = slopes.of(tight) * outwards[:, None]
+    rows = (slopes.of(tight) * outwards[:, None]).real
     by_mw, by_pu = rows[:, grid.unit_buses], rows[:, size + grid.unit_buses]
     by_mw -= (by_mw @ abs(mw) / max(abs(mw).sum(), 1e-12))[:, None]
     relief = np.vstack([np.full(len(mw), RELIEF_PERCENT), -(by_mw * mw + by_pu * pu)])
@@ -68,15 +69,18 @@ def moves_between(
     )
 
 
-def _tight(trials: Trials, readings: Floats, watched: Ints) -> tuple[Ints, Floats]:
-    """The loadings and voltages that are at a limit, and the per cent of each beyond it a unit."""
-    envelope, full = trials.envelope, np.tile(trials.envelope.full_percent, 2)
-    high, low = np.append(full, envelope.high_pu), np.append(full - np.inf, envelope.low_pu)
+def _tight(trials: Trials, readings: Phasors, watched: Ints) -> tuple[Ints, Phasors]:
+    """The flows and voltages that are at a limit, and what turns a change into per cent beyond."""
+    envelope, ratings = trials.envelope, np.concatenate(trials.grid.ratings)
+    high = np.append(np.tile(envelope.full_percent, 2), PERCENT_PER_PU * envelope.high_pu)
+    low = np.append(np.full(len(ratings), -np.inf), PERCENT_PER_PU * envelope.low_pu)
     watched = watched[watched < len(high)]
-    weight = np.where(watched < len(full), 1.0, PERCENT_PER_PU)
-    below, above = readings[watched] - low[watched], high[watched] - readings[watched]
-    tight = np.minimum(below, above) * weight < AT_LIMIT_PERCENT
-    return watched[tight], (np.where(above < below, 1.0, -1.0) * weight)[tight]
+    weight = np.append(100 / ratings, np.full(len(envelope.low_pu), PERCENT_PER_PU))[watched]
+    size = abs(readings[watched]) * weight
+    below, above = size - low[watched], high[watched] - size
+    outwards = np.where(above < below, 1, -1) * weight * np.exp(-1j * np.angle(readings[watched]))
+    tight = np.minimum(below, above) < AT_LIMIT_PERCENT
+    return watched[tight], outwards[tight]
 
 
 def _element(trials: Trials, reading: int) -> str:

@@ -1,6 +1,6 @@
 """Looks for the first minute of a window at which some dispatch passes.
 
-It starts from the last dispatch, with the new load shared pro rata. Linear programs about the AC
+It starts from the last dispatch, with the new load shared pro rata. Convex programs about the AC
 flow then move the units, first until the flow passes, and then while that gains time. The search
 is local: a dispatch that it finds is real, and one that it misses may still exist.
 """
@@ -12,8 +12,8 @@ import numpy as np
 
 from restoration.model import Scenario
 from restoration.network.limits import Breach
-from restoration.network.secure.linear_program import LinearProgram
 from restoration.network.secure.points import OperatingPoint
+from restoration.network.secure.proposals import Model
 from restoration.network.secure.reasons import moves_between, obstacle_in, point_of
 from restoration.network.secure.trials import Setting, Trial, Trials
 from restoration.network.secure.windows import Window
@@ -96,50 +96,50 @@ class _Search:
 
     def repair(self, trial: Trial, from_afar: bool, reach: float = 1.0) -> Trial | None:
         """A trial near this one that passes."""
-        program, begin = None, self._trials.window.begin
+        model, begin = None, self._trials.window.begin
         for turn in range(MOST_REPAIRS if from_afar else 4):
             if not trial.excess or reach < LEAST_REACH:
                 break
             if self.nearest is None or trial.excess < self.nearest.excess:
                 self.nearest = trial
-            if (program := program or self._program(trial)) is None:
+            if (model := model or self._model(trial)) is None:
                 break
             hurried = from_afar and turn < 3 and trial.minute <= begin + self._tolerance
-            proposal = program.solve(reach, self._minute_price if hurried else None)
-            self.watched = program.watched
+            proposal = model.propose(reach, self._minute_price if hurried else 0.0)
+            self.watched = model.watched
             if proposal is None or proposal.excess > (1 - 0.1 * reach) * trial.excess + 1e-9:
                 break
             following = self._trials.run(proposal.setting, trial.flow.voltage, trial.flow.side)
             if following and following.excess < trial.excess:
                 hoped = trial.excess - proposal.excess
                 reach *= 1.0 if trial.excess - following.excess > 0.5 * hoped else 0.5
-                trial, program = following, None
+                trial, model = following, None
             else:
                 reach /= 4
         return None if trial.excess else trial
 
     def hasten(self, best: Trial) -> Trial:
         """From a trial that passes to the soonest that can be reached from it."""
-        program, reach, begin = None, 0.5, self._trials.window.begin
+        model, reach, begin = None, 1.0, self._trials.window.begin
         for _ in range(MOST_GAINS):
             if best.minute <= begin + self._tolerance or reach < LEAST_REACH:
                 break
-            if (program := program or self._program(best)) is None:
+            if (model := model or self._model(best)) is None:
                 break
-            proposal = program.solve(reach, self._minute_price)
-            self.watched = program.watched
-            if not proposal or (hoped := best.minute - proposal.setting.minute) < self._tolerance:
+            proposal = model.propose(reach, self._minute_price)
+            self.watched = model.watched
+            if not proposal or (hoped := best.minute - proposal.minute) < self._tolerance:
                 break
             trial = self._trials.run(proposal.setting, best.flow.voltage, best.flow.side)
             trial = trial and self.repair(trial, False, reach)
             gained = best.minute - trial.minute if trial else 0.0
             if trial and gained > 0:
-                best, program = trial, None
+                best, model = trial, None
             reach = min(1.0, reach * (1.5 if gained > 0.75 * hoped else 0.5 if gained > 0 else 0.2))
         return best
 
-    def _program(self, trial: Trial) -> LinearProgram | None:
+    def _model(self, trial: Trial) -> Model | None:
         try:
-            return LinearProgram(self._trials, trial, self.watched)
+            return Model(self._trials, trial, self.watched)
         except RuntimeError:  # The Jacobian is singular: the flow is at the edge of collapse.
             return None

@@ -19,10 +19,10 @@ from scipy.sparse import block_array, csc_matrix, csr_array, diags_array, eye_ar
 from restoration.network.limits import ROUNDING_PERCENT, ROUNDING_PU
 from restoration.network.secure.clock import Fleet
 from restoration.network.secure.cones import Products
+from restoration.network.secure.conic import solve_conic
 from restoration.network.secure.trials import SLACK_MW, voltage_bands
 from restoration.numeric import SYNCHRONISED_WITHIN_MIN, Floats
 from restoration.timing.problem import Problem
-from restoration.watch import aside
 
 MOST_BUSES = 400
 """A larger network takes too long for the many programs that a bound needs."""
@@ -146,7 +146,9 @@ class Period:
         edges = np.append(edges, np.zeros(2 * len(surging) + 2 * size))
         price = IMBALANCE_PRICE if values.any() else 1.0
         costs = [np.zeros(len(self._largest)), -values / (values.max() or 1), 0 * surging]
-        solved = _solution(
+        width = len(self._largest) + count + len(surging) + 2 * size
+        _, found, duals = solve_conic(
+            csc_matrix((width, width)),
             np.concatenate([*costs, np.full(2 * size, price)]),
             csc_matrix(vstack([both, boxes])),
             np.concatenate([room, self._room, edges]),
@@ -156,11 +158,11 @@ class Period:
                 clarabel.NonnegativeConeT(len(edges)),
             ],
         )
-        duals, sides = np.nan_to_num(solved[1]), np.zeros(4 * size)
+        sides = np.zeros(4 * size)
         sides[limited] = duals[: len(limited)]
         prices = sides[2 * size :] - sides[: 2 * size]
         self.cuts.append(self._cut_at(prices, scale * duals[len(limited) :][: len(self._room)]))
-        return self.cuts[-1], scale * np.nan_to_num(solved[0])[len(self._largest) :][:count]
+        return self.cuts[-1], scale * found[len(self._largest) :][:count]
 
     def _cut_at(self, prices: Floats, multipliers: Floats) -> Cut:
         """An interior-point method keeps the multipliers within their cones, solved or not."""
@@ -172,17 +174,6 @@ class Period:
         rounding = 2 * SLACK_MW * abs(prices[:size]).sum() + SLACK_MVAR * abs(prices[size:]).sum()
         fixed = gained + float(reactive - prices @ self._steady + rounding)
         return Cut(np.minimum(by_load, by_load * self._peaks), by_unit, fixed)
-
-
-def _solution(
-    costs: Floats, rows: "csc_matrix[np.float64]", room: Floats, cones: list[object]
-) -> tuple[Floats, Floats]:
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_iter = False, 60
-    settings.presolve_enable = settings.chordal_decomposition_enable = False
-    flat = csc_matrix((len(costs), len(costs)))
-    solved = aside(lambda: clarabel.DefaultSolver(flat, costs, rows, room, cones, settings).solve())
-    return np.array(solved.x), np.array(solved.z)
 
 
 class Relaxation:

@@ -90,7 +90,9 @@ class Trials:
         output = np.clip(flow.output_mw, *window.range_at(minute))
         short = abs(output - flow.output_mw)
         excess = 100 * short.sum() / self.unit_mw * (short.max() > SLACK_MW)
-        return Trial(Setting(minute, output, set_pu), flow, demand, excess + self._excess(flow))
+        return Trial(
+            Setting(float(minute), output, set_pu), flow, demand, float(excess) + self._excess(flow)
+        )
 
     def _flow(
         self, setting: Setting, demand: Phasors, guess: Phasors | None, side: Ints | None

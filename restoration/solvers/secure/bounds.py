@@ -30,7 +30,9 @@ class LeastLosses:
 
     def __init__(self, problem: Problem, fleet: Fleet) -> None:
         self._problem = problem
-        waits = fleet.settled_min + len(problem.pieces) * fleet.surging_min
+        waits = (
+            fleet.settled_min - problem.supply.minutes[-1] + len(problem.pieces) * fleet.surging_min
+        )
         self._latest = min(problem.latest + waits, problem.horizon)
         self.of = cache(self._of)
 

@@ -1,23 +1,17 @@
 """Orders as the secure clock plays them: whole, or with the pieces that are held up put off."""
 
-import heapq
 import math
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 from restoration.network.secure.clock import Fleet, Memory, SecureClock
 from restoration.network.secure.redispatch import Found
-from restoration.network.secure.relaxation import Relaxation
 from restoration.plans import Rule, Step, Wait
 from restoration.solvers.fixed import eligible
-from restoration.solvers.secure.bounds import back_mw
 from restoration.stages import announce
 from restoration.timing.clock import total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
-
-HELD_UP = 1.2
-"""A piece is held up if it takes this many times as long as supply and the other rules need."""
 
 
 class Played(NamedTuple):
@@ -84,13 +78,16 @@ class Player:
             return head._replace(obstacle=f"if {step.load!r} is next, {cause}")
         return Played((*head.order, index), (*head.steps, step), tuple(clock.found))
 
-    def put_off(self, wanted: Sequence[int], relaxation: Relaxation | None = None) -> Playing:
-        """The wanted order, but a piece that the network holds up lets others go first."""
+    def put_off(self, wanted: Sequence[int], patience: float) -> Playing:
+        """The wanted order, but a piece that the network holds up lets others go first.
+
+        It is held up if it takes `patience` times as long as supply and the other rules need.
+        """
         played, left = Played(), list(wanted)
         clock, freed = self.clock_after(played), dict[int, float]()
         while left and not played.obstacle:
             candidates = eligible(self.problem, left)
-            index = yield from self._choose(clock, played, candidates, freed, relaxation)
+            index = yield from self._choose(clock, played, candidates, freed, patience)
             left.remove(index)
             played = self.extended(played, clock, index)
         return played
@@ -101,40 +98,30 @@ class Player:
         played: Played,
         candidates: list[int],
         freed: dict[int, float],
-        relaxation: Relaxation | None,
+        patience: float,
     ) -> Generator[int, None, int]:
         """By Smith's rule, of the candidates up to the first that is not held up.
 
         `freed` is when each that was held up could have closed. It is not timed again while some
-        other piece can close sooner than that, or than the relaxation lets it.
+        other piece can close sooner than that.
         """
         problem, best, soonest = self.problem, (-math.inf, candidates[0]), math.inf
         now = played.found[-1].minute if played.found else problem.now
         level = problem.closed_mw + math.fsum([step.mw for step in played.steps])
-        supplied = problem.supply.minute_of
-        waiting = sorted(
-            (max(freed.get(k, now), now), turn, k) for turn, k in enumerate(candidates)
-        )
-        while waiting and waiting[0][0] <= soonest:
-            hoped, turn, index = heapq.heappop(waiting)
-            piece = problem.pieces[index]
-            ready = clock.soonest(piece)
-            usual = max(ready - now, supplied(level + piece.mw) - supplied(level))
-            if relaxation and ready < math.inf:
-                yield 0
-                least = relaxation.first_minute(back_mw(problem, (*played.order, index)), ready)
-                if least > max(hoped, now + HELD_UP * usual):
-                    heapq.heappush(waiting, (least, turn, index))
-                    continue
+        supplied, loss = problem.supply.minute_of, problem.scenario.loss
+        for index in sorted(candidates, key=lambda index: max(freed.get(index, now), now)):
+            load, mw, _ = piece = problem.pieces[index]
+            if freed.get(index, now) > soonest:
+                break
             yield 1
             minute, wait = clock.earliest(piece)
             minute = freed[index] = math.inf if self._refuses(clock, piece) else minute
             if minute == math.inf:
                 continue
-            rate = problem.scenario.loss(piece.load, piece.mw, minute + 1)
-            rate -= problem.scenario.loss(piece.load, piece.mw, minute)
-            best, soonest = max(best, (rate / (minute - now + 1e-9), index)), min(soonest, minute)
-            if wait != Wait.NETWORK or minute - now <= HELD_UP * usual:
+            worth = (loss(load, mw, minute + 1) - loss(load, mw, minute)) / (minute - now + 1e-9)
+            best, soonest = max(best, (worth, index)), min(soonest, minute)
+            usual = max(clock.soonest(piece) - now, supplied(level + mw) - supplied(level))
+            if wait != Wait.NETWORK or minute - now <= patience * usual:
                 del freed[index]
                 break
         return best[1]

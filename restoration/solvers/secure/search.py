@@ -16,7 +16,7 @@ from restoration.network.secure.clock import Fleet
 from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
 from restoration.plans import Rule, Wait
 from restoration.solvers.all_levels import kinds_of
-from restoration.solvers.fixed import fixed_order
+from restoration.solvers.fixed import eligible, fixed_order
 from restoration.solvers.ranked import ranked_steps
 from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
@@ -33,7 +33,11 @@ FREE_SHARE = 0.03
 """The free search ends once its own gap is no more than this share of the whole."""
 WORTH_RELAXING = 0.015
 """With many pieces, the relaxation seldom narrows a smaller gap."""
-LEAST_TRIFLE = 2e-6
+MOST_RELAXATIONS = 3
+CLOSE_ENOUGH = 0.05
+"""If the relaxation's order is within this gap, the free one is not mended too."""
+LITTLE_PATIENCE, MUCH_PATIENCE = 1.2, 6.0
+TRIFLE = 2e-6
 
 
 class SecureSearch(Search):
@@ -57,9 +61,8 @@ class SecureSearch(Search):
         self._gained = self._losses.most_gained()
         self._free_work, self._free_nodes, self._free_ended = advance(free), 0, False
         self._are_few = are_few_states(problem, kinds_of(problem))
-        self._guide: Relaxation | None = None
-        """The relaxation, once it has cuts for the whole restoration."""
         self._wanted: list[int] = []
+        self._polished: list[int] = []
         self.best = Played(obstacle="no order was tried")
         """The best order, or else the longest start of one."""
         self._is_fresh = True
@@ -93,17 +96,21 @@ class SecureSearch(Search):
             if self._relaxation:
                 yield from few.bound()
             return
+        yield from self._polish()
         yield from self._listed()
-        more = True
-        while more:
-            if self.order:
-                trifle = max(0.1 * self.limits.gap, LEAST_TRIFLE) * abs(self.cost)
-                yield from polish(self._player, self.best, trifle, self._keep)
-            while (more := self._free_may_help()) and not self._free_is_better():
+        while self._free_may_help():
+            if not self._free_is_better():
                 yield from self._search_freely(4 * self._free_nodes + FIRST_CHECK)
-            if more:
-                yield from self._first_orders()
+            yield from self._first_orders()
+            yield from self._polish()
+        yield from self._polish()
         yield from self._replay()
+
+    def _polish(self) -> Work:
+        if self.order and self.order != self._polished:
+            trifle = max(0.1 * self.limits.gap, TRIFLE) * abs(self.cost)
+            yield from polish(self._player, self.best, trifle, self._keep)
+            self._polished = self.order
 
     def _keep(self, played: Played, is_fresh: bool = False) -> None:
         if played.cost < self.cost:
@@ -145,10 +152,12 @@ class SecureSearch(Search):
             return
         played = yield from self._player.play(wanted)
         self._keep(played, not self._wanted)
-        if not self._wanted and not self._are_few:
+        relaxed = not self._wanted and not self._are_few and self._is_loose()
+        if relaxed:
             yield from self._relaxed(wanted)
-        if played.obstacle or any(step.waited_for == Wait.NETWORK for step in played.steps):
-            self._keep((yield from self._player.put_off(wanted, self._guide)))
+        held = played.obstacle or any(step.waited_for == Wait.NETWORK for step in played.steps)
+        if held and not (relaxed and self.limits.gap_of(self.cost, self.bound) < CLOSE_ENOUGH):
+            self._keep((yield from self._player.put_off(wanted, LITTLE_PATIENCE)))
         self._wanted = wanted
 
     @cached_property
@@ -166,20 +175,26 @@ class SecureSearch(Search):
             if self._relaxation.first_minute(whole, since, refine=True) == math.inf:
                 self.prove(math.inf)
 
+    def _is_loose(self) -> bool:
+        gap = self.limits.gap_of(self.cost, self.bound)
+        return gap > WORTH_RELAXING and self._relaxation is not None
+
     def _relaxed(self, free: list[int]) -> Work:
         """The relaxation's bound, and the order in which it brings the load back."""
-        problem = self._problem
-        if self.limits.gap_of(self.cost, self.bound) <= WORTH_RELAXING or not self._relaxation:
-            return
-        closings = [found.minute for found in self.best.found]
-        closings += [min(self.fleet.settled_min, problem.horizon)] * (
-            len(closings) < len(problem.pieces)
-        )
-        given = problem, self._relaxation, self._losses, np.array(closings)
-        bound, lateness = yield from sliced_bound(*given)
-        self.prove(bound)
-        self._guide, wanted = self._relaxation, sorted(free, key=lambda index: lateness[index])
-        self._keep((yield from self._player.put_off(wanted, self._guide)))
+        problem, relaxation, before, wanted = self._problem, self._relaxation, math.inf, free
+        assert relaxation is not None
+        for _ in range(MOST_RELAXATIONS):
+            closings = [found.minute for found in self.best.found]
+            if len(closings) < len(problem.pieces):
+                closings.append(min(self.fleet.settled_min, problem.horizon))
+            before, given = self.cost, (problem, relaxation, self._losses, np.array(closings))
+            bound, lateness = yield from sliced_bound(*given)
+            self.prove(bound)
+            wanted = _allowed(problem, sorted(free, key=lateness.__getitem__))
+            self._keep((yield from self._player.play(wanted)))
+            if not self._is_loose() or not self.cost < (1 - WORTH_RELAXING) * before:
+                break
+        self._keep((yield from self._player.put_off(wanted, MUCH_PATIENCE)))
 
     def _listed(self) -> Work:
         """The baselines, if they might be cheaper."""
@@ -215,3 +230,12 @@ class SecureSearch(Search):
         count = f"{len(self.best.order)} of {len(self._problem.pieces)} pieces"
         remedy = "set horizon_min to plan for the load that can come back"
         return f"{verdict}: after the longest start, {count}, {self.best.obstacle}; {remedy}"
+
+
+def _allowed(problem: Problem, wanted: list[int]) -> list[int]:
+    """The nearest order that keeps the levels and the precedence."""
+    order, left = [], list(wanted)
+    while left:
+        order.append(eligible(problem, left)[0])
+        left.remove(order[-1])
+    return order
