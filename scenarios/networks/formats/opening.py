@@ -10,9 +10,12 @@ from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import text_in
 from scenarios.networks.case import Case
 from scenarios.networks.formats import matpower, mfiles, pandapower_nets, pandapower_sources
-from scenarios.reading import notify
+from scenarios.networks.formats.psse import cases as psse
 
-FORMATS = "a MATPOWER .m or .mat file, a pandapower .json file, or a name such as case39"
+FORMATS = (
+    "a MATPOWER .m or .mat file, a PSS/E .raw or .rawx file, a pandapower .json file, or a name "
+    "such as case39"
+)
 
 
 def open_case(source: str | os.PathLike[str]) -> Case:
@@ -26,6 +29,10 @@ def open_case(source: str | os.PathLike[str]) -> Case:
         raise refusal(path, cause)
     if suffix == ".mat" or content.startswith(b"MATLAB "):
         return matpower.case_of(mfiles.binary_fields(content, path), name)
+    if suffix == ".sav":
+        raise refusal(path, "only PSS/E reads its saved cases; have it write a .raw file")
+    if suffix in (".raw", ".rawx"):
+        return psse.case_of(text_in(content, path), name)
     if suffix not in (".m", ".json", ".txt", ""):
         raise refusal(path, f"expected {FORMATS}")
     text = text_in(content, path)
@@ -50,15 +57,14 @@ def keep_one_island(case: Case, wanted: Collection[str]) -> None:
     kept = max(islands, key=lambda buses: (bool(buses & held), bool(buses & chosen), load(buses)))
     if len(islands) > 1:
         lost = sum(map(load, islands)) - load(kept)
-        note = (
+        case.warn(
             f"The case has {len(islands)} islands, and a scenario is one. Left out: "
             f"{len(case.network.buses) - len(kept)} buses with {lost:.6g} MW of load; trip a unit "
             "there by name to get its island instead."
         )
-        notify(case.source, note)
-        case.notes.append(note)
     case.units = [unit for unit in case.units if unit.bus in kept]
     case.sheddable = {bus: mva for bus, mva in case.sheddable.items() if bus in kept}
+    case.aliases = {alias: bus for alias, bus in case.aliases.items() if bus in kept}
     case.network = replace(
         case.network,
         buses=tuple(bus for bus in case.network.buses if bus.name in kept),
