@@ -9,7 +9,8 @@ from scenarios.errors import refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import text_in
 from scenarios.networks.case import Case
-from scenarios.networks.formats import matpower, mfiles, pandapower_nets, pandapower_sources
+from scenarios.networks.formats import matpower, mfiles, pandapower_sources
+from scenarios.networks.formats.pandapower_nets import cases as pandapower_nets
 from scenarios.networks.formats.psse import cases as psse
 
 FORMATS = (

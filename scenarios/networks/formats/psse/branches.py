@@ -79,8 +79,9 @@ class Branches:
             z_pu = complex(z_pu.real, LEAST_PU)
             sentence = f"Branches without impedance are given {LEAST_PU:g} p.u. of reactance"
             self._doubts[sentence].append(f"{near}-{far}")
-        parts = map(rounded, (z_pu.imag, z_pu.real, b))
-        self._all.append(Branch(near, far, *parts, rating_mva=mva if mva and mva > 0 else None))
+        x_pu, r_pu, b_pu = map(rounded, (z_pu.imag, z_pu.real, b))
+        rating_mva = mva if mva and mva > 0 else None
+        self._all.append(Branch(near, far, x_pu, r_pu, b_pu, rating_mva=rating_mva))
         return self._all[-1]
 
     def _tie(self, branch: Branch) -> None:
@@ -133,8 +134,9 @@ class Branches:
             z_pu *= complex(np.interp(setting, [point["value"] for point in points], factors))
         if (row.get("control") or {}).get("enabled"):
             self._doubts[_HELD_TAPS].append(f"{near}-{far}")
+        branch = self._add(near, far, z_pu, row["rate_a"])
         self._all[-1] = replace(
-            self._add(near, far, z_pu, row["rate_a"]),
+            branch,
             ratio=rounded(row["tap"]),
             shift_deg=row["shift"],
             rating_kind=self._transformers_kind,
