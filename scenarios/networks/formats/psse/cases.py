@@ -14,7 +14,7 @@ from scenarios.networks.case import Case, Solution, distinct, rounded
 from scenarios.networks.formats.equivalents import Doubts, add_demand, surplus_mva
 from scenarios.networks.formats.psse import devices, raw, rawx
 from scenarios.networks.formats.psse.branches import Branches
-from scenarios.networks.formats.psse.contents import Contents
+from scenarios.networks.formats.psse.contents import TOO_LARGE, Contents
 from scenarios.networks.formats.psse.controls import Controls, Voltages, settle
 from scenarios.networks.formats.psse.injections import Injections
 from scenarios.networks.formats.psse.library import Row, equipment
@@ -33,7 +33,7 @@ def case_of(text: str, source: str) -> Case:
         with np.errstate(all="ignore"):
             return _case(contents, source)
     except OverflowError:
-        raise refusal(source, "holds a number that is too large for a power flow") from None
+        raise refusal(source, TOO_LARGE) from None
 
 
 def _case(contents: Contents, source: str) -> Case:

@@ -12,6 +12,9 @@ UNLIMITED = 9999.0
 """PSS/E writes this much for no limit."""
 UNIT_DEFAULTS = {"qt": UNLIMITED, "qb": -UNLIMITED, "pt": UNLIMITED, "pb": -UNLIMITED}
 """What a generator's omitted limits are in PSS/E. powerio would make them 0."""
+APOSTROPHE = "\ue027"
+"""Stands for one inside a name, where powerio would end the name."""
+TOO_LARGE = "holds a number that is too large or too small for a power flow"
 DEVICES = ("vscdc", "ntermdc", "ntermdcconv", "facts", "gne", "indmach")
 """The tables of equipment that powerio does not read."""
 
@@ -50,8 +53,8 @@ class Contents:
     format: str
     """powerio's name for it."""
     devices: dict[str, list[Record]]
-    places: dict[str, str] = field(default_factory=dict)
-    """Where each cell that is neither a number nor in quotes first stands."""
+    places: dict[tuple[int, str], str] = field(default_factory=dict)
+    """By its position and its text, where each cell that is no number first stands."""
     unknown: list[str] = field(default_factory=list)
     """Tables that PSS/E 35 does not have."""
 

@@ -51,16 +51,18 @@ class Regulator:
     high_pu: float
     range_mvar: tuple[float, float] | None = None
     """The limits of a shunt at 1 p.u."""
+    at_pu: float = 1.0
 
     def follow(self, voltage: Voltages) -> float:
-        """Move the unit's set point by what the bus is off, and say how far that was."""
+        """Move the unit's set point by what the bus is off, and say how far from rest it is."""
         own, far = abs(voltage[self.unit.bus]), abs(voltage[self.bus])
         wanted = own + min(max(far, self.low_pu), self.high_pu) - far
-        old = self.unit.voltage_pu or 0.0
+        old, change = self.unit.voltage_pu or 0.0, abs(own - self.at_pu)
         self.unit.voltage_pu = round(min(max(wanted, SET_POINTS_PU[0]), SET_POINTS_PU[1]), 6)
         if self.range_mvar:
             self.unit.min_mvar, self.unit.max_mvar = (round(b * own**2, 4) for b in self.range_mvar)
-        return abs(self.unit.voltage_pu - old)
+        self.at_pu = own
+        return max(abs(self.unit.voltage_pu - old), change)
 
 
 @dataclass
@@ -162,6 +164,6 @@ def _free_swing(island: Case, flow: Flow) -> None:
         units = [unit for unit in island.units if unit.bus == bus and unit.voltage_pu]
         for key, sign in (("max_mvar", 1), ("min_mvar", -1)):
             limits = [getattr(unit, key) for unit in units]
-            if None not in limits and (short := sign * (given[bus] - sum(limits))) > 0:
+            if limits and None not in limits and (short := sign * (given[bus] - sum(limits))) > 0:
                 setattr(units[0], key, sign * math.ceil(1000 * (sign * limits[0] + short)) / 1000)
                 units[0].remarks[key] = f"assumed: the swing bus needs more than {limits[0]:g}"

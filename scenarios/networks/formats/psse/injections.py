@@ -140,5 +140,5 @@ def _settings(blocks: list[tuple[int, float]], any_order: bool) -> list[float]:
             sums = {rounded(some + n * mvar) for some in sums for n in range(count + 1)}
         return sorted(sums)
     steps = [mvar for count, mvar in blocks for _ in range(count)]
-    reactors, capacitors = (accumulate(b for b in steps if sign * b > 0) for sign in (-1, 1))
-    return sorted([*reactors, 0.0, *capacitors])
+    reactors, capacitors = [b for b in steps if b < 0], [b for b in steps if b > 0]
+    return sorted([*accumulate(reactors), 0.0, *accumulate(capacitors)])

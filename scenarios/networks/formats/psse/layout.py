@@ -26,6 +26,11 @@ SECTIONS = {
     "sub": "SUBSTATION",
 }
 """By its name in RAWX, each section's title."""
+SUBSTATION_ENDINGS = (
+    "END OF SUBSTATION NODE DATA, BEGIN SUBSTATION SWITCHING DEVICE DATA",
+    "END OF SUBSTATION SWITCHING DEVICE DATA, BEGIN SUBSTATION TERMINAL DATA",
+    "END OF SUBSTATION TERMINAL DATA",
+)
 BUS_FIELDS = dict.fromkeys(("bus", "load", "fixshunt", "generator", "swshunt"), 1) | {
     "acline": 2,
     "sysswd": 2,
@@ -51,7 +56,6 @@ _LINES = {
 }
 FIELDS = {table: [line.split() for line in lines] for table, lines in _LINES.items()}
 """The first fields on each line of a record."""
-_BEGIN = re.compile(r"BEGIN (.*) DATA", re.IGNORECASE)
 _TITLED = {title: table for table, title in SECTIONS.items()}
 
 
@@ -60,7 +64,7 @@ def sections_of(version: int) -> list[str]:
     return [table for table in SECTIONS if version >= 34 or table not in ("sysswd", "sub")]
 
 
-def section_named(line: str) -> str | None:
-    """The section that a comment says is next. Some programs leave empty ones out."""
-    found = _BEGIN.search(line)
+def section_named(line: str, words: str) -> str | None:
+    """The section that a comment names after "END OF" or "BEGIN"."""
+    found = re.search(f"{words} (.*?) DATA", line, re.IGNORECASE)
     return _TITLED.get(found[1].upper()) if found else None

@@ -7,13 +7,15 @@ from typing import Any
 from scenarios.errors import refusal
 from scenarios.extras import install_hint
 from scenarios.networks.formats.equivalents import Doubts
-from scenarios.networks.formats.psse.contents import Contents
+from scenarios.networks.formats.psse.contents import APOSTROPHE, TOO_LARGE, Contents
 
 Row = dict[str, Any]
 """An element in powerio's own format, whose impedances are on the system's base."""
 
 _PREAMBLE = re.compile(r"^[A-Z_.]+: (PSS/E .{0,12}read error: )?")
 _NO_NUMBER = re.compile(r'field (\d+) "(.*)" is not')
+_IN_SUBSTATION = re.compile(r"(RAWX|internal PSS/E|PSS/E (?=substation)) ?")
+_NOT_FINITE = re.compile(r'''"(?!\w*name")\w+": ?"(-?Infinity|NaN)"''')
 _HARMLESS = re.compile(r"system wide|`caseid\.|RETAINED_SOURCE_ONLY|`impcor` table|OWNER section")
 """Findings on the solver's settings, and on what is read here in another way."""
 
@@ -29,19 +31,30 @@ def equipment(contents: Contents, doubts: Doubts) -> Row:
         raise refusal(source, cause) from None
     try:
         module = powerio.parse(contents.text.encode(), format=contents.format, name="case")
-        document = json.loads(powerio.serialize(module).text or "")
+        text = powerio.serialize(module).text or ""
     except ValueError as error:
-        cause, place = _PREAMBLE.sub("", " ".join(str(error).split()))[:300], ""
-        if found := _NO_NUMBER.search(cause):
-            cause = f"field {int(found[1]) + 1} should be a number, and is {found[2][:40]!r}"
-            place = contents.places.get(found[2], "")
-        raise refusal(source, cause, place) from None
+        raise refusal(source, *_cause_and_place(str(error), contents)) from None
+    if _NOT_FINITE.search(text):
+        raise refusal(source, TOO_LARGE)
+    document = json.loads(text.replace(APOSTROPHE, "'"))
     for finding in document.get("diagnostics", ()):
         if not _HARMLESS.search(f"{finding['code']} {finding['message']}"):
             doubts["The library that reads the file reports"].append(finding["message"])
     tables: Row = document["value"]["data"]
     tables["transformers_3w"] = [row.get("value", row) for row in tables["transformers_3w"]]
     return tables
+
+
+def _cause_and_place(message: str, contents: Contents) -> tuple[str, str]:
+    """powerio counts fields from 0, and reads the substations of a RAW file as if it were RAWX."""
+    cause = _PREAMBLE.sub("", " ".join(message.split()))[:300]
+    if found := _NO_NUMBER.search(cause):
+        index, cell = int(found[1]), found[2].strip()
+        cause = f"field {index + 1} should be a number, and is {cell[:40]!r}"
+        return cause, contents.places.get((index, cell), "")
+    if contents.format == "psse" and (found := _IN_SUBSTATION.match(cause)):
+        return cause[found.end() :], "substation data"
+    return cause, ""
 
 
 def properties(tables: Row, kind: str) -> dict[str, Row]:

@@ -6,10 +6,9 @@ that is cut short for a whole one. It also has other defaults, and names no line
 
 import math
 import re
-from collections.abc import Iterator
 
-from scenarios.errors import InputError, refusal
 from scenarios.networks.formats.psse.contents import (
+    APOSTROPHE,
     DEVICES,
     UNIT_DEFAULTS,
     Contents,
@@ -22,15 +21,13 @@ from scenarios.networks.formats.psse.layout import (
     FIELDS,
     NEEDED,
     SECTIONS,
+    SUBSTATION_ENDINGS,
     section_named,
     sections_of,
 )
+from scenarios.networks.formats.psse.lines import Cells, Lines
 
-LONGEST_LINE = 5_000
-_CELL = re.compile(r"""\s*(/.*|'.*?'(?![^\s,/])|".*?"|[^\s,/]+|(?=,))\s*,?""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?|", re.ASCII)
-
-Cells = list[str]
 
 
 def contents_of(text: str, source: str) -> Contents:
@@ -39,62 +36,68 @@ def contents_of(text: str, source: str) -> Contents:
 
 
 class _Reader:
-    """Goes through the lines once."""
+    """Goes through the sections once."""
 
     def __init__(self, text: str, source: str) -> None:
-        self._source, self._lines = source, enumerate(text.split("\n"), start=1)
-        self._at, self._line, self._section = 0, "", ""
+        self._source, self._lines = source, Lines(text, source)
         self._buses: set[float] = set()
         self._written: list[str] = []
         self._devices: dict[str, list[Record]] = {table: [] for table in DEVICES}
-        self._places: dict[str, str] = {}
+        self._places: dict[tuple[int, str], str] = {}
 
     def contents(self) -> Contents:
-        header = self._record("caseid", first := self._next() or [])
+        header = self._lines.record("caseid", first := self._lines.next() or [])
         if not first or not all(map(_NUMBER.fullmatch, first[:3])):
-            raise self._fault("is no PSS/E RAW file, which begins like '0, 100.0, 33'")
+            raise self._lines.fault("is no PSS/E RAW file, which begins like '0, 100.0, 33'")
         self._version = check_header(header)
-        for _ in range(2):
-            next(self._lines, None)
+        self._lines.skip(2)
         self._written += [f"0, {header.number('sbase', 100.0)}, {self._version}", "title", "title"]
         self._read_sections()
-        text = "\n".join([*self._written, "Q\n"])
+        text = "\n".join([*self._written, "0 / END OF SUBSTATION DATA", "Q\n"])
         return Contents(header, text, "psse", self._devices, self._places)
 
     def _read_sections(self) -> None:
-        order, cells = sections_of(self._version), self._next()
+        order, cells = sections_of(self._version), self._lines.next()
         while cells and self._version >= 34 and cells[0][:1].isalpha() and cells[0] != "Q":
-            self._written.append(self._line)
-            cells = self._next()
+            self._written.append(self._lines.text)
+            cells = self._lines.next()
         if self._version >= 34:
             self._written.append("0 / END OF SYSTEM-WIDE DATA, BEGIN BUS DATA")
-            cells = self._next() if cells and cells[0] == "0" else cells
-        self._section, count = order.pop(0), 0
+            cells = self._lines.next() if cells and cells[0] == "0" else cells
+        self._lines.section, count = order.pop(0), 0
         while cells and cells[0].upper() != "Q":
-            if not self._section and cells[0] != "0":
-                raise self._fault(f"version {self._version} has no section left for this record")
-            if self._section == "sub":
-                self._written.append(self._line)
-                count = cells[0] != "0"
-            elif cells[0] != "0" or (self._section == "impcor" and len(cells) > 2):
-                check_count(self._source, self._section, count := count + 1)
+            if not self._lines.section and cells[0] != "0":
+                raise self._lines.fault(
+                    f"version {self._version} has no section left for this record"
+                )
+            if cells[0] != "0" or (self._lines.section == "impcor" and len(cells) > 2):
+                check_count(self._source, self._lines.section, count := count + 1)
                 self._take(cells)
             elif order:
-                named = section_named(self._line)
-                position = order.index(named) if named in order else 0
-                titles = SECTIONS[self._section], SECTIONS[order[position]]
-                self._section, order, count = order[position], order[position + 1 :], 0
-                self._written.append("0 / END OF {} DATA, BEGIN {} DATA".format(*titles))
+                order, count = self._begin_next(order, count), 0
             else:
-                self._section, count = "", 0
-            cells = self._next()
-        if not cells and (count or "swshunt" in (self._section, *order)):
-            raise self._cut_short()
+                self._lines.section, count = "", 0
+            cells = self._lines.next()
+        if not cells and (count or "swshunt" in (self._lines.section, *order)):
+            raise self._lines.cut_short()
+
+    def _begin_next(self, order: list[str], count: int) -> list[str]:
+        """Some programs leave empty sections out, and say so only in the comments."""
+        ended, named = (section_named(self._lines.text, words) for words in ("END OF", "BEGIN"))
+        if count and ended in order:
+            raise self._lines.fault("ends a later section, so a line with 0 is missing above it")
+        position = order.index(named) if named in order else 0
+        titles = SECTIONS[self._lines.section], SECTIONS[order[position]]
+        self._written.append("0 / END OF {} DATA, BEGIN {} DATA".format(*titles))
+        self._lines.section = order[position]
+        return order[position + 1 :]
 
     def _take(self, cells: Cells) -> None:
-        table = self._section
+        table = self._lines.section
         if table in DEVICES:
             return self._take_device(cells)
+        if table == "sub":
+            return self._take_substation(cells)
         if table not in NEEDED:
             return None
         self._check_buses(cells)
@@ -109,82 +112,61 @@ class _Reader:
         self._write(cells)
         more = 2 * (table == "twotermdc")
         if table == "transformer":
-            more = 3 + bool(self._record(table, cells).number("kbus"))
-        for cells in self._following(more):
+            more = 3 + bool(self._lines.record(table, cells).number("kbus"))
+        for cells in self._lines.following(more):
             self._write(cells)
         return None
 
     def _take_device(self, cells: Cells) -> None:
-        table = self._section
-        self._devices[table].append(record := self._record(table, cells))
+        table = self._lines.section
+        self._devices[table].append(record := self._lines.record(table, cells))
         if table == "vscdc":
-            for keys, cells in zip(FIELDS[table][1:], self._following(2), strict=True):
+            for keys, cells in zip(FIELDS[table][1:], self._lines.following(2), strict=True):
                 record.cells |= dict(zip(keys, cells, strict=False))
         elif table == "ntermdc":
-            for cells in self._following(record.number("nconv")):
-                converter = self._record("ntermdcconv", [record.word("name"), *cells])
+            for cells in self._lines.following(record.number("nconv")):
+                converter = self._lines.record("ntermdcconv", [record.word("name"), *cells])
                 self._devices["ntermdcconv"].append(converter)
-            list(self._following(record.number("ndcbs") + record.number("ndcln")))
+            list(self._lines.following(record.number("ndcbs") + record.number("ndcln")))
         elif table == "gne":
             count = min(int(record.number("nterm", 1)), len(cells))
             keys = [*(f"bus{n + 1}" for n in range(count)), "nreal", "nintg", "nchar"]
             record.cells |= dict(zip(keys, cells[3:], strict=False))
-            record.cells["stat"] = next(self._following(1))[0]
-            list(self._following(sum(math.ceil(record.number(key) / 10) for key in keys[-3:])))
+            record.cells["stat"] = next(self._lines.following(1))[0]
+            list(
+                self._lines.following(sum(math.ceil(record.number(key) / 10) for key in keys[-3:]))
+            )
+
+    def _take_substation(self, cells: Cells) -> None:
+        self._write(cells)
+        self._written.append("/ BEGIN SUBSTATION NODE DATA")
+        for ending in SUBSTATION_ENDINGS:
+            while (line := self._lines.next()) and line[0] != "0":
+                self._write(line)
+            if not line:
+                raise self._lines.cut_short()
+            self._written.append(f"0 / {ending}")
 
     def _check_buses(self, cells: Cells) -> None:
         """A minus sign before a branch's bus marks the metered end."""
-        record, count = self._record("transformer", cells), BUS_FIELDS.get(self._section, 0)
+        record, count = (
+            self._lines.record("transformer", cells),
+            BUS_FIELDS.get(self._lines.section, 0),
+        )
         for index, key in enumerate(FIELDS["transformer"][0][:count]):
             number = abs(record.number(key))
-            if self._section == "bus":
+            if self._lines.section == "bus":
                 if number in self._buses:
-                    raise self._fault(f"bus {number:.15g} is given twice")
+                    raise self._lines.fault(f"bus {number:.15g} is given twice")
                 self._buses.add(number)
             elif number not in self._buses and (number or key != "kbus"):
-                raise self._fault(f"bus {number:.15g} is not in the bus data")
+                raise self._lines.fault(f"bus {number:.15g} is not in the bus data")
             cells[index : index + 1] = [f"{number:.15g}"]
 
     def _write(self, cells: Cells) -> None:
         for index, cell in enumerate(cells):
             if cell[:1] in ("'", '"'):
-                cells[index] = "'" + cell[1:-1].replace("'", "\u2019") + "'"
-            elif not _NUMBER.fullmatch(cell):
-                self._places.setdefault(cell, self._place())
+                cells[index] = "'" + cell[1:-1].replace("'", APOSTROPHE) + "'"
+            if not _NUMBER.fullmatch(cell):
+                self._places.setdefault((index, cell.strip("'\" ")), self._lines.place())
         self._written.append(",".join(cells))
-
-    def _following(self, count: float) -> Iterator[Cells]:
-        """The further lines of a record."""
-        for _ in range(int(count)):
-            cells = self._next()
-            if not cells or cells == ["Q"] or (cells == ["0"] and self._section != "gne"):
-                raise self._fault("a record lacks its last lines") if cells else self._cut_short()
-            yield cells
-
-    def _next(self) -> Cells | None:
-        """The cells of the next line that has any."""
-        for number, line in self._lines:
-            if not line.strip() or line.lstrip().startswith(("@!", "/")):
-                continue
-            self._at, self._line = number, line
-            if len(line := line.rstrip()) > LONGEST_LINE:
-                raise self._fault(f"is longer than {LONGEST_LINE:,} characters, unlike a RAW line")
-            cells = [cell for cell in _CELL.findall(line) if not cell.startswith("/")]
-            for cell in cells:
-                if cell[:1] in ("'", '"') and not cell[1:].endswith(cell[0]):
-                    raise self._fault(f"the quote in {cell[:40]} is not closed")
-            return cells
-        return None
-
-    def _record(self, table: str, cells: Cells) -> Record:
-        return Record(self._source, self._place(), dict(zip(FIELDS[table][0], cells, strict=False)))
-
-    def _place(self) -> str:
-        section = f" ({SECTIONS[self._section].lower()} data)" if self._section else ""
-        return f"line {self._at}{section}"
-
-    def _fault(self, cause: str) -> InputError:
-        return refusal(self._source, cause, self._place())
-
-    def _cut_short(self) -> InputError:
-        return self._fault("the file ends here, without its last sections; it may be cut short")
