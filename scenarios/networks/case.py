@@ -27,6 +27,8 @@ class Unit:
     remarks: dict[str, str] = field(default_factory=dict)
     """By key, why a value is not the case's."""
     min_mw: float = 0.0
+    export_mw: float = 0.0
+    """What it takes out of the healthy system as its slack. That is among its bus's demand."""
 
 
 class Solution(NamedTuple):
@@ -56,6 +58,11 @@ class Case:
         """Tell the user now, and in the scenario's heading, of something that is not modelled."""
         notify(self.source, sentence)
         self.notes.append(sentence)
+
+    def other_names(self) -> dict[str, str]:
+        """The aliases that are not the name of a bus of the network, which comes first."""
+        taken = {bus.name for bus in self.network.buses}
+        return {alias: bus for alias, bus in self.aliases.items() if alias not in taken}
 
 
 def distinct(names: list[str]) -> list[str]:

@@ -109,8 +109,9 @@ def override_feeders(
 
     New feeders take the place of the assumed ones on their bus.
     """
-    table, buses = _Overrides(file, "loads", hints), Names(case.sheddable)
-    groups = by_name_or_bus(feeders)
+    table, aliases = _Overrides(file, "loads", hints), case.other_names()
+    buses = Names([*case.sheddable, *(a for a, bus in aliases.items() if bus in case.sheddable)])
+    groups = by_name_or_bus(feeders, aliases)
     names, own = Names(groups), list[Row]()
     left = {bus: load.real for bus, load in case.sheddable.items()}
     for index, row in sorted(
@@ -123,6 +124,7 @@ def override_feeders(
             for feeder in groups[name]:
                 table.apply(index, values, feeder)
         elif "mw" in row and (bus := buses.find(row.get("bus", ""))):
+            bus = aliases.get(bus, bus)
             load, draws = case.sheddable[bus], random.Random(f"{seed} {row['name']}")
             keys = {"name": row["name"], "bus": bus, "mw": row["mw"]}
             own.append(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from scenarios.networks.case import Unit
@@ -18,15 +18,16 @@ class Technology(NamedTuple):
     hot_start_min: float
 
 
+STATIC, UNKNOWN = "wind, solar or static", "unknown type"
 TECHNOLOGIES = {
     "nuclear": Technology("nuclear nb", 2, 180, 60),
     "combined cycle": Technology("cc ca cs", 3, 20, 40),
     "gas turbine or engine": Technology("ct gt ic jet", 8, 10, 10),
     "hydro or storage": Technology("hydro hy ror storage ps ba", 20, 5, 5),
-    "wind, solar or static": Technology("wind wt wp w2 solar pv rtpv csp static", 20, 5, 5),
+    STATIC: Technology("wind wt wp w2 solar pv rtpv csp static", 20, 5, 5),
     "grid connection": Technology("grid", 5, 15, 0),
     "steam": Technology("steam st coal", 2, 30, 45),
-    "unknown type": Technology("", 2, 20, 30),
+    UNKNOWN: Technology("", 2, 20, 30),
 }
 SPARE = 1.25
 """A unit without a rating is taken to be this many times its output."""
@@ -47,18 +48,30 @@ def by_bus(feeders: Sequence[Row]) -> dict[str, list[Row]]:
     return groups
 
 
-def by_name_or_bus(feeders: Sequence[Row]) -> dict[str, list[Row]]:
+def by_name_or_bus(feeders: Sequence[Row], aliases: Mapping[str, str]) -> dict[str, list[Row]]:
     """What a user's word stands for: the feeder of that name, or else all those on that bus."""
-    return by_bus(feeders) | {feeder.keys["name"]: [feeder] for feeder in feeders}
+    on_bus = by_bus(feeders)
+    also = {alias: on_bus[bus] for alias, bus in aliases.items() if bus in on_bus}
+    return also | on_bus | {feeder.keys["name"]: [feeder] for feeder in feeders}
+
+
+def kind_of(technology: str) -> str:
+    """The first kind in `TECHNOLOGIES` that has one of a case's words for a unit."""
+    words = set(re.findall(r"\w+", technology.casefold()))
+    fitting = (name for name, kind in TECHNOLOGIES.items() if words & set(kind.words.split()))
+    return next(fitting, UNKNOWN)
+
+
+def is_static(unit: Unit) -> bool:
+    """Whether it can give no more than it does."""
+    return kind_of(unit.technology) == STATIC
 
 
 def unit_row(unit: Unit, total_load_mw: float) -> Row:
     """A running unit."""
-    words = set(re.findall(r"\w+", unit.technology.casefold()))
-    fitting = (name for name, kind in TECHNOLOGIES.items() if words & set(kind.words.split()))
-    name = next(fitting, "unknown type")
+    name = kind_of(unit.technology)
     kind, remarks, rated_mw = TECHNOLOGIES[name], dict(unit.remarks), unit.rated_mw
-    if name.startswith("wind") and rated_mw != unit.output_mw:
+    if name == STATIC and rated_mw != unit.output_mw:
         rated_mw, remarks["rated_mw"] = unit.output_mw, "assumed: it gives all that it can"
     elif rated_mw is None:
         rated_mw = _round_up(SPARE * (unit.output_mw or total_load_mw * unit.slack))

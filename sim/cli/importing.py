@@ -34,6 +34,7 @@ def import_case(
 ) -> None:
     """Make an editable scenario of a network case."""
     from restoration.network.states import States
+    from restoration.stages import announce
     from scenarios.errors import refusal
     from scenarios.networks import importing
     from sim.cli import reading
@@ -65,8 +66,11 @@ def import_case(
             words=hints.words,
             assume=hints.assume.model_dump(exclude_unset=True),
         )
-    made.save(target, overwrite=force)
-    scenario, states, is_fault = made.scenario, States(made.scenario), bool(trip or shed)
+    with live_progress():
+        announce("writing the scenario")
+        made.save(target, overwrite=force)
+        announce("solving the flows before and after the fault")
+        scenario, states, is_fault = made.scenario, States(made.scenario), bool(trip or shed)
     is_fault |= any(unit.tripped for unit in scenario.generators)
     if as_json:
         console.emit(
