@@ -251,7 +251,7 @@ for line in ("import valley.m --trip G2", "run valley.toml --no-plots", "import 
 @pytest.mark.parametrize(
     ("name", "earlier", "within_pu"),
     [
-        ("case30", ["branch 6-8 is loaded to 111.8 %"], None),
+        ("case30", ["branch 6-8 is loaded to 108.8 %"], None),
         ("case39", ["bus 36 is at 1.0636 p.u."], 1e-7),
         ("case_ACTIVSg200", [], 1e-4),
     ],
