@@ -99,7 +99,7 @@ def test_a_bus_that_a_switch_fuses_keeps_its_name_as_an_alias(net, path):
     net.load["bus"] = other = pp.create_bus(net, 20.0, "C2")
     pp.create_switch(net, 2, other, "b")
     Import(net, path)
-    assert open_case(path).aliases == {"C2": "C"}
+    assert Import(None, path, shed="C2").load_mw == pytest.approx(20)
     net.bus["name"] = ["twin", "twin", "C", None]
     Import(net, path)
     assert open_case(path).aliases == {"C": "2", "3": "2"}
@@ -220,7 +220,7 @@ def test_a_load_that_varies_with_voltage_has_one_figure(net, path):
 
 def test_a_machine_is_rated_by_its_mva_and_a_static_unit_stays(net, path):
     pp.create_gen(net, 1, 4.0, 0.985, sn_mva=40.0, name="diesel")
-    pp.create_sgen(net, 1, 2.0, name="park", max_p_mw=30.0)
+    pp.create_sgen(net, 1, 2.0, name="park", max_p_mw=30.0, type="CT")
     pp.create_sgen(net, 1, 1.0, name="engine", max_p_mw=9.0, controllable=True)
     units = Import(net, path).units
     assert [units[name].rated_mw for name in ("diesel", "park", "engine")] == [40, 2, 9]

@@ -153,6 +153,12 @@ def test_the_names_of_buses_are_aliases_in_any_code_page(tmp_path):
     }
 
 
+def test_the_command_line_sheds_a_bus_by_its_name(cli, tmp_path):
+    (tmp_path / "valley.RAW").write_text(raw())
+    assert cli("import", "valley.RAW", "--trip", "G2", "--shed", "Town").status == 0
+    assert {load.bus for load in scenarios.load(tmp_path / "valley.toml").loads} == {"3"}
+
+
 def test_omitted_limits_of_a_unit_are_none(read):
     for text in (raw(generator=["1,'1',120"]), rawx(generator=("ibus pg", [[1, 120]]))):
         only = read(text).units["G1"]

@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from restoration import Generator
-from restoration.network.flow import Grid
+from scenarios.networks.balancing import System
 from scenarios.networks.case import Case, Unit
 from scenarios.reading import some
 
@@ -34,19 +33,13 @@ def compensator(name: str, bus: str, pu: float, least: float | None, most: float
     return Unit(name, bus, 0.0, 0.0, 0.0, pu, min_mvar=least, max_mvar=most)
 
 
-def grid_of(case: Case) -> Grid:
-    """The case's network and units, ready for a power flow."""
-    keys = ("bus", "voltage_pu", "mvar", "min_mvar", "max_mvar")
-    units = [Generator(u.name, 0.0, **{key: getattr(u, key) for key in keys}) for u in case.units]
-    return Grid(case.network, units)
-
-
 def surplus_mva(case: Case, voltage: Mapping[str, complex]) -> dict[str, complex]:
     """What each bus has left over at these voltages. Units that hold one take up the Mvar."""
     names = [bus.name for bus in case.network.buses]
     phasors = np.array([voltage[name] for name in names], complex)
     with np.errstate(all="ignore"):
-        missing = grid_of(case).unbalanced(phasors, np.array([u.output_mw for u in case.units]))
+        system = System(case)
+        missing = system.grid.unbalanced(phasors, system.output_mw)
     return dict(zip(names, (-missing).tolist(), strict=True))
 
 

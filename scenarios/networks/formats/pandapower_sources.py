@@ -1,7 +1,7 @@
 """Gets a pandapower network from a JSON file or by name. pandapower is imported only here.
 
 pandapower's own JSON reader imports the modules and builds the objects that a file names. So the
-file is parsed here as plain data, and only its tables of plain values are handed over.
+file is parsed here as plain data, and only plain values are handed over.
 """
 
 import inspect
@@ -24,7 +24,6 @@ _TYPES = ("bool", "float64", "float32", "int64", "int32", "uint32", "uint64", "I
 _NOT_NEEDED = ("group", "output_writer", "protection")
 _OBJECTS = ("controller", "characteristic")
 _LOOKUPS = ("trafo_characteristic_table", "shunt_characteristic_table", "q_capability_curve_table")
-_TRANSFORMERS = ("trafo", "trafo3w")
 
 
 class Stored(NamedTuple):
@@ -119,9 +118,11 @@ def from_text(text: str, path: Path) -> Stored:
         # Only later releases have to be told to open a file that is newer than they are.
         is_wary = "donot_open_newer" in inspect.signature(pandapower.convert_format).parameters
         pandapower.convert_format(net, **({"donot_open_newer": False} if is_wary else {}))
-        for key in set(_TRANSFORMERS) & frames.keys():
-            if "tap_dependent_impedance" in net[key] and "tap_dependency_table" in net[key]:
-                del net[key]["tap_dependency_table"]
+        for table in (net.trafo, net.trafo3w):
+            # pandapower passes over the old way to vary an impedance if the new column is there.
+            is_unused = "tap_dependency_table" in table and not table.tap_dependency_table.any()
+            if is_unused and "tap_dependent_impedance" in table:
+                del table["tap_dependency_table"]
         return stored
 
 

@@ -72,7 +72,7 @@ class Injections:
             rated_mw, least_mw = -least_mw or None, 0.0
         usual = f"grid {bus}" if kind == "ext_grid" and rated_mw is None else f"G{bus}"
         unit = Unit(name_of(row) or usual, bus, rounded(power.real), rated_mw)
-        unit.min_mw, unit.technology = max(least_mw, 0.0), label(row.get("type"))
+        unit.min_mw, unit.technology = least_mw, label(row.get("type"))
         unit.slack = kind == "ext_grid" or row.get("slack") is True
         is_controllable = row.get("controllable") is True
         if kind == "ext_grid":
@@ -81,7 +81,7 @@ class Injections:
             if rated_mw is None and (mva := number(row, "sn_mva") or 0) > 0:
                 unit.rated_mw, unit.remarks["rated_mw"] = mva, "assumed: its sn_mva"
         elif rated_mw is None or not is_controllable:
-            unit.technology, unit.rated_mw = f"static {unit.technology}", None
+            unit.technology, unit.rated_mw = "static", None
         elif kind == "storage":
             unit.technology = "storage"
         least, most = number(row, "min_q_mvar"), number(row, "max_q_mvar")

@@ -119,7 +119,7 @@ def _controller(control: Any, net: Any, index: int, stored: Row, doubts: Doubts)
         doubts["These controllers are not run"].append(f"{kind[:40]} {index}")
         return
     table = "trafo3w" if stored.get("element", stored.get("trafotable")) == "trafo3w" else "trafo"
-    which = stored.get("element_index", stored.get("tid"))
+    which: Any = stored.get("element_index", stored.get("tid"))
     keys = (*_TAP_CONTROLS[kind], "order", "level")
     settings = {key: stored[key] for key in keys if stored.get(key) is not None}
     maker = control.DiscreteTapControl if "vm_lower_pu" in keys else control.ContinuousTapControl

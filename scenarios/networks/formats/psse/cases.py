@@ -111,7 +111,7 @@ def _solve(
         how = devices.SOLVED if is_solved else devices.UNSOLVED[end.kind]
         doubts[f"{end.kind} {how}"].append(end.name)
     if not settle(case, controls, stored, is_solved):
-        case.warn("The case's voltage controls do not come to rest, so they may be off their aim.")
+        case.warn("No flow was found in which the voltage controls rest; they may miss their aim.")
     moved = [f"bus {b.at} to {rounded(b.mvar):g} Mvar" for b in controls.banks if b.direction]
     doubts["The case is not solved, so switched shunts are stepped as their controls would"] += (
         moved

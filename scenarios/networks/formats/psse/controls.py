@@ -8,12 +8,11 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from restoration.network.dispatch import Dispatch
-from restoration.network.flow import Flow, NoFlowError
-from scenarios.networks.case import Case, Unit, rounded
-from scenarios.networks.formats.equivalents import add_demand, grid_of
+from restoration.network.flow import Flow
+from restoration.stages import announce
+from scenarios.networks.balancing import System
+from scenarios.networks.case import Case, Solution, Unit, rounded
+from scenarios.networks.formats.equivalents import add_demand
 
 MOST_ROUNDS = 80
 SETTLED_PU = 2e-6
@@ -124,6 +123,7 @@ def settle(case: Case, controls: Controls, stored: Voltages, is_solved: bool) ->
     if is_solved:
         controls.follow(case, stored)
     voltage = stored
+    announce("settling the case's voltage controls")
     for _ in range(MOST_ROUNDS):
         flows, voltage = list(_flows(case, voltage)), {}
         for island, flow in flows:
@@ -147,14 +147,12 @@ def _flows(case: Case, guess: Voltages) -> Iterator[tuple[Case, Flow]]:
         units = [unit for unit in case.units if unit.bus in names]
         island = replace(case, network=replace(whole, buses=buses, branches=branches), units=units)
         free = [replace(u, min_mvar=None, max_mvar=None) if u.slack else u for u in units]
-        grid, shares = grid_of(replace(island, units=free)), np.zeros(len(units))
-        shares[max(range(len(units)), key=lambda n: (units[n].slack, units[n].output_mw))] = 1.0
-        dispatch = Dispatch(np.array([unit.output_mw for unit in units]), (), shares, shares)
-        start = np.array([guess.get(bus.name) or 1.0 for bus in buses], complex)
-        try:
-            yield island, grid.solve(grid.fixed_mva, dispatch, shares >= 0, start)
-        except NoFlowError:
-            continue
+        system = System(replace(island, units=free, solutions=[Solution("", dict(guess))]))
+        flow = system.as_given().get(True)
+        if flow is None or system.within_limits(flow.output_mw) is None:
+            flow = system.shared().get(True, flow)
+        if flow:
+            yield island, flow
 
 
 def _free_swing(island: Case, flow: Flow) -> None:

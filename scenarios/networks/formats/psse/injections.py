@@ -75,7 +75,7 @@ class Injections:
 
     def _generator(self, bus: str, row: Row, about: Row) -> None:
         kind, mode = self.live[bus]["kind"], float(about.get("psse_wmod", 0))
-        unit = Unit(f"G{bus}", bus, row["pg"], slack=kind == "REF", min_mw=max(row["pmin"], 0.0))
+        unit = Unit(f"G{bus}", bus, row["pg"], slack=kind == "REF", min_mw=row["pmin"])
         unit.rated_mw = row["pmax"] if 0 <= row["pmax"] < UNLIMITED else None
         unit.technology = "wind" if mode else ""
         least, most = row["qmin"], row["qmax"]
