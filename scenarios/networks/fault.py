@@ -5,7 +5,6 @@ import math
 import random
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from restoration.errors import suggestion
 from restoration.network.model import Network
@@ -130,40 +129,13 @@ def strike(tripped: Sequence[Row]) -> None:
             unit.remarks["before_mw"] = remark
 
 
-def cut_exports(case: Case, tripped: Sequence[Row], short_mw: float) -> float:
-    """What slack units took out of the system gives way before any load. Returns by how much.
-
-    A scenario's demand is the same before the fault, so the tripped units gave that much less.
-    """
-    exporting = [unit for unit in case.units if unit.export_mw]
-    export_mw = math.fsum(unit.export_mw for unit in exporting)
-    if (cut_mw := min(short_mw, export_mw)) <= 0:
-        return 0.0
-    cuts: dict[str, float] = {}
-    for unit in exporting:
-        cuts[unit.bus] = cuts.get(unit.bus, 0.0) + unit.export_mw * cut_mw / export_mw
-    buses = [replace(bus, mw=bus.mw - cuts.get(bus.name, 0.0)) for bus in case.network.buses]
-    case.network = replace(case.network, buses=tuple(buses))
-    kept = 1 - cut_mw / math.fsum(row.keys["before_mw"] for row in tripped)
-    for row in tripped:
-        gave = row.keys["before_mw"]
-        row.keys["before_mw"] = round(max(0.0, gave * kept), 6)
-        row.remarks["before_mw"] = f"it gave {gave:g} MW, with the export that has ended"
-    case.warn(
-        f"Of the {export_mw:.6g} MW that went out through {some([u.name for u in exporting])}, "
-        f"{cut_mw:.6g} MW end with the fault, and are not restored."
-    )
-    return cut_mw
-
-
-def nothing_shed(tripped: Sequence[Row], lost_mw: float, cut_mw: float, step_mw: float) -> str:
+def nothing_shed(tripped: Sequence[Row], lost_mw: float, step_mw: float) -> str:
     """Why a trip takes no load off."""
     names = some([unit.keys["name"] for unit in tripped])
-    left = f"less than the smallest feeder ({step_mw:g} MW)"
-    why = f"which comes off exports but for {left}" if cut_mw else left
     return (
         f"{names} {'give' if len(tripped) > 1 else 'gives'} {lost_mw:g} MW in the healthy flow, "
-        f"{why}, so no load is shed; trip others, or use --shed"
+        f"less than the smallest feeder ({step_mw:g} MW), so no load is shed; trip others, or use "
+        "--shed"
     )
 
 

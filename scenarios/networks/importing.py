@@ -12,7 +12,7 @@ from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import write_bytes
 from scenarios.loading import File
 from scenarios.names import Names, name_from
-from scenarios.networks import fault, feeders, healthy, overrides
+from scenarios.networks import exports, fault, feeders, healthy, overrides
 from scenarios.networks.case import Case
 from scenarios.networks.drafts import Draft, least_harmful
 from scenarios.networks.formats.opening import keep_one_island, open_case
@@ -107,21 +107,21 @@ def import_case(
     if hints.faults():
         raise InputError(hints.faults())
     fault.strike(tripped)
-    choices, cut_mw = {"": every}, 0.0
+    choices = {"": every}
     if shed:
         choices = {"": fault.feeders_named(shed, every, case)}
         surplus_mw = math.fsum(feeder.keys["mw"] for feeder in choices[""]) - lost_mw
-        surplus_mw += fault.cut_exports(case, tripped, -surplus_mw)
+        surplus_mw += exports.cut_exports(case, tripped, -surplus_mw)
         fault.rebalance(units, surplus_mw * (abs(surplus_mw) >= step_mw), case.source)
     elif tripped:
-        cut_mw = fault.cut_exports(case, tripped, lost_mw)
+        owed_mw = exports.left_to_shed(case, tripped, every, step_mw)
         fault.demand_enough_load(units, every, case.network, case.source)
         choices = {
-            SPREAD: fault.spread_feeders(lost_mw - cut_mw, every, step_mw, seed),
+            SPREAD: fault.spread_feeders(owed_mw, every, step_mw, seed),
             NEAREST: fault.nearest_feeders(tripped, every, case.network, step_mw),
         }
     if not all(choices.values()):
-        raise refusal(case.source, fault.nothing_shed(tripped, lost_mw, cut_mw, step_mw), "--trip")
+        raise refusal(case.source, fault.nothing_shed(tripped, lost_mw, step_mw), "--trip")
     title, is_fault = name_from(name or Path(case.source).stem), bool(shed or tripped)
     drafts = [Draft(case, title, units, off, how, is_fault) for how, off in choices.items()]
     draft = least_harmful(drafts)

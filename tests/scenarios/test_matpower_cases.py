@@ -317,6 +317,12 @@ def test_an_export_ends_before_load_is_shed(edited):
         assert case.demand_mw == pytest.approx(104, abs=0.2) and case.says("end with the fault")
 
 
+def test_an_export_that_could_take_up_the_whole_fault_goes_on(edited):
+    path = edited("m_genfuel.m", ("1 200 0", "1 200 -50"), ("3 1 100 30", "3 1 10 3"))
+    case = made(path, "G2")
+    assert sum(load.mw for load in case.scenario.loads) == 5 and case.says("load is shed first")
+
+
 def test_a_grid_that_took_an_export_gives_the_load_after_the_trip():
     pytest.importorskip("pandapower")
     case = made(shared("faults/networks/p_export.json"), "Mill")
