@@ -11,8 +11,9 @@ from restoration.network.model import Network
 from scenarios.checks.networks import IMBALANCE
 from scenarios.errors import Fault, InputError, refusal
 from scenarios.names import Names
+from scenarios.networks.case import Case
 from scenarios.networks.units import Row, by_bus, by_name_or_bus
-from scenarios.reading import notify
+from scenarios.reading import notify, some
 from scenarios.schema.findings import shown
 
 _LARGEST = re.compile(r"largest(?:\s*:\s*(.*))?", re.IGNORECASE)
@@ -48,15 +49,15 @@ def units_named(words: Sequence[str], units: Sequence[Row], source: str) -> list
     return [by_name[name] for name in dict.fromkeys(chosen)]
 
 
-def feeders_named(words: Sequence[str], feeders: Sequence[Row], source: str) -> list[Row]:
+def feeders_named(words: Sequence[str], feeders: Sequence[Row], case: Case) -> list[Row]:
     """The feeders that `--shed` names. A bus stands for all of its own."""
-    groups = by_name_or_bus(feeders)
+    groups = by_name_or_bus(feeders, case.other_names())
     names = Names(groups)
     wanted = listed(words, names)
     if unknown := [word for word in wanted if not names.find(word)]:
         cause = "there is no feeder, nor a bus with load, called {}{}"
         raise InputError(
-            Fault(source, "--shed", cause.format(shown(word), suggestion(word, groups)))
+            Fault(case.source, "--shed", cause.format(shown(word), suggestion(word, groups)))
             for word in unknown
         )
     chosen = {id(feeder) for word in wanted for feeder in groups[names.find(word) or ""]}
@@ -126,6 +127,16 @@ def strike(tripped: Sequence[Row]) -> None:
         unit.keys.update(tripped=True, before_mw=unit.keys.pop("output_mw"))
         if remark := unit.remarks.pop("output_mw", None):
             unit.remarks["before_mw"] = remark
+
+
+def nothing_shed(tripped: Sequence[Row], lost_mw: float, step_mw: float) -> str:
+    """Why a trip takes no load off."""
+    names = some([unit.keys["name"] for unit in tripped])
+    return (
+        f"{names} {'give' if len(tripped) > 1 else 'gives'} {lost_mw:g} MW in the healthy flow, "
+        f"less than the smallest feeder ({step_mw:g} MW), so no load is shed; trip others, or use "
+        "--shed"
+    )
 
 
 def demand_enough_load(
