@@ -43,11 +43,11 @@ class Margins:
     def beyond(self, readings: Phasors) -> Floats:
         """How far each reading is outside its limits."""
         weighed = self._weighed(readings)
-        return np.maximum(weighed - self.high, self.low - weighed, dtype=float)
+        return np.maximum(weighed - self.high, self.low - weighed)
 
     def _weighed(self, readings: Phasors) -> Floats:
-        sizes: Floats = np.append(abs(readings[: self._ends]), readings[self._ends :].real)
-        return sizes * self.weight
+        sizes = np.append(abs(readings[: self._ends]), readings[self._ends :].real)
+        return np.asarray(sizes * self.weight, float)
 
 
 def _aim(room: Floats) -> Floats:

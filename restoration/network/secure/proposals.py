@@ -150,7 +150,7 @@ class Model:
         if len(self._places) > MOST_CURVED:
             return np.zeros((0, 0))
         scale = 100 / self._trials.unit_mw * np.outer(self._scale, self._scale)
-        return np.multiply(self._slopes.loss_curvature(self._places), scale, dtype=float)
+        return np.asarray(self._slopes.loss_curvature(self._places) * scale, float)
 
     def _optimum(self, program: Program, minute_price: float) -> tuple[Floats, float] | None:
         """The step, and the minutes that the curvature of the losses adds to it."""

@@ -46,7 +46,7 @@ def _dispatch(record: NetworkRecord) -> Iterator[str]:
     for_losses = by_limit.pop(LOSSES, [])
     for limit, rows in list(by_limit.items())[:MOST_LIMITS]:
         more = f" and {counted(len(rows) - 3, 'more unit')}" * (len(rows) > 3)
-        yield f"Moved for {limit}: {', '.join(map(_move, rows[:3]))}{more}."
+        yield f"Moved for {limit}: {', '.join(map(_move, rows[:3]))}{more}".removesuffix(".") + "."
     if len(by_limit) > MOST_LIMITS:
         yield f"Units were also moved for {listing(list(by_limit)[MOST_LIMITS:])}."
     if for_losses:
