@@ -21,8 +21,8 @@ def left_to_shed(
     if step_mw <= lost_mw < export_mw + step_mw:
         short_mw -= math.fsum(feeder.keys["mw"] for feeder in feeders)
         case.warn(
-            f"Ending the export of {export_mw:.6g} MW would make up for the fault. Assumed: load is "
-            "shed first."
+            f"Ending the export of {export_mw:.6g} MW would make up for the fault. "
+            "Assumed: load is shed first."
         )
     return lost_mw - cut_exports(case, tripped, short_mw * (lost_mw >= step_mw))
 

@@ -98,6 +98,9 @@ def _check(case: Case) -> None:
             row["name"] = branch.label
         found = findings(error, NetworkTable)
         raise InputError(Fault(case.source, describe(at, keys), why) for at, why in found) from None
+    if wrong := [unit for unit in case.units if (unit.voltage_pu or 0) < 0]:
+        cause = "its voltage set point is below 0"
+        raise InputError(Fault(case.source, f"unit {unit.name}", cause) for unit in wrong)
     if not case.sheddable:
         raise refusal(case.source, "has no load, so there is nothing to restore")
 

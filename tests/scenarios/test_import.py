@@ -152,6 +152,7 @@ def test_a_mat_file_and_a_windows_file_give_the_same_scenario(case):
         ("0.015 0.07", "0.015", "line 21: this row of mpc.branch has 12 values"),
         ("0.015 0.07", "0 0", "r_pu and x_pu are both 0"),
         ("3 1 60 15", "3 1 NaN 15", "bus, row 3, column 3: nan is not allowed"),
+        ("-90 1.03", "-90 -1.03", "unit G1: its voltage set point is below 0"),
         ("4 1 45 10", "4 1 4500 10", "does not converge"),
         ("mpc.version = '2';", "mpc = scale_load(2, mpc);", "line 3: cannot follow"),
     ],

@@ -32,10 +32,10 @@ def tables_of(fields: Fields, source: str) -> dict[str, list[Row]]:
 
 
 def numbers(fields: Fields, name: str, count: int, source: str) -> list[float]:
-    """A field of so many finite numbers; zeros if the case lacks it."""
+    """A field of so many finite numbers; zeros if the case lacks it or it is empty."""
     found = fields.get(name, np.zeros(count))
     if isinstance(found, np.ndarray | float | int):
-        values = np.ravel(found)
+        values = np.ravel(found) if np.size(found) else np.zeros(count)
         if values.size == count and values.dtype.kind in "fiu" and np.isfinite(values).all():
             return list(map(float, values))
     raise refusal(source, "expected a number" if count == 1 else f"expected {count} numbers", name)

@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from scenarios.networks.case import Case, Unit, distinct, rounded
 from scenarios.networks.formats.arithmetic import COLUMN
 from scenarios.networks.formats.matpower_codes import technology
@@ -93,10 +95,12 @@ def _links(case: Case, rows: list[Row], live: Mapping[float, Row], fields: Field
     """The DC lines in service. Unless the file switches them on or off, those that carry power."""
     rows = [row for row in rows if row[2] > 0 and {*row[:2]} <= live.keys()]
     is_on = fields.get(DC_LINES_ON)
-    links = [row for row in rows if (row[3] if is_on is None else is_on)]
+    links, idle = list[Row](), list[Row]()
+    for row in rows:
+        (links if (row[3] if is_on is None else np.any(is_on)) else idle).append(row)
     for chosen, fate in (
         (links, "keep their flow throughout, as with toggle_dcline"),
-        ([row for row in rows if row not in links], "that are idle or switched off are left out"),
+        (idle, "that are idle or switched off are left out"),
     ):
         if chosen:
             case.warn(f"DC lines {fate}: {some(list(map(_link_name, chosen)))}.")
