@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 REPORT_SECONDS = 0.1
 LOOK_SECONDS = 0.05
-OVERTIME_SECONDS = 2.0
+OVERTIME_SECONDS = 1.0
 SHORT_LOOP = 200
 """A loop with no more turns than this need not look at the clock."""
 

@@ -101,7 +101,7 @@ class Grid:
         draw = demand_mva - 1j * circuit.on_buses(self.fixed_mvar * online)
         added_mw = float(demand_mva.real.sum() - dispatch.base_mw.sum())
         net_mw = circuit.on_buses(dispatch.at(added_mw)[0]) - draw.real
-        guesses = first_guesses(circuit, net_mw)
+        guesses = first_guesses(circuit, net_mw, target)
         starts = guesses if guess is None else chain([guess], guesses)
         for turn in range(MOST_ROUNDS):
             keep_time()

@@ -64,8 +64,8 @@ def import_case(
     """Make a scenario of a network case. Doubts are told in `InputWarning`s.
 
     Args:
-        source: A MATPOWER .m or .mat file, a pandapower JSON file, or a network's name in
-            pandapower.
+        source: A MATPOWER .m or .mat file, a PSS/E .raw or .rawx file, a pandapower JSON file,
+            or a network's name in pandapower.
         trip: Names of units, or "largest:N". With none, the result is the healthy system that a
             study trips units of.
         shed: Buses or feeders that are off. By default as much as the tripped units gave.

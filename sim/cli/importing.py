@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from sim.cli import options as o
 
-_CASE = "A MATPOWER .m or .mat file, a pandapower .json file, or a name in pandapower, as case39."
+_CASE = "A MATPOWER .m or .mat, PSS/E .raw or .rawx, or pandapower .json file, or a name as case39."
 _TRIP = "Units, with commas between them, or largest:N. Without it: a healthy system for `study`."
 _SHED = "Buses or feeders that are off. [default: as much as the tripped units gave]"
 

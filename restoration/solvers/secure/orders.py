@@ -43,6 +43,8 @@ class Player:
     def __init__(self, problem: Problem, fleet: Fleet, rule: Rule | None, memory_mb: float) -> None:
         self.problem, self.fleet, self._rule = problem, fleet, rule
         self._memory = Memory(problem.scenario, memory_mb)
+        self.furthest = 0
+        """The most pieces that have closed in one order."""
 
     def clock_after(self, head: Played, afresh: bool = False) -> SecureClock:
         """If `afresh`, it takes no dispatch from another order."""
@@ -76,6 +78,7 @@ class Player:
             cause = f"at best {clock.obstacle}" if step.waited_for == Wait.NETWORK else ""
             cause = cause or f"it waits for ever for {step.waited_for}"
             return head._replace(obstacle=f"if {step.load!r} is next, {cause}")
+        self.furthest = max(self.furthest, len(clock.found))
         return Played((*head.order, index), (*head.steps, step), tuple(clock.found))
 
     def put_off(self, wanted: Sequence[int], patience: float) -> Playing:

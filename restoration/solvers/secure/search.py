@@ -63,7 +63,7 @@ class SecureSearch(Search):
         self._are_few = are_few_states(problem, kinds_of(problem))
         self._wanted: list[int] = []
         self._polished: list[int] = []
-        self.best = Played(obstacle="no order was tried")
+        self.best = Played()
         """The best order, or else the longest start of one."""
         self._is_fresh = True
         self.work = self._work()
@@ -219,17 +219,17 @@ class SecureSearch(Search):
                 self.bound = min(self.bound, self.cost)
 
     def _failure(self, stopped_by: str) -> str:
+        count = f"{self._player.furthest:,} of {len(self._problem.pieces):,} pieces"
         if self.bound == math.inf:
             verdict = "no order passes, whatever the dispatch"
         elif stopped_by in ("done", self.last_limit):
             verdict = "no order was found that passes, though none is proved impossible"
         else:
             verdict = f"the {stopped_by} came before any order passed"
-        if not self._wanted and not self.best.order:
-            return verdict
-        count = f"{len(self.best.order)} of {len(self._problem.pieces)} pieces"
+        if not self.best.obstacle:
+            return f"{verdict}: {count} had a dispatch by then, and none had been refused one"
         remedy = "set horizon_min to plan for the load that can come back"
-        return f"{verdict}: after the longest start, {count}, {self.best.obstacle}; {remedy}"
+        return f"{verdict}: the longest start has {count}; {self.best.obstacle}; {remedy}"
 
 
 def _allowed(problem: Problem, wanted: list[int]) -> list[int]:
