@@ -40,10 +40,10 @@ class Margins:
         self.is_real = is_real | (now < self.low) | (now > self.high)
         """The other limits only mark where a bus changes between holding its voltage and not."""
 
-    def beyond(self, readings: Phasors) -> Floats:
-        """How far each reading is outside its limits."""
+    def beyond(self, readings: Phasors) -> tuple[Floats, Floats]:
+        """How far each reading is above its upper limit, and below its lower."""
         weighed = self._weighed(readings)
-        return np.maximum(weighed - self.high, self.low - weighed)
+        return weighed - self.high, self.low - weighed
 
     def _weighed(self, readings: Phasors) -> Floats:
         sizes = np.append(abs(readings[: self._ends]), readings[self._ends :].real)

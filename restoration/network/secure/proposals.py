@@ -22,6 +22,8 @@ USUAL_MOVE_PU = 0.05
 """It counts as much as the whole output of a usual unit."""
 EXCESS_PRICE = 1e3
 MOST_ROUNDS, MOST_NEW_ROWS = 8, 40
+NEAR_PERCENT = 5
+"""A limit that mattered before stays in the program while its reading is this near."""
 MOST_CURVED = 100
 """With more variables the losses are taken as linear, since their curvature is dense."""
 SURGE_STEP_MIN = 60.0
@@ -59,8 +61,11 @@ class Model:
         self._own_drift = np.append(np.zeros(self._ends + self._size), drift.imag)
         unmet = grid.circuit.on_buses(flow.output_mw - trial.setting.output_mw)
         self._unmet = np.append(unmet, np.zeros(self._size))
-        beyond = self._margins.beyond(self._slopes.readings)
-        self.watched = np.union1d(watched[beyond[watched] > -5], _worst(beyond))
+        over, under = self._margins.beyond(self._slopes.readings)
+        self._over, self._under = over > -NEAR_PERCENT, under > -NEAR_PERCENT
+        """For each reading, whether its upper and its lower limit are in play."""
+        is_near = self._over | self._under
+        self.watched = np.union1d(watched[is_near[watched]], _worst(np.maximum(over, under)))
         self._rows = self._rows_of(self.watched)
         balance = 100 / trials.unit_mw * self._slopes.of_balance()
         self._balance = np.append(balance[self._places] * self._scale, balance @ self._by_minute)
@@ -77,14 +82,19 @@ class Model:
                 return None
             step, delay = found
             change = np.bincount(self._places, step[:-1] * self._scale, 2 * self._size)
-            moved = self._slopes.after(change + step[-1] * self._by_minute - self._unmet)
+            moved = self._slopes.moved_by(change + step[-1] * self._by_minute - self._unmet)
             readings = self._slopes.readings + moved + step[-1] * self._own_drift
-            beyond = self._margins.beyond(readings)
+            over, under = self._margins.beyond(readings)
+            beyond = np.maximum(over, under)
             excess = float(np.maximum(beyond - 2 * MARGIN_PERCENT, 0) @ self._margins.is_real)
             excess += max(abs(float(self._balance @ step) - self._imbalance) - 1e-6, 0)
-            beyond[self.watched] = 0
-            if not len(fresh := _worst(beyond - MARGIN_PERCENT / 2)):
+            is_obeyed = np.where(over > under, self._over, self._under)[self.watched]
+            beyond[self.watched[is_obeyed]] = 0
+            if not len(broken := _worst(beyond - MARGIN_PERCENT / 2)):
                 break
+            self._over[broken] |= over[broken] > 0
+            self._under[broken] |= under[broken] > 0
+            fresh = broken[~np.isin(broken, self.watched)]
             self.watched = np.append(self.watched, fresh)
             self._rows = np.vstack([self._rows, self._rows_of(fresh)])
         setting = self._setting(step, readings[self._ends :][: self._size].real)
@@ -103,9 +113,10 @@ class Model:
     def _program(self, reach: float) -> Program:
         margins, is_end = self._margins, self.watched < self._ends
         ends, others = self._rows[is_end], self._rows[~is_end].real
-        rows = np.vstack([others, -others])
-        edges = np.append(margins.high[self.watched[~is_end]], -margins.low[self.watched[~is_end]])
-        rows, edges = rows[edges < np.inf], edges[edges < np.inf]
+        rows, readings = np.vstack([others, -others]), self.watched[~is_end]
+        edges = np.append(margins.high[readings], -margins.low[readings])
+        matters = np.append(self._over[readings], self._under[readings])
+        rows, edges = rows[matters], edges[matters]
         return Program(
             *self._bounds(reach),
             self._balance,

@@ -24,6 +24,8 @@ MINUTES_PER_BUS = 2e-5
 """A gain of less than this many minutes for each bus is not sought: large programs are slow."""
 MOST_REPAIRS, MOST_GAINS = 25, 20
 LEAST_REACH = 1e-4
+MOST_MOVES = 40
+"""A move must gain at least the tolerance over this, or hundreds are made to save a second."""
 
 
 class Found(NamedTuple):
@@ -42,12 +44,14 @@ class Found(NamedTuple):
 
 
 class Redispatch:
-    """The searches on one scenario's network. A result depends only on what it is given."""
+    """The searches on one scenario's network. None depends on those before it."""
 
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.network is not None
         self.states, self._scenario = States(scenario), scenario
         self.tolerance_min = MINUTES_PER_BUS * len(scenario.network.buses)
+        self.haste = 1.0
+        """Above 1 it widens the tolerance and keeps programs small, for a search short of time."""
         self.power_flows = 0
 
     def earliest(
@@ -57,7 +61,8 @@ class Redispatch:
         if not self.states.grid.set_points(window.online).any():
             return Breach("diverged", "no unit that holds a voltage is on line")
         trials = Trials(self.states, window)
-        search = _Search(trials, min(tolerance_min, self.tolerance_min), last)
+        watched = last.watched if last and self.haste == 1 else np.zeros(0, np.int64)
+        search = _Search(trials, min(tolerance_min, self.haste * self.tolerance_min), watched)
         usual = self._usual(trials, last)
         flow = last.trial.flow if last else self.states.after.flow or self.states.before.flow
         guess, side = (flow.voltage, flow.side) if flow else (None, None)
@@ -87,12 +92,11 @@ class Redispatch:
 
 
 class _Search:
-    def __init__(self, trials: Trials, tolerance_min: float, last: Found | None) -> None:
+    def __init__(self, trials: Trials, tolerance_min: float, watched: Ints) -> None:
         self._trials, self._tolerance = trials, tolerance_min
-        self.watched = last.watched if last else np.zeros(0, np.int64)
+        self.watched = watched
         self.nearest: Trial | None = None
-        self._minute_price = 2 * trials.window.online.sum() / tolerance_min
-        """So that all the moves that are spared add up to about the tolerance."""
+        self._minute_price = min(2 * trials.window.online.sum(), MOST_MOVES) / tolerance_min
 
     def repair(self, trial: Trial, from_afar: bool, reach: float = 1.0) -> Trial | None:
         """A trial near this one that passes."""

@@ -43,10 +43,10 @@ class Sensitivities:
         if not len(readings):
             return np.zeros((0, len(self._per_change)), complex)
         slopes = self._slopes[readings].toarray()
-        real, imaginary = (
-            self._factors.solve(part.T, True).T for part in (slopes.real, slopes.imag)
-        )
-        return np.asarray((real + 1j * imaginary) * self._per_change, complex)
+        rows = self._factors.solve(slopes.real.T, True).T.astype(complex)
+        if (of_flows := slopes.imag.any(axis=1)).any():
+            rows[of_flows] += 1j * self._factors.solve(slopes.imag[of_flows].T, True).T
+        return np.asarray(rows * self._per_change, complex)
 
     def of_balance(self) -> Floats:
         """By change, the MW that the units must add to keep the balance."""
@@ -54,7 +54,7 @@ class Sensitivities:
         first[0] = self._circuit.network.base_mva
         return self._factors.solve(first, transposed=True) * self._per_change
 
-    def after(self, change: Floats) -> Phasors:
+    def moved_by(self, change: Floats) -> Phasors:
         """How far each reading moves."""
         moved: Phasors = self._slopes @ self._factors.solve(change * self._per_change)
         return moved

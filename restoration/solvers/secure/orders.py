@@ -12,6 +12,10 @@ from restoration.stages import announce
 from restoration.timing.clock import total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
+from restoration.watch import seconds_left
+
+PACE, LAGS = 0.6, (0.15, 0.25)
+"""The share of the time that a first order should take; and lags that each coarsen it tenfold."""
 
 
 class Played(NamedTuple):
@@ -63,6 +67,22 @@ class Player:
             yield 1
             if (played := self.extended(played, clock, index)).obstacle:
                 break
+        return played
+
+    def play_in_time(self, order: Sequence[int]) -> Playing:
+        """A whole order, with coarser minutes while the time limit seems too near for it."""
+        played, redispatch, seconds = Played(), self.fleet.redispatch, seconds_left()
+        clock = self.clock_after(played)
+        try:
+            for done, index in enumerate(order):
+                yield 1
+                spent = 1 - seconds_left() / seconds if 0 < seconds < math.inf else 0.0
+                lag = spent - PACE * done / len(order)
+                redispatch.haste = 10.0 ** sum(lag > mark for mark in LAGS)
+                if (played := self.extended(played, clock, index)).obstacle:
+                    break
+        finally:
+            redispatch.haste = 1.0
         return played
 
     def extended(self, head: Played, clock: SecureClock, index: int) -> Played:

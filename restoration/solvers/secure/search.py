@@ -29,6 +29,8 @@ from restoration.watch import overtime
 
 FIRST_CHECK = 2_000
 """Nodes of the free search before its order is played; four times as many each time."""
+FIRST_BOUND = 16_000
+"""If its bound is still loose, it gets so many before the first order is mended."""
 FREE_SHARE = 0.03
 """The free search ends once its own gap is no more than this share of the whole."""
 WORTH_RELAXING = 0.015
@@ -89,7 +91,7 @@ class SecureSearch(Search):
         yield from self._first_orders()
         yield from self._refute()
         if self._are_few:
-            yield from self._search_freely(16 * FIRST_CHECK)
+            yield from self._search_freely(2 * FIRST_BOUND)
             few = FewPieces(self, self._player, self._losses, self._relaxation)
             yield from few.best_plan(self._keep)
             yield from self._replay()
@@ -139,6 +141,12 @@ class SecureSearch(Search):
         narrow = self.order and own <= FREE_SHARE * (self.cost - self.bound)
         return self._free_is_better() or not (self._free_ended or narrow)
 
+    def _is_free_loose(self) -> bool:
+        cost, bound = (
+            math.fsum(side) for side in zip(*[(s.cost, s.bound) for s in self._free], strict=True)
+        )
+        return self.limits.gap_of(cost, bound) > WORTH_RELAXING
+
     def _free_is_better(self) -> bool:
         return self._free_order() != self._wanted
 
@@ -150,8 +158,11 @@ class SecureSearch(Search):
         wanted = self._free_order()
         if wanted == self._wanted:
             return
-        played = yield from self._player.play(wanted)
+        play = self._player.play if self.order else self._player.play_in_time
+        played = yield from play(wanted)
         self._keep(played, not self._wanted)
+        if self.order and self._free_nodes < FIRST_BOUND and self._is_free_loose():
+            yield from self._search_freely(FIRST_BOUND)
         relaxed = not self._wanted and not self._are_few and self._is_loose()
         if relaxed:
             yield from self._relaxed(wanted)
