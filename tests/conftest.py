@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from restoration import watch
+from restoration.solvers import compiled
 from sim.cli import main
 
 # The tests run in parallel already, and idle BLAS threads would spin against each other.
@@ -19,6 +21,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """A search's time stands still, unless the test adds to `seconds`."""
+    now = SimpleNamespace(seconds=0.0)
+    for module in watch, compiled:
+        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    return now
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Two judges of a secure dispatch that share no code with the product."""
+"""Cases for a secure dispatch, and two judges of it that share no code with the product."""
 
 import math
 import random
@@ -16,6 +16,26 @@ KV = 100.0
 
 def secure(data, **keys):
     return data | {"network": data["network"] | {"dispatch": "secure"} | keys}
+
+
+def two_towns(west=None, east=None, tie=None):
+    """30 MW at B, behind a 20 MVA tie without losses. The west ramps by 4 MW a minute, B by 1."""
+    unit = {"rated_mw": 60, "voltage_pu": 1.0}
+    west = {"name": "west", "bus": "A", "ramp_mw_per_min": 4, "before_mw": 0} | (west or {})
+    east = {"name": "east", "bus": "B", "ramp_mw_per_min": 1, "before_mw": 30} | (east or {})
+    line = {"from_bus": "A", "to_bus": "B", "x_pu": 0.001, "rating_mva": 20} | (tie or {})
+    return {
+        "name": "two towns",
+        "costs": {"flat": {"segments": [{"from_min": 0, "b": 10}]}},
+        "loads": [{"name": "works", "bus": "B", "mw": 30, "cost": "flat"}],
+        "generators": [unit | west, unit | east],
+        "network": {
+            "dispatch": "secure",
+            "rating_kind": "power",
+            "buses": [{"name": "A"}, {"name": "B"}],
+            "branches": [line],
+        },
+    }
 
 
 def congested(seed, count, rules=(), limited=False):

@@ -35,6 +35,9 @@ BEYOND = {
     ),
     "switch_min": ("sim/studies/methods/replanning.py", "sim/studies/sampling/sampler.py"),
     "cold_load": (
+        "restoration/network/secure/",
+        "sim/engine/secure_dispatch.py",
+        "sim/engine/telemetry.py",
         "sim/studies/methods/replanning.py",
         "scenarios/studies/surprises.py",
         "sim/plots/power.py",
@@ -58,7 +61,7 @@ def test_the_roles_of_the_rules_fit_together():
     assert {rule.key for rule in checks.RULES} - {""} <= set(keys)
     of_no_rule = {Wait.NOTHING, Wait.GENERATION, Wait.SURGE, Wait.SCHEDULE, Wait.EARLIER_PIECE}
     named = {wait for rule in checks.RULES if rule.kind for wait in rule.waits}
-    assert named == set(Wait) - of_no_rule
+    assert named == set(Wait) - of_no_rule - {Wait.NETWORK}
     assert compiled.RULES[-1] is compiled.cold_load, "its part of a state varies in length"
 
 
@@ -78,6 +81,6 @@ def test_the_paths_in_the_manual_exist():
 
 
 def test_one_writer_moves_files_into_place():
-    writing = r"\.(?:write_bytes|write_text|rename)\(|open\(\"w|draft\.replace"
+    writing = r"\.(?:write_bytes|write_text|rename)\((?!index=)|open\(\"w|draft\.replace"
     writers = [path for path, text in SOURCE.items() if re.search(writing, text)]
     assert writers == ["scenarios/files/atomic.py"]

@@ -8,6 +8,8 @@ from restoration.network.secure.points import OperatingPoint
 from restoration.plans import Plan
 
 PASSES, NOT_CHECKED = "passes", "not checked"
+RELAXATION_LIMIT = "relaxation limit"
+"""`stopped_by` when all has been tried, and the network's relaxation proves no more."""
 PRO_RATA_NOTE = (
     "The units share the load pro rata, and no pickup waits for the network. Waiting or a "
     'redispatch may be cheaper: set dispatch = "secure" in [network].'

@@ -20,7 +20,7 @@ from sim.results.flows import NetworkRecord, Reading
 from sim.results.run import Result, Violation
 
 if TYPE_CHECKING:
-    from sim.engine.rules.secure_dispatch import SecureDispatch
+    from sim.engine.secure_dispatch import SecureDispatch
 
 BEFORE, AFTER = "before the fault", "the fault"
 

@@ -27,7 +27,7 @@ class Simulation:
         self.switching = next(rule for rule in self._rules if isinstance(rule, crews.Switching))
         self.secure_dispatch = None
         if scenario.is_secure:  # It brings in SciPy's solvers, so it is not among the `RULES`.
-            from sim.engine.rules.secure_dispatch import SecureDispatch
+            from sim.engine.secure_dispatch import SecureDispatch
 
             self.secure_dispatch = SecureDispatch(scenario, self.bus)
             self._rules.append(self.secure_dispatch)

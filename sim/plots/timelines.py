@@ -30,7 +30,7 @@ _MARKS = {
     Wait.BREAKER: ("P", style.VERMILION, "waited for its breaker"),
     Wait.SETTLING: ("D", style.PURPLE, "waited for settling"),
     Wait.STEP_LIMIT: ("v", style.BLUE, "waited for the step limit"),
-    Wait.NETWORK: ("h", style.BLUE, "waited for the network"),
+    Wait.NETWORK: ("d", style.VERMILION, "waited for the network"),
     Wait.SCHEDULE: (">", style.GREEN, "waited for its minute"),
     Wait.NOTHING: ("<", style.GREEN, "closed at once"),
     None: ("X", style.VERMILION, "unserved"),

@@ -4,7 +4,6 @@ import itertools
 import random
 import signal
 import threading
-from types import SimpleNamespace
 
 import pytest
 
@@ -12,18 +11,9 @@ import restoration
 import scenarios
 import sim
 from restoration import watch
-from restoration.solvers import compiled
 from restoration.solvers.timed import bounds, encoding, pricing
 from restoration.timing.rules import cold_load
 from tests.cases import linear, random_case
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    now = SimpleNamespace(seconds=0.0)
-    for module in watch, compiled:
-        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
-    return now
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,14 @@ def test_a_stored_network_still_has_the_same_flow(name, figures, tmp_path):
     assert scenarios.load(tmp_path / name) == scenario
 
 
+def test_a_stored_secure_dispatch_still_waits_for_the_tie(tmp_path):
+    """The tie brings 20 MW of the 30, and the unit beside the load ramps at 1 MW a minute."""
+    scenario = scenarios.load(STORED / "secure.toml")
+    assert sim.run(scenario).simulated_cost == pytest.approx(30 * 10 * 10, rel=1e-4)
+    scenarios.save(scenario, tmp_path / "again.toml")
+    assert scenarios.load(tmp_path / "again.toml") == scenario
+
+
 def test_names_that_now_look_like_marks_or_sums_stay_names_in_a_stored_workbook(tmp_path, recwarn):
     stored = scenarios.load(STORED / "odd-names.json")
     assert scenarios.load(STORED / "odd-names.xlsx") == stored

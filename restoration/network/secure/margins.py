@@ -37,13 +37,19 @@ class Margins:
         high, now = np.append(full, np.append(*highs) * of_buses), self._weighed(readings)
         self.low, self.high = now - _aim(now - low), now + _aim(high - now)
         is_real = np.concatenate([full > 0, ~self.can_return, np.zeros(len(size), bool)])
-        self.is_real = is_real | (now < self.low) | (now > self.high)
+        self._is_real = is_real | (now < self.low) | (now > self.high)
         """The other limits only mark where a bus changes between holding its voltage and not."""
 
     def beyond(self, readings: Phasors) -> tuple[Floats, Floats]:
         """How far each reading is above its upper limit, and below its lower."""
         weighed = self._weighed(readings)
         return weighed - self.high, self.low - weighed
+
+    def excess(self, beyond: Floats) -> float:
+        """As a `Trial` counts it: a branch by its worse end."""
+        real = np.maximum(beyond - 2 * MARGIN_PERCENT, 0) * self._is_real
+        ends = real[: self._ends].reshape(2, -1)
+        return float(ends.max(axis=0).sum() + real[self._ends :].sum())
 
     def _weighed(self, readings: Phasors) -> Floats:
         sizes = np.append(abs(readings[: self._ends]), readings[self._ends :].real)

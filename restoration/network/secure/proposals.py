@@ -86,7 +86,7 @@ class Model:
             readings = self._slopes.readings + moved + step[-1] * self._own_drift
             over, under = self._margins.beyond(readings)
             beyond = np.maximum(over, under)
-            excess = float(np.maximum(beyond - 2 * MARGIN_PERCENT, 0) @ self._margins.is_real)
+            excess = self._margins.excess(beyond)
             excess += max(abs(float(self._balance @ step) - self._imbalance) - 1e-6, 0)
             is_obeyed = np.where(over > under, self._over, self._under)[self.watched]
             beyond[self.watched[is_obeyed]] = 0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -79,6 +79,13 @@ class Window:
         """The least and the most MW of each unit; 0 for one that is not on line."""
         most = np.minimum(self.most_mw + self.rise * (minute - self.begin), self.top_mw)
         return self.lowest.at(minute) * self.online, np.maximum(most, self.most_mw) * self.online
+
+    def only(self, minute: float) -> "Window":
+        """One instant of it."""
+        demand, most = self.demand(minute), self.range_at(minute)[1]
+        return replace(
+            self, begin=minute, until=minute, most_mw=most, demand=lambda _: demand, surging_min=0.0
+        )
 
     def draws_at(self, minute: float, mw: float) -> bool:
         """Whether the whole demand is that much then."""

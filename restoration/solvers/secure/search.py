@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from restoration.errors import NoPlanError
+from restoration.network.plans import RELAXATION_LIMIT
 from restoration.network.secure.clock import Fleet
 from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
 from restoration.plans import Rule, Wait
@@ -45,7 +46,7 @@ TRIFLE = 2e-6
 class SecureSearch(Search):
     """Every order that is offered has a dispatch for each of its pickups."""
 
-    last_limit = "relaxation limit"
+    last_limit = RELAXATION_LIMIT
 
     def __init__(
         self,
@@ -76,7 +77,8 @@ class SecureSearch(Search):
         if not self.order and self.bound < math.inf:
             with overtime():
                 for _ in self._first_orders():
-                    pass
+                    if self.order:
+                        break
         if self.order:
             return self.order
         raise NoPlanError(self._failure(stopped_by))
@@ -142,9 +144,8 @@ class SecureSearch(Search):
         return self._free_is_better() or not (self._free_ended or narrow)
 
     def _is_free_loose(self) -> bool:
-        cost, bound = (
-            math.fsum(side) for side in zip(*[(s.cost, s.bound) for s in self._free], strict=True)
-        )
+        cost = sum([search.cost for search in self._free])
+        bound = sum([search.bound for search in self._free])
         return self.limits.gap_of(cost, bound) > WORTH_RELAXING
 
     def _free_is_better(self) -> bool:

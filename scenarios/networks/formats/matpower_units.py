@@ -12,6 +12,7 @@ import numpy as np
 
 from scenarios.networks.case import Case, Unit, distinct, rounded
 from scenarios.networks.formats.arithmetic import COLUMN
+from scenarios.networks.formats.equivalents import add_demand
 from scenarios.networks.formats.matpower_codes import technology
 from scenarios.networks.formats.matpower_tables import PV, SLACK, Fields, Row, bus_name, texts
 from scenarios.networks.formats.mfiles import DC_LINES_ON
@@ -48,7 +49,7 @@ def add_units(
     for bus, mva in loads:
         if mva.real > 0:
             case.sheddable[bus] = case.sheddable.get(bus, 0) + mva
-    _add_demand(case, [*loads, *(end for row in links for end in _ends(row))])
+    add_demand(case, [*loads, *(end for row in links for end in _ends(row))])
     _choose_slack(case, live)
     case.units += terminals
     for unit, name in zip(case.units, distinct([u.name for u in case.units]), strict=True):
@@ -128,14 +129,6 @@ def _terminals(row: Row) -> Iterator[Unit]:
         bus, (least, most) = bus_name(row[end]), row[11 + 2 * end : 13 + 2 * end]
         unit = Unit(f"DC {_link_name(row)} at {bus}", bus, 0.0, 0.0, voltage_pu=row[7 + end])
         yield replace(unit, min_mvar=_limit(least), max_mvar=_limit(most), technology="static")
-
-
-def _add_demand(case: Case, demand: Demand) -> None:
-    buses = {bus.name: bus for bus in case.network.buses}
-    for name, mva in demand:
-        bus = buses[name]
-        buses[name] = replace(bus, mw=rounded(bus.mw + mva.real), mvar=rounded(bus.mvar + mva.imag))
-    case.network = replace(case.network, buses=tuple(buses.values()))
 
 
 def _choose_slack(case: Case, live: Mapping[float, Row]) -> None:

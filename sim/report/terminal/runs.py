@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from restoration import Plan, Scenario, Step
-from restoration.network.plans import PRO_RATA_NOTE, NetworkPlan
+from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan
 from sim.report.terminal.console import MOST_ROWS, say, table
 from sim.report.wording import appraisals
 from sim.report.wording.formats import counted, percent
@@ -41,6 +41,8 @@ def proof(plan: Plan) -> str:
     nodes = counted(plan.nodes, "node")
     figures = f"bound {money(plan.bound)}, gap {plan.gap:.4%}, {nodes}, {plan.seconds:.3f} s"
     ending = "" if plan.status == "optimal" else f", stopped by the {plan.stopped_by}"
+    if plan.stopped_by == RELAXATION_LIMIT:
+        ending = ", with nothing left to try"
     return f"{plan.status} by {plan.method}{ending} ({figures})"
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from restoration.network.plans import PASSES
+from restoration.network.plans import PASSES, RELAXATION_LIMIT
 from sim.report.wording import appraisals
 from sim.report.wording.formats import counted, percent
 from sim.results.appraisal import Appraisal
@@ -49,9 +49,11 @@ def _proof(result: Result, label: str) -> str:
     if result.network and not result.network.is_secure:
         among += " with the load shared pro rata"
     if plan.status != "optimal":
+        why = f"the search stopped at the {plan.stopped_by}; "
         return (
-            f"The order is not proved to be the cheapest{among} (the search stopped at the "
-            f"{plan.stopped_by}; none can be more than {percent(plan.gap)} cheaper)"
+            f"The order is not proved to be the cheapest{among} "
+            f"({why * (plan.stopped_by != RELAXATION_LIMIT)}"
+            f"none can be more than {percent(plan.gap)} cheaper)"
         )
     within = f" (to within {percent(plan.gap)})" * (plan.gap > 1e-9)
     return f"The order is proved to be the cheapest{among}{within}"

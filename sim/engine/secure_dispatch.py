@@ -37,7 +37,7 @@ class _Holdup(NamedTuple):
     since: float
     until: float
     obstacle: Callable[[], Found | Breach]
-    """Searches again at `since` alone, to name what was in the way."""
+    """Searches again at the minute that was asked for alone, to name what was in the way."""
 
 
 class _Look(NamedTuple):
@@ -89,7 +89,8 @@ class SecureDispatch(Check):
         found = self._found(task, window)
         minute = found.minute if isinstance(found, Found) else math.inf
         if minute > now + MINUTE_TOLERANCE:
-            again = partial(self.redispatch.earliest, self._window(task, now, True), self._last)
+            asked = window.only(min(max(task.not_before, now), minute, window.end))
+            again = partial(self.redispatch.earliest, asked, self._last)
             looks = self._holdups.setdefault(place, [])
             looks.append(_Holdup(now, minute, again if isinstance(found, Found) else lambda: found))
         return _hold(found.point.wait if isinstance(found, Found) else Wait.NETWORK, minute, now)
@@ -102,9 +103,9 @@ class SecureDispatch(Check):
             self.points.append(self.planned[len(self.points)])
         self._look = None
 
-    def _window(self, task: Task, now: float, instant: bool = False) -> Window:
+    def _window(self, task: Task, now: float) -> Window:
         telemetry, states, load = self._telemetry, self.redispatch.states, task.load
-        surging = bool(telemetry.surges or load.cold_load) and not instant
+        surging = bool(telemetry.surges or load.cold_load)
 
         def at(minute: float) -> Phasors:
             drawn = telemetry.drawn_mw(minute)
@@ -114,7 +115,7 @@ class SecureDispatch(Check):
         horizon, present = self.scenario.horizon_min, at(now)
         return Window(
             now,
-            now if instant else math.inf if horizon is None else max(horizon, now),
+            math.inf if horizon is None else max(horizon, now),
             telemetry.online.copy(),
             self._first_mw + telemetry.ramped_mw(now),
             telemetry.rates,
