@@ -1,135 +1,135 @@
-"""RTS-GMLC without its two largest units: the time of a run, and what the plan saves.
+"""What a secure dispatch costs and takes on public cases, and what it saves on RTS-GMLC.
 
-The peer is pandapower, which solves the state after each pickup of the same plan and no more.
+The peer is pandapower. It gets the scenario and the dispatch, solves the flow after each pickup
+and no more, and names whatever is outside a limit or out of balance.
 
-Run from the repository's root: python benchmarks/network.py [RTS_GMLC.m]
-The case is RTS_Data/FormattedData/MATPOWER/RTS_GMLC.m in github.com/GridMod/RTS-GMLC (NREL).
+Run from the repository's root: python -m benchmarks.network FOLDER
+
+The folder, or one within it, holds rts-two-units.json and lattice.m if you have them, RTS_GMLC.m
+(github.com/GridMod/RTS-GMLC), and MATPOWER's cases. What is missing is passed over.
 """
 
-import math
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
-import pandapower as pp
 
 import restoration
 import scenarios
 import sim
-from restoration.network.rule import NetworkRule
+from restoration.network.secure.points import outputs_in
+from tests.dispatches import Peer
 
-USUAL_CASE = Path(__file__).parents[2] / "shared/data/rts-gmlc/RTS_GMLC.m"
+ROOT = Path(__file__).parents[1]
+CASES = (
+    ("rts-two-units.json", 0),
+    ("case57.m", 1),
+    ("case24_ieee_rts.m", 2),
+    ("case_ACTIVSg2000.m", 1),
+    ("case_ACTIVSg2000.m", 2),
+)
 SEEDS = range(5)
-NODES = 10_000
-KV = 100.0
-"""Every bus gets this voltage, so that on 100 MVA one per unit is 100 ohms."""
+NODES = 5_000
+CTRL_C_AFTER = 6
 
 
-def timed(function, *arguments):
+def timed(function, *arguments, **options):
     began = time.perf_counter()
-    return function(*arguments), time.perf_counter() - began
+    return function(*arguments, **options), time.perf_counter() - began
 
 
-def peer_net(scenario):
-    """The network in pandapower's elements, with one unit for all those on a bus."""
-    network, net = scenario.network, pp.create_empty_network(sn_mva=100)
-    assert network.base_mva == 100
-    at = {bus.name: pp.create_bus(net, KV) for bus in network.buses}
-    for bus in network.buses:
-        pp.create_load(net, at[bus.name], 0)
-        pp.create_shunt(net, at[bus.name], -bus.shunt_mvar, bus.shunt_mw)
-    for line in network.branches:
-        ends, r, x = (at[line.from_bus], at[line.to_bus]), 100 * line.r_pu, 100 * line.x_pu
-        if line.ratio == 1:
-            pp.create_line_from_parameters(net, *ends, 1, r, x, line.b_pu * 1e5 / math.pi, 1)
-        else:
-            rated = 100, KV * line.ratio, KV
-            pp.create_transformer_from_parameters(net, *ends, *rated, r, math.hypot(r, x), 0, 0)
-    for bus, volts in {unit.bus: unit.voltage_pu for unit in scenario.generators}.items():
-        pp.create_gen(net, at[bus], 0, volts, name=bus)
-    return net
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def peer_flows(scenario, steps):
-    """pandapower's seconds for the flows after the pickups, and its largest distance from ours."""
-    net, rule, units = peer_net(scenario), NetworkRule(scenario), scenario.generators
-    on_bus = np.array([[unit.bus == bus for unit in units] for bus in net.gen.name])
-    least, most = np.array([(unit.min_mvar, unit.max_mvar) for unit in units]).T
-    back, seconds, distance = {}, 0.0, 0.0
-    for step in steps:
-        back[step.load] = step.mw
-        point = rule.operating_point(restoration.Closing(*step[:3], {}, back))
-        (demand, _, online), ours = point, rule.states.at(*point).flow
-        net.load["p_mw"], net.load["q_mvar"] = demand.real, demand.imag
-        net.gen["p_mw"], net.gen["in_service"] = on_bus @ ours.output_mw, on_bus @ online
-        net.gen["min_q_mvar"] = on_bus @ (least * online)
-        net.gen["max_q_mvar"] = on_bus @ (most * online)
-        # pandapower never limits its slack, so that is the unit furthest from its limit.
-        room = net.gen.max_q_mvar - abs(ours.holding_mvar[net.gen.bus])
-        net.gen["slack"] = net.gen.index == room.idxmax()
-        seconds += timed(lambda: pp.runpp(net, enforce_q_lims=True, numba=False))[1]
-        distance = abs(net.res_bus.vm_pu.to_numpy() - abs(ours.voltage)).max(initial=distance)
-    return seconds, distance
+def heading(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
 
 
-def speed(case):
-    made, importing = timed(scenarios.import_case, case, "largest:2")
-    sim.run(made.scenario)  # Compiles the kernels, if they are not cached.
-    result, running = timed(sim.run, made.scenario)
-    assert result.consistent
-    peer, distance = peer_flows(made.scenario, result.steps)
+def pandapowers_faults(result):
+    network = result.network
+    rows = [output._asdict() for output in outputs_in(network.dispatch)]
+    inherited = [breach.element for breach in (*network.before_fault, *network.after_fault)]
+    peer = Peer(scenarios.to_dict(result.scenario))
+    return timed(list, peer.faults([step[:3] for step in result.steps], rows, inherited))
+
+
+def case_row(path, trips):
+    if trips:
+        made, importing = timed(scenarios.import_case, path, f"largest:{trips}")
+    scenario, firsts = made.scenario if trips else scenarios.load(path), []
+    free = restoration.plan(scenario, ignore_network=True)  # Compiles the kernels too.
+    plan, planning = timed(restoration.plan, scenario, progress=firsts.append)
+    first = next((p.seconds for p in firsts if p.best < float("inf")), planning)
+    result = sim.run(scenario, plan)
+    faults, peer = pandapowers_faults(result)
+    assert result.consistent and not faults, faults
+    row(
+        f"`{path.stem}`" + f", {trips} tripped" * bool(trips),
+        len(plan.steps),
+        f"{importing:.1f}" if trips else "",
+        f"{plan.cost / free.cost:.4f}",
+        f"{100 * plan.gap:.2f} %",
+        f"{first:.1f}",
+        f"{planning:.1f}",
+        f"{planning / peer:.1f}",
+    )
+
+
+def limits(path):
+    heading("`lattice.m`", "whole command, s", "it says")
     with tempfile.TemporaryDirectory() as folder:
-        made.save(Path(folder, "rts.toml"))
-        command = [sys.executable, Path(__file__).parents[1] / "run_sim.py", "run", "rts.toml"]
-        whole = timed(lambda: subprocess.run(command, cwd=folder, capture_output=True, check=True))
-    print("| task | seconds | times pandapower's flows |\n|---|---|---|")
-    for task, seconds in (
-        (f"pandapower {pp.__version__}: a flow after each of {len(result.steps)} pickups", peer),
-        ("import the case", importing),
-        (f"plan ({result.plan.power_flows} flows), simulate, and check each pickup", running),
-        ("`relight run`, from start-up to plots and report", whole[1]),
-    ):
-        print(f"| {task} | {seconds:.2f} | {seconds / peer:.2f} |")
-    print(f"\nAfter any pickup the two differ by at most {distance:.1e} p.u. at a bus.\n")
+        scenarios.import_case(path, "largest:1", feeder_mw=8).save(file := Path(folder, "l.toml"))
+        for seconds in (2, 10, 60):
+            command = [sys.executable, ROOT / "run_sim.py", "plan", file, f"--time-limit={seconds}"]
+            began, piped = time.perf_counter(), {"stdout": -1, "stderr": -2, "text": True}
+            with subprocess.Popen(command, **piped) as process:
+                if seconds == 60:
+                    time.sleep(CTRL_C_AFTER)
+                    process.send_signal(signal.SIGINT)
+                lines = process.communicate()[0].splitlines()
+            said = next((line for line in lines if line.startswith(("error", "Plan:"))), lines[-1])
+            limit = f"Ctrl-C after {CTRL_C_AFTER} s" if seconds == 60 else f"a limit of {seconds} s"
+            row(limit, f"{time.perf_counter() - began:.1f}", said)
 
 
 def saving_row(label, scenario):
     best = sim.run(scenario, time_limit=None, node_limit=NODES)
-    appraisal = sim.appraise(best)
-    by_size = sorted(scenario.loads, key=lambda load: load.mw)
-    smallest = sim.run(scenario, [restoration.Row(load.name) for load in by_size])
-    assert best.consistent
-    cells = [label, len(scenario.loads), f"{best.steps[-1].minute:.0f}"]
-    cells += [f"{best.simulated_cost / 1e6:.2f}", f"{100 * best.plan.gap:.2f} %"]
-    cells.append(f"`{appraisal.saving_over}`")
-    for other in (appraisal.baseline, smallest):
-        saved = 1 - best.simulated_cost / other.simulated_cost
-        cells.append(f"{100 * saved:.1f} %" + " (breaks a limit)" * (not other.consistent))
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def savings(case):
-    print("| import | feeders | all back, minute | million USD | gap ", end="")
-    print("| cheaper baseline | saving over it | over smallest first |\n" + "|---" * 8 + "|")
-    drawn = [scenarios.import_case(case, "largest:2", seed=seed).scenario for seed in SEEDS]
-    for seed, scenario in zip(SEEDS, drawn, strict=True):
-        saving_row(f"`--seed {seed}`", scenario)
-    free = tuple(replace(unit, ramp_curve=()) for unit in drawn[0].generators)
-    saving_row("seed 0, no network, no caps", replace(drawn[0], generators=free, network=None))
+    ranked, fixed = (sim.run(scenario, method=m, time_limit=None) for m in ("ranked", "fixed"))
+    free = restoration.plan(scenario, ignore_network=True)
+    assert best.consistent and ranked.consistent and fixed.consistent
+    savings = (1 - best.simulated_cost / other.simulated_cost for other in (ranked, fixed))
+    row(
+        label,
+        f"{best.simulated_cost / 1e6:.2f}",
+        f"{free.cost / 1e6:.2f}",
+        f"{100 * best.plan.gap:.2f} %",
+        *(f"{100 * saving:.1f} %" for saving in savings),
+    )
 
 
 def main():
-    case = Path(sys.argv[1]) if sys.argv[1:] else USUAL_CASE
-    if not case.is_file():
-        sys.exit(f"{case} is missing.\n\n{__doc__}")
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
     warnings.simplefilter("ignore")
-    speed(case)
-    savings(case)
+    files = {path.name: path for path in Path(sys.argv[1]).rglob("*.*")}
+    times = "first order, s", "search, s", "times pandapower's flows"
+    heading("case", "feeders", "import, s", "cost over that without the network", "gap", *times)
+    for name, trips in CASES:
+        if name in files:
+            case_row(files[name], trips)
+    if "lattice.m" in files:
+        limits(files["lattice.m"])
+    if case := files.get("RTS_GMLC.m"):
+        heading("import", "million USD", "without the network", "gap", "over ranked", "over fixed")
+        for seed in SEEDS:
+            scenario = scenarios.import_case(case, "largest:2", seed=seed).scenario
+            saving_row(f"`--seed {seed}`", scenario)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from scenarios.tables.vocabulary import listed, vocabulary
 from tests.python_reference import python_reference
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = [DOCS / f"{name}.md" for name in ("files", "networks", "damage-functions", "vocabulary")]
+PAGES = [DOCS / f"{name}.md" for name in ("files", "cases", "damage-functions", "vocabulary")]
 MARKED = re.compile(r"^<!-- (\w+) -->\n(?:\|.*\n)*", re.MULTILINE)
 
 

@@ -258,7 +258,7 @@ for line in ("import valley.m --trip G2", "run valley.toml --no-plots", "import 
     ],
 )
 def test_matpowers_cases_import_and_run(name, earlier, within_pu):
-    made = scenarios.import_case(shared(f"data/matpower/{name}.m"), "largest:2", feeder_mw=60)
+    made = scenarios.import_case(shared(f"data/matpower/{name}.m"), "largest:2")
     assert [difference.pu < within_pu for difference in made.differences] == [True] * bool(
         within_pu
     )

@@ -57,10 +57,8 @@ def test_rts_gmlc_costs_little_more_than_without_its_network():
     inherited = [b.element for b in (*result.network.before_fault, *result.network.after_fault)]
     assert result.consistent
     assert list(Peer(data).faults([step[:3] for step in result.steps], rows, inherited)) == []
-    assert (
-        result.simulated_cost
-        <= 1.015 * restoration.plan(result.scenario, gap=0.001, ignore_network=True).bound
-    )
+    free = restoration.plan(result.scenario, gap=0.001, ignore_network=True)
+    assert result.simulated_cost <= 1.015 * free.bound
 
 
 def tampered(**changes):
