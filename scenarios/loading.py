@@ -14,7 +14,7 @@ from scenarios.assembly import Assembly
 from scenarios.bundled import locate
 from scenarios.checks import characters, money
 from scenarios.checks.moments import settle_moments
-from scenarios.checks.networks import network_obstacles
+from scenarios.checks.networks import high_minimums, network_obstacles
 from scenarios.checks.references import cross_check, oversize, twin_spellings
 from scenarios.errors import InputError, refusal
 from scenarios.names import name_from
@@ -125,10 +125,11 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     _refuse(parts, found)
     curves = dict(table)["costs"]
     doubts += [*money.rates(curves), *money.strays(document, curves)]
-    for path, cause in [*mended, *doubts, *twin_spellings(document)]:
+    scenario = build(table, default_name)
+    for path, cause in [*mended, *doubts, *twin_spellings(document), *high_minimums(scenario)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
-    return build(table, default_name)
+    return scenario
 
 
 def _refuse(parts: Assembly, found: list[Finding], even_if_none: bool = True) -> None:

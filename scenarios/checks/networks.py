@@ -10,6 +10,17 @@ IMBALANCE = 0.01
 """A shortfall of more than this share of the demand that stays on is not a rounding error."""
 
 
+def high_minimums(scenario: Scenario) -> Iterator[Finding]:
+    """Units whose `min_mw` cannot be meant."""
+    for place, unit in enumerate(scenario.generators):
+        if scenario.is_secure and unit.min_mw > unit.rated_mw:
+            yield (
+                ("generators", place, "min_mw"),
+                f"is above rated_mw ({unit.rated_mw:g}), so the unit is never taken below its "
+                "first output",
+            )
+
+
 def network_obstacles(scenario: Scenario, healthy: bool) -> Iterator[Finding]:
     """Islands, no unit that holds a voltage, and demand that nothing serves."""
     if scenario.network is None:

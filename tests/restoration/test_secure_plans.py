@@ -71,6 +71,11 @@ def test_a_running_unit_comes_down_no_faster_than_it_ramps_and_no_lower_than_its
         plan(exporting(min_mw=41))
 
 
+def test_a_minimum_above_the_rating_is_pointed_out():
+    with pytest.warns(scenarios.InputWarning, match=r"'west'\).min_mw: is above rated_mw \(60\)"):
+        scenarios.load(two_towns({"min_mw": 500}))
+
+
 @pytest.mark.parametrize(("band", "minute"), [(0.03, 30 / 4), (0.01, 50)])
 def test_a_set_point_moves_only_within_its_band(band, minute):
     """Alone, the west needs 1.015 p.u. to keep B at 0.95 under 30 MW and 30 Mvar."""

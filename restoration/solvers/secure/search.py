@@ -162,7 +162,7 @@ class SecureSearch(Search):
         play = self._player.play if self.order else self._player.play_in_time
         played = yield from play(wanted)
         self._keep(played, not self._wanted)
-        if self.order and self._free_nodes < FIRST_BOUND and self._is_free_loose():
+        if self._free_nodes < FIRST_BOUND and self._is_free_loose():
             yield from self._search_freely(FIRST_BOUND)
         relaxed = not self._wanted and not self._are_few and self._is_loose()
         if relaxed:
