@@ -14,7 +14,7 @@ from scenarios.assembly import Assembly
 from scenarios.bundled import locate
 from scenarios.checks import characters, money
 from scenarios.checks.moments import settle_moments
-from scenarios.checks.networks import high_minimums, network_obstacles
+from scenarios.checks.networks import dispatch_doubts, network_obstacles
 from scenarios.checks.references import cross_check, oversize, twin_spellings
 from scenarios.errors import InputError, refusal
 from scenarios.names import name_from
@@ -126,7 +126,7 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     curves = dict(table)["costs"]
     doubts += [*money.rates(curves), *money.strays(document, curves)]
     scenario = build(table, default_name)
-    for path, cause in [*mended, *doubts, *twin_spellings(document), *high_minimums(scenario)]:
+    for path, cause in [*mended, *doubts, *twin_spellings(document), *dispatch_doubts(scenario)]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     return scenario

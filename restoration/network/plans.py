@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from restoration.model import Scenario
 from restoration.network.limits import Breach
 from restoration.network.secure.points import OperatingPoint
 from restoration.plans import Plan
@@ -14,6 +15,12 @@ PRO_RATA_NOTE = (
     "The units share the load pro rata, and no pickup waits for the network. Waiting or a "
     'redispatch may be cheaper: set dispatch = "secure" in [network].'
 )
+
+
+def guessed_units(scenario: Scenario) -> tuple[str, ...]:
+    """The tripped units whose output before the fault the scenario does not give."""
+    tripped = (unit for unit in scenario.generators if unit.tripped)
+    return tuple(unit.name for unit in tripped if unit.before_mw is None and not unit.output_mw)
 
 
 @dataclass(frozen=True)

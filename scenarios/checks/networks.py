@@ -3,17 +3,27 @@
 import math
 from collections.abc import Iterator
 
-from restoration import Scenario
+from restoration import Generator, Scenario
 from scenarios.schema.findings import Finding
 
 IMBALANCE = 0.01
 """A shortfall of more than this share of the demand that stays on is not a rounding error."""
 
 
-def high_minimums(scenario: Scenario) -> Iterator[Finding]:
-    """Units whose `min_mw` cannot be meant."""
+def dispatch_doubts(scenario: Scenario) -> Iterator[Finding]:
+    """What a secure dispatch cannot take as it is written."""
+    if not scenario.is_secure or scenario.network is None:
+        return
+    holders, band = dict[str | None, Generator](), scenario.network.voltage_band_pu
     for place, unit in enumerate(scenario.generators):
-        if scenario.is_secure and unit.min_mw > unit.rated_mw:
+        first = holders.setdefault(unit.bus, unit) if unit.voltage_pu else unit
+        if abs((unit.voltage_pu or 0) - (first.voltage_pu or 0)) > 2 * band:
+            yield (
+                ("generators", place, "voltage_pu"),
+                f"is too far from that of {first.name!r} on the same bus for both to be within "
+                f"their bands, so {first.voltage_pu:g} holds while both are on line",
+            )
+        if unit.min_mw > unit.rated_mw:
             yield (
                 ("generators", place, "min_mw"),
                 f"is above rated_mw ({unit.rated_mw:g}), so the unit is never taken below its "

@@ -90,7 +90,8 @@ def _without(case: Case, off: Sequence[Row]) -> dict[str, Any]:
 
 
 def _description(case: Case, tripped: Sequence[Row], off: Sequence[Row], is_fault: bool) -> str:
-    load = f"{math.fsum(feeder.keys['mw'] for feeder in off):,.6g} MW on {len(off):,} feeders"
+    load = f"{math.fsum(feeder.keys['mw'] for feeder in off):,.6g} MW on {len(off):,} feeder"
+    load += "s" * (len(off) != 1)
     names = [unit.keys["name"] for unit in tripped]
     units = ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
     state = f"with {units or 'no unit'} tripped and {load} off"

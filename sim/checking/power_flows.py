@@ -7,21 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from restoration import Scenario
+from restoration import Scenario, Wait
 from restoration.network.limits import Breach
 from restoration.network.model import Network
+from restoration.network.plans import guessed_units
 from restoration.network.states import State, States
 from restoration.numeric import SYNCHRONISED_WITHIN_MIN
 from restoration.stages import announce
 from sim.checking.dispatches import Verifier, minutes_below_min
 from sim.engine.events import Event, Kind
 from sim.engine.telemetry import Telemetry
-from sim.results.flows import NetworkRecord, Reading
+from sim.results.flows import HeldUp, NetworkRecord, Reading
 from sim.results.run import Result, Violation
 
 if TYPE_CHECKING:
     from sim.engine.secure_dispatch import SecureDispatch
 
+MOST_HELD_UP, LONG_WAIT_MIN = 3, 1.0
 BEFORE, AFTER = "before the fault", "the fault"
 
 
@@ -56,10 +58,9 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     minutes = [reading.minute for reading in readings[2:]]
     below = minutes_below_min(scenario, joined, minutes, points)
     inherited = states.before.breaches, states.unaided
-    tripped = (unit for unit in scenario.generators if unit.tripped)
-    guessed = tuple(unit.name for unit in tripped if unit.before_mw is None and not unit.output_mw)
+    guessed, held = guessed_units(scenario), tuple(_held_up(result, secure) if secure else ())
     record = NetworkRecord(
-        tuple(readings), *inherited, tuple(breached), guessed, points, bool(secure), below
+        tuple(readings), *inherited, tuple(breached), guessed, points, bool(secure), below, held
     )
     result = replace(result, network=record)
     found = [*map(_violation, seen.values())]
@@ -72,6 +73,18 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     violations = (*result.violations, *found)
     verdict = f"The plan does not hold: {violations[0].message.removesuffix('.')}."
     return replace(result, consistent=False, verdict=verdict, violations=violations)
+
+
+def _held_up(result: Result, secure: "SecureDispatch") -> Iterator[HeldUp]:
+    """The longest waits for the network, with what was in the way when each began."""
+    waits = [
+        (math.inf if step.minute is None else step.minute - since, place, since)
+        for place, step in enumerate(result.steps)
+        if step.waited_for == Wait.NETWORK and (since := secure.held_since(place)) is not None
+    ]
+    for minutes, place, since in sorted(waits, reverse=True)[:MOST_HELD_UP]:
+        if minutes >= LONG_WAIT_MIN and (breach := secure.obstacle(place, since)):
+            yield HeldUp(result.steps[place].load, since, result.steps[place].minute, str(breach))
 
 
 def _pickups(scenario: Scenario, events: Sequence[Event]) -> Iterator[tuple[Event, Telemetry]]:

@@ -164,7 +164,7 @@ def _stranded(
     if obstacles and (breach := obstacles(place, sys.float_info.max)):
         message = (
             f"no dispatch was found for {step.load} at this place in the order, however long it "
-            f"waits: at best {breach}; it and all after it are charged up to the last change"
+            f"waits: at best {breach}; it and all after it are charged up to when that became clear"
         )
         return [Violation(breach.kind, step.load, None, message)]
     message = (

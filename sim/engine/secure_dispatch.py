@@ -79,20 +79,21 @@ class SecureDispatch(Check):
         found = [look for look in looks if look.since <= minute][-1].obstacle()
         return found if isinstance(found, Breach) else Breach("loading", "it only just fails")
 
+    def held_since(self, place: int) -> float | None:
+        """When the piece at that place first lacked only a dispatch, if it did."""
+        return next((look.since for look in self._holdups.get(place, ())), None)
+
     def holds(self, task: Task, now: float) -> Hold | None:
         window, place = self._window(task, now), len(self.points)
         if place < len(self.planned) and place not in self.spoiled:
             minute, fault = self._minute_of(self.planned[place], window)
             if not fault:
+                self._note(task, window, minute)
                 return _hold(self.planned[place].wait, minute, now)
             self.spoiled[place] = fault
         found = self._found(task, window)
         minute = found.minute if isinstance(found, Found) else math.inf
-        if minute > now + MINUTE_TOLERANCE:
-            asked = window.only(min(max(task.not_before, now), minute, window.end))
-            again = partial(self.redispatch.earliest, asked, self._last)
-            looks = self._holdups.setdefault(place, [])
-            looks.append(_Holdup(now, minute, again if isinstance(found, Found) else lambda: found))
+        self._note(task, window, minute, None if isinstance(found, Found) else found)
         return _hold(found.point.wait if isinstance(found, Found) else Wait.NETWORK, minute, now)
 
     def closed(self, task: Task, now: float) -> None:
@@ -102,6 +103,13 @@ class SecureDispatch(Check):
         else:
             self.points.append(self.planned[len(self.points)])
         self._look = None
+
+    def _note(self, task: Task, window: Window, until: float, miss: Breach | None = None) -> None:
+        if until > window.begin + MINUTE_TOLERANCE:
+            asked = window.only(min(max(task.not_before, window.begin), until, window.end))
+            again = partial(self.redispatch.earliest, asked, self._last)
+            looks = self._holdups.setdefault(len(self.points), [])
+            looks.append(_Holdup(window.begin, until, again if miss is None else lambda: miss))
 
     def _window(self, task: Task, now: float) -> Window:
         telemetry, states, load = self._telemetry, self.redispatch.states, task.load

@@ -41,6 +41,16 @@ class Redispatched(NamedTuple):
     """From its set point before a step."""
 
 
+class HeldUp(NamedTuple):
+    """A load that only the network kept off from one minute until another, or for good."""
+
+    load: str
+    since: float
+    until: float | None
+    obstacle: str
+    """The nearest miss when the wait began."""
+
+
 @dataclass(frozen=True)
 class NetworkRecord:
     """A reading before the fault, one just after it, and one after each pickup."""
@@ -59,6 +69,9 @@ class NetworkRecord:
     is_secure: bool = False
     below_min_mw: dict[str, float] = field(default_factory=dict, hash=False)
     """For each restarted unit, the minutes that it spent below `min_mw` up to the last pickup."""
+
+    held_up: tuple[HeldUp, ...] = ()
+    """The few longest waits for the network."""
 
     @property
     def pickups(self) -> tuple[Reading, ...]:
@@ -87,5 +100,6 @@ class NetworkRecord:
             "readings": [reading._asdict() for reading in self.readings],
             "redispatch": [row._asdict() for row in self.redispatch],
             "below_min_mw": self.below_min_mw,
+            "held_up": [row._asdict() for row in self.held_up],
             "notes": [PRO_RATA_NOTE] * (not self.is_secure),
         }

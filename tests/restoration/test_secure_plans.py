@@ -71,7 +71,9 @@ def test_a_running_unit_comes_down_no_faster_than_it_ramps_and_no_lower_than_its
         plan(exporting(min_mw=41))
 
 
-def test_a_minimum_above_the_rating_is_pointed_out():
+def test_a_minimum_above_the_rating_and_set_points_at_odds_are_pointed_out():
+    with pytest.warns(scenarios.InputWarning, match="too far from that of 'west' on the same bus"):
+        scenarios.load(two_towns(east={"bus": "A", "voltage_pu": 1.07}))
     with pytest.warns(scenarios.InputWarning, match=r"'west'\).min_mw: is above rated_mw \(60\)"):
         scenarios.load(two_towns({"min_mw": 500}))
 
@@ -87,6 +89,15 @@ def test_a_set_point_moves_only_within_its_band(band, minute):
     if minute < 50:
         needed = abs(0.95 + (0.3 - 0.3j) / 0.95 * 0.2j)
         assert found.dispatch[0].voltage_pu == pytest.approx([needed], abs=1e-3)
+
+
+def test_a_voltage_leaves_its_band_once_the_mvar_have_run_out_if_that_is_sooner():
+    """A tie that is rated in current carries 20 MW for each p.u., and the east cannot absorb."""
+    east = {"voltage_pu": 1.0, "min_mvar": 0, "max_mvar": 50}
+    data = two_towns({"voltage_pu": 1.02}, east, {"x_pu": 0.01})
+    found = plan(secure(data, rating_kind="current"))
+    assert found.dispatch[0].voltage_pu == pytest.approx((1.05, 1.05), abs=1e-4)
+    assert found.steps[0].minute == pytest.approx(30 - 20 * 1.05, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])

@@ -93,6 +93,7 @@ def test_an_old_overload_that_rests_on_a_guessed_dispatch_is_called_a_guess(cli)
     data = spur(2)
     assert "a guess" not in cli("run", data, "--no-plots").out
     del data["generators"][1]["before_mw"]
+    assert "give before_mw for east" in " ".join(cli("plan", data).out.split())
     assert "give before_mw for east" in " ".join(cli("run", data, "--no-plots").out.split())
 
 

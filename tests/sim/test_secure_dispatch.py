@@ -108,7 +108,15 @@ def test_the_report_says_who_was_moved_and_how_long_a_unit_was_below_its_minimum
     ran = cli("run", data, "--no-plots", "--out", "out")
     said, report = " ".join(ran.out.split()), Path("out/report.html").read_text("utf-8")
     assert "Moved for branch A-B: " in said and "east for 4.0 min" in said
+    assert "works waited 9.6 min for the network: from minute 7.4, at best branch A-B" in said
     assert "Who was moved" in report and "pro rata, and no pickup waits" not in said
+
+
+def test_a_load_that_the_network_keeps_off_is_told_why():
+    data = two_towns(east={"tripped": True, "restart_wait_min": 90}) | {"horizon_min": 60}
+    ((load, since, until, obstacle),) = sim.run(data).network.held_up
+    assert (load, since, until) == ("works", 7.5, None)
+    assert obstacle.startswith("branch A-B is loaded to 150.0 %")
 
 
 def test_a_result_folder_keeps_no_dispatch_of_an_earlier_run(cli):

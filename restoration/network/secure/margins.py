@@ -15,10 +15,13 @@ OVERSHOOT, MOST_OVERSHOOT_PERCENT = 0.02, 0.05
 class Margins:
     """The limits on the readings of `Sensitivities`, each times its `weight`: in per cent or so."""
 
-    def __init__(self, trials: Trials, flow: Flow, held: Flags, readings: Phasors) -> None:
+    def __init__(
+        self, trials: Trials, flow: Flow, held: Flags, let_go: Flags, readings: Phasors
+    ) -> None:
         envelope, (low_set, high_set), (least, most) = trials.envelope, trials.band, trials.reactive
         size, full = abs(flow.voltage), np.tile(envelope.full_percent, 2)
-        self.can_return = (flow.side != 0) & (size >= low_set) & (size <= high_set) & (most > least)
+        in_band = (size >= low_set) & (size <= high_set) & ~let_go
+        self.can_return = (flow.side != 0) & in_band & (most > least)
         """The buses at a reactive limit that a set point within the band would take off it."""
         low_pu = np.maximum(envelope.low_pu, low_set * self.can_return)
         high_pu = np.minimum(envelope.high_pu, np.where(self.can_return, high_set, np.inf))

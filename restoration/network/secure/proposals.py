@@ -40,14 +40,18 @@ class Proposal(NamedTuple):
 class Model:
     """Made once for a trial, and solved for any reach and any price of time."""
 
-    def __init__(self, trials: Trials, trial: Trial, watched: Ints) -> None:
-        """`watched` are the readings that mattered last time."""
-        self._trials, self._trial = trials, trial
-        grid, window, flow = trials.grid, trials.window, trial.flow
+    def __init__(self, trials: Trials, trial: Trial, watched: Ints, lets_go: bool) -> None:
+        """`watched` are the readings that mattered last time.
+
+        If it `lets_go`, the buses that are cornered count as being at their reactive limits.
+        """
+        grid, window, let_go = trials.grid, trials.window, trials.cornered(trial) * lets_go
+        flow = trial.flow._replace(side=np.where(let_go, let_go, trial.flow.side))
+        self._trials, self._trial = trials, trial._replace(flow=flow)
         self._size, self._ends = grid.circuit.size, 2 * len(flow.loading_percent)
         self._held = (trial.setting.set_pu > 0) & (flow.side == 0)
         self._slopes = Sensitivities(grid, flow, self._held, window.online)
-        self._margins = Margins(trials, flow, self._held, self._slopes.readings)
+        self._margins = Margins(trials, flow, self._held, let_go != 0, self._slopes.readings)
         least, most = window.range_at(window.end)
         self._units = np.flatnonzero(most > least)
         self._buses = np.flatnonzero(self._held | self._margins.can_return)

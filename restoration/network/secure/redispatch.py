@@ -124,11 +124,15 @@ class _Search:
 
     def hasten(self, best: Trial) -> Trial:
         """From a trial that passes to the soonest that can be reached from it."""
+        best = self._descend(best, False)
+        return self._descend(best, True) if self._trials.cornered(best).any() else best
+
+    def _descend(self, best: Trial, lets_go: bool) -> Trial:
         model, reach, begin = None, 1.0, self._trials.window.begin
         for _ in range(MOST_GAINS):
             if best.minute <= begin + self._tolerance or reach < LEAST_REACH:
                 break
-            if (model := model or self._model(best)) is None:
+            if (model := model or self._model(best, lets_go)) is None:
                 break
             proposal = model.propose(reach, self._minute_price)
             self.watched = model.watched
@@ -142,8 +146,8 @@ class _Search:
             reach = min(1.0, reach * (1.5 if gained > 0.75 * hoped else 0.5 if gained > 0 else 0.2))
         return best
 
-    def _model(self, trial: Trial) -> Model | None:
+    def _model(self, trial: Trial, lets_go: bool = False) -> Model | None:
         try:
-            return Model(self._trials, trial, self.watched)
+            return Model(self._trials, trial, self.watched, lets_go)
         except RuntimeError:  # The Jacobian is singular: the flow is at the edge of collapse.
             return None

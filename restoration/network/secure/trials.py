@@ -17,6 +17,7 @@ SLACK_MW = 1e-5
 """An output that is this near to a unit's range is put on its edge."""
 PERCENT_PER_PU = 1000
 """0.001 p.u. outside a voltage limit counts as much as 1 % of overload."""
+CORNER_PU = 1e-4
 LATER_MIN = 10.0 ** np.arange(-4, 4)
 
 
@@ -93,6 +94,17 @@ class Trials:
         return Trial(
             Setting(float(minute), output, set_pu), flow, demand, float(excess) + self._excess(flow)
         )
+
+    def cornered(self, trial: Trial) -> Ints:
+        """As `Flow.side`, the buses at the edge of their band whose Mvar have just run out too.
+
+        From there a voltage may leave the band, which no small change of a set point shows.
+        """
+        (low, high), (least, most) = self.band, self.reactive
+        size, mvar, near = abs(trial.flow.voltage), trial.flow.holding_mvar, 1e-3 * self.unit_mw
+        sagging = (size >= low) & (size <= low + CORNER_PU) & (mvar >= most - near)
+        rising = (size <= high) & (size >= high - CORNER_PU) & (mvar <= least + near)
+        return np.asarray((high > 0) * (1 * sagging - 1 * rising), np.int64)
 
     def _flow(
         self, setting: Setting, demand: Phasors, guess: Phasors | None, side: Ints | None

@@ -68,7 +68,7 @@ class SecureSearch(Search):
         self._polished: list[int] = []
         self.best = Played()
         """The best order, or else the longest start of one."""
-        self._is_fresh = True
+        self._is_fresh, self._has_listed = True, False
         self.work = self._work()
 
     def result(self, stopped_by: str) -> list[int]:
@@ -166,6 +166,8 @@ class SecureSearch(Search):
             yield from self._search_freely(FIRST_BOUND)
         relaxed = not self._wanted and not self._are_few and self._is_loose()
         if relaxed:
+            if self.limits.gap_of(self.cost, self.bound) > CLOSE_ENOUGH:
+                yield from self._listed()
             yield from self._relaxed(wanted)
         held = played.obstacle or any(step.waited_for == Wait.NETWORK for step in played.steps)
         if held and not (relaxed and self.limits.gap_of(self.cost, self.bound) < CLOSE_ENOUGH):
@@ -210,7 +212,9 @@ class SecureSearch(Search):
 
     def _listed(self) -> Work:
         """The baselines, if they might be cheaper."""
-        problem, fixed = self._problem, fixed_order(self._problem)
+        if self._has_listed:
+            return
+        problem, fixed, self._has_listed = self._problem, fixed_order(self._problem), True
         plain = [step for step, _ in ranked_steps(problem, lambda: False)]
         if total_cost(schedule(problem, fixed)) - self._gained < self.cost:
             self._keep((yield from self._player.play(fixed)))
@@ -241,6 +245,8 @@ class SecureSearch(Search):
         if not self.best.obstacle:
             return f"{verdict}: {count} had a dispatch by then, and none had been refused one"
         remedy = "set horizon_min to plan for the load that can come back"
+        if self.bound < math.inf and stopped_by not in ("done", self.last_limit):
+            remedy = "another order may pass, so let the search run for longer"
         return f"{verdict}: the longest start has {count}; {self.best.obstacle}; {remedy}"
 
 

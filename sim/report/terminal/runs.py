@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from restoration import Plan, Scenario, Step
-from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan
+from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan, guessed_units
 from sim.report.terminal.console import MOST_ROWS, say, table
 from sim.report.wording import appraisals
 from sim.report.wording.formats import counted, percent
@@ -53,7 +53,8 @@ def show_plan(scenario: Scenario, plan: Plan) -> None:
     say(f"Plan: {proof(plan)}")
     if isinstance(plan, NetworkPlan):
         say(f"Network: {plan.network_verdict}")
-        for sentence in (*inherited(plan.before_fault, plan.after_fault), *plan.notes):
+        old = inherited(plan.before_fault, plan.after_fault, guessed_units(scenario))
+        for sentence in (*old, *plan.notes):
             say(sentence)
 
 
@@ -79,7 +80,7 @@ def show_comparison(appraisal: Appraisal) -> None:
         if not result.consistent:
             say(f"{label.capitalize()}. {result.verdict}")
     if record := appraisal.result.network:
-        for sentence in inherited(record.before_fault, record.after_fault):
+        for sentence in inherited(record.before_fault, record.after_fault, record.guessed):
             say(sentence)
         if not record.is_secure:
             say(PRO_RATA_NOTE)
@@ -115,9 +116,9 @@ def _saving(appraisal: Appraisal) -> list[str]:
     if appraisals.is_its_own_baseline(appraisal):
         return []
     share = appraisal.saving or 0.0
-    if share < 0:
+    if share < -1e-6:  # Two searches for a dispatch differ by that much.
         return [f"none; it costs {appraisals.against(appraisal)}"]
-    return [f"{percent(share)} over {appraisals.over(appraisal)}"]
+    return [f"{percent(max(share, 0.0))} over {appraisals.over(appraisal)}"]
 
 
 def _headed(heading: str, lines: Iterable[str]) -> None:

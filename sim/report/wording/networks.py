@@ -31,15 +31,14 @@ def findings(record: NetworkRecord) -> Iterator[str]:
         if (beyond := max(reading.beyond_ramp_mw or 0.0 for reading in solved)) >= 0.005:
             yield f"Losses take up to {beyond:,.2f} MW more than the units have ramped to."
     yield from _dispatch(record) if record.is_secure else [PRO_RATA_NOTE]
-    yield from inherited(record.before_fault, record.after_fault)
-    if record.before_fault and record.guessed:
-        yield (
-            "The state before the fault is a guess, and may excuse a real violation; give "
-            f"before_mw for {listing(record.guessed)}."
-        )
+    yield from inherited(record.before_fault, record.after_fault, record.guessed)
 
 
 def _dispatch(record: NetworkRecord) -> Iterator[str]:
+    for load, since, until, obstacle in record.held_up:
+        fate = "stays off" if until is None else f"waited {until - since:,.1f} min"
+        miss = obstacle.removesuffix(".")
+        yield f"{load} {fate} for the network: from minute {since:,.1f}, at best {miss}."
     by_limit: dict[str, list[Redispatched]] = {}
     for row in record.redispatch:
         by_limit.setdefault(row.limit, []).append(row)
@@ -51,7 +50,7 @@ def _dispatch(record: NetworkRecord) -> Iterator[str]:
         yield f"Units were also moved for {listing(list(by_limit)[MOST_LIMITS:])}."
     if for_losses:
         yield f"To lessen the losses, {counted(len(for_losses), 'unit')} moved output or set point."
-    if record.dispatch and not by_limit:
+    if record.dispatch and not by_limit and not record.held_up:
         yield "No unit had to be moved for a limit."
     if below := [
         f"{name} for {t:,.1f} min" for name, t in record.below_min_mw.items() if t >= 0.05
@@ -64,12 +63,19 @@ def _move(row: Redispatched) -> str:
     return f"{row.unit} by up to {by if row.mw else f'{row.voltage_pu:+.3f} p.u.'}"
 
 
-def inherited(before_fault: Sequence[Breach], after_fault: Sequence[Breach]) -> Iterator[str]:
+def inherited(
+    before_fault: Sequence[Breach], after_fault: Sequence[Breach], guessed: Sequence[str] = ()
+) -> Iterator[str]:
     """What is outside its limits through no fault of a plan."""
     if before_fault:
         yield f"There before the fault: {_listed(before_fault)}"
     if after_fault:
         yield f"Caused by the fault, even without any pickup: {_listed(after_fault)}"
+    if before_fault and guessed:
+        yield (
+            "The state before the fault is a guess, and may excuse a real violation; give "
+            f"before_mw for {listing(guessed)}."
+        )
 
 
 def _listed(breaches: Sequence[Breach]) -> str:
