@@ -106,15 +106,11 @@ def test_bad_options_are_refused(options):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 def test_ctrl_c_returns_the_best_order_so_far():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        plan = restoration.plan(
-            scenarios.load("nara-1"),
-            "little",
-            progress=lambda _: signal.raise_signal(signal.SIGINT),
-        )
-    finally:
-        signal.signal(signal.SIGINT, before)
+    plan = restoration.plan(
+        scenarios.load("nara-1"),
+        "little",
+        progress=lambda _: signal.raise_signal(signal.SIGINT),
+    )
     assert (plan.status, plan.stopped_by, len(plan.steps)) == ("feasible", "interrupt", 28)
     assert plan.bound < 3688.597 < plan.cost + 1e-3
 

@@ -217,10 +217,6 @@ def test_ctrl_c_before_any_order_has_passed_says_so(clock, monkeypatch):
             signal.raise_signal(signal.SIGINT)
 
     slowly(monkeypatch, second)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(NoPlanError, match="the interrupt came before any order passed"):
-            plan(congested(1, 30))
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(NoPlanError, match="the interrupt came before any order passed"):
+        plan(congested(1, 30))
     assert clock.seconds <= 5

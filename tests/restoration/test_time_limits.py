@@ -82,11 +82,7 @@ def test_ctrl_c_before_the_search_has_begun_still_gives_an_order(name, monkeypat
     monkeypatch.setattr(
         "restoration.planning.Problem", lambda *a: signal.raise_signal(signal.SIGINT) or problem(*a)
     )
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        plan = restoration.plan(scenarios.load(name))
-    finally:
-        signal.signal(signal.SIGINT, before)
+    plan = restoration.plan(scenarios.load(name))
     assert (plan.stopped_by, plan.nodes) == ("interrupt", 0) and plan.bound < plan.cost
 
 

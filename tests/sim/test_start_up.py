@@ -112,14 +112,10 @@ def test_a_search_still_gets_ctrl_c_and_the_caller_gets_its_handlers_back(cli, m
 
     plan, usual = restoration.plan, signal.default_int_handler
     monkeypatch.setattr(restoration, "plan", pressed)
-    before = signal.signal(signal.SIGINT, usual)
-    try:
-        hook = sys.unraisablehook
-        ran = cli("plan", "nara-1", "--method", "little", "--gap", 0, "--json")
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler is usual
-        assert sys.unraisablehook is hook
-    finally:
-        signal.signal(signal.SIGINT, before)
+    hook = sys.unraisablehook
+    ran = cli("plan", "nara-1", "--method", "little", "--gap", 0, "--json")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler is usual
+    assert sys.unraisablehook is hook
     assert (ran.status, ran.data["stopped_by"]) == (0, "interrupt")
 
 

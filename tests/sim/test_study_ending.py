@@ -94,9 +94,8 @@ def test_sigterm_leaves_no_worker_behind(tmp_path):
 
 @pytest.fixture
 def ctrl_c():
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield lambda: signal.raise_signal(signal.SIGINT)
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")

@@ -229,11 +229,10 @@ def test_a_sample_cut_short_in_its_search_is_not_stored(tmp_path, monkeypatch, m
             mishap()
         yield from assign(level)
 
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     with monkeypatch.context() as patch, pytest.raises(ending):
         patch.setattr(slots, "assign", troubled)
         sim.study("nara-1-study", samples=12, workers=1, out=tmp_path, plots=False)
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert 0 < sim.open_study(tmp_path).samples < 6
     resumed = sim.study("nara-1-study", samples=12, workers=1, out=tmp_path, plots=False)
     assert resumed.to_dict() == sim.study("nara-1-study", samples=12, workers=1).to_dict()
