@@ -201,6 +201,18 @@ def test_an_edited_file_is_replaced_only_by_force(cli, case):
     assert tomllib.loads(Path("valley.toml").read_text())["network"]["buses"]
 
 
+def test_planning_an_import_without_a_trip_says_that_nothing_has_tripped(cli, case):
+    assert cli("import", case).status == 0
+    data = tomllib.loads(Path("valley.toml").read_text())
+    for unit in data["generators"]:
+        unit["rated_mw"] = unit["output_mw"] + 1
+    said = cli("plan", data).err
+    assert "too little generation" in said and "No unit has tripped" in said
+    data["generators"][-1].update(tripped=True, output_mw=0)
+    said = cli("plan", data).err
+    assert "too little generation" in said and "No unit has tripped" not in said
+
+
 def test_an_import_without_a_trip_is_the_system_of_a_study(cli, case):
     assert cli("import", case).status == 0
     study = {"scenario": "valley.toml", "samples": 4, "faults": {"trip_count": 1}}

@@ -52,6 +52,11 @@ def obstacles(
             f"need {demand:.10g} MW, a shortfall of {demand - supply.mw[-1]:.6g} MW; add "
             "generation, or set horizon_min to leave load unserved"
         )
+        if scenario.network and not any(unit.tripped for unit in scenario.generators):
+            cause += (
+                ". No unit has tripped: if this is a network before any fault, import it with "
+                "--trip, or name it as the scenario of a study"
+            )
         found.append((("generators",), cause))
     if largest is None:
         largest = {load.name: scenario.piece_sizes(load)[0] for load in scenario.loads if rules}
