@@ -26,7 +26,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def as_at_a_terminal():
-    """A shell starts background jobs with Ctrl-C ignored, and Relight respects that."""
+    """Background jobs and their children inherit an ignored Ctrl-C, and Relight respects that."""
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, inherited)

@@ -84,7 +84,6 @@ def test_an_untested_numba_takes_the_public_way(tmp_path):
 def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
     code = """
 import signal, relight
-signal.signal(signal.SIGINT, signal.default_int_handler)
 def press(state):
     if state.compiling and not pressed:
         pressed.append(signal.raise_signal(signal.SIGINT))

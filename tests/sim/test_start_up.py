@@ -17,7 +17,6 @@ OPEN_PANDAPOWER = "from scenarios.networks.formats.pandapower_sources import qui
 PRELUDE = f"""
 import signal, sys
 sys.path.insert(0, {str(ROOT)!r})
-signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def press():
     signal.raise_signal(signal.SIGINT)
