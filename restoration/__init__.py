@@ -5,14 +5,16 @@ The names in `__all__` are the public interface; every other module is internal.
 
 from restoration.curves import Curve, Segment
 from restoration.errors import NoPlanError, PlanningError, RelightError
-from restoration.model import ColdLoad, Generator, Load, Scenario
+from restoration.model import ColdLoad, Crew, Generator, Load, Scenario, Trip
 from restoration.planning import METHODS, plan
-from restoration.plans import Closing, Plan, Progress, Row, Rule, Situation, Step, Wait
+from restoration.plans import Action, Closing, Plan, Progress, Row, Rule, Situation, Step, Wait
 
 __all__ = [
     "METHODS",
+    "Action",
     "Closing",
     "ColdLoad",
+    "Crew",
     "Curve",
     "Generator",
     "Load",
@@ -27,6 +29,7 @@ __all__ = [
     "Segment",
     "Situation",
     "Step",
+    "Trip",
     "Wait",
     "plan",
 ]

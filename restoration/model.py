@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from restoration.curves import Curve
 from restoration.network.model import SECURE, Network
-from restoration.numeric import mw_tolerance
+from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,26 @@ class ColdLoad:
 
 
 @dataclass(frozen=True)
+class Crew:
+    """A crew that begins somewhere, or late. Any other needs only its name on a load."""
+
+    name: str
+    site: str | None = None
+    """Where it stands at first. Without one, its first job takes no travel."""
+    ready_min: float = 0.0
+    """When it can set out."""
+
+
+@dataclass(frozen=True)
+class Trip:
+    """The time that a crew takes from one site to another, and back unless that is given too."""
+
+    from_site: str
+    to_site: str
+    minutes: float
+
+
+@dataclass(frozen=True)
 class Load:
     """A feeder or group of customers that is off."""
 
@@ -86,13 +106,29 @@ class Load:
     rank: float | None = None
     whole: bool = False
     switch_min: float = 0.0
-    crew: str | None = None
+    crew: str | tuple[str, ...] | None = None
+    """The crew that works its breaker, or several of which any one will do."""
     after: tuple[str, ...] = ()
     cold_load: ColdLoad | None = None
     bus: str | None = None
     mvar: float = 0.0
     customers: float | None = None
     """How many it serves. Only the reported figures depend on it."""
+    site: str | None = None
+    """Where its breaker is."""
+    due_min: float | None = None
+    """When all of it must be back."""
+
+    @property
+    def crews(self) -> tuple[str, ...]:
+        """The crews that may work its breaker, whether there are none, one or several."""
+        crew = self.crew
+        return () if crew is None else (crew,) if isinstance(crew, str) else crew
+
+    def is_late(self, minute: float | None) -> bool:
+        """Whether a piece that closes at `minute`, or never if None, misses the deadline."""
+        due = self.due_min
+        return due is not None and (minute is None or minute > due + MINUTE_TOLERANCE)
 
     def demand_mw(self, mw: float, minute: float) -> float:
         """What `mw` of this load draws at the moment when it closes at `minute`."""
@@ -129,6 +165,7 @@ class Scenario:
 
     name: str
     generators: tuple[Generator, ...]
+    """Without any, there is all the power that the loads need."""
     loads: tuple[Load, ...]
     costs: Mapping[str, Curve]
     currency: str = ""
@@ -146,6 +183,10 @@ class Scenario:
     """How long the method `ranked` waits for a piece that is higher on the list."""
     fault_at: str | None = None
     """The clock time of minute 0 in ISO 8601, with or without its date."""
+    reserve_fraction: float = 0.0
+    """Supply must cover this share more than the demand."""
+    crews: tuple[Crew, ...] = ()
+    travel: tuple[Trip, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.costs, _Curves):
@@ -155,6 +196,25 @@ class Scenario:
     def load_named(self) -> Mapping[str, Load]:
         """The loads by name."""
         return {load.name: load for load in self.loads}
+
+    @cached_property
+    def crew_named(self) -> Mapping[str, Crew]:
+        """Every crew by name: those of `crews`, then those that only the loads name."""
+        found = {crew.name: crew for crew in self.crews}
+        named = dict.fromkeys([name for load in self.loads for name in load.crews])
+        return found | {name: Crew(name) for name in named if name not in found}
+
+    @cached_property
+    def trips(self) -> Mapping[tuple[str, str], float]:
+        """The minutes of each (from, to) pair of sites that `travel` covers."""
+        back = {(trip.to_site, trip.from_site): trip.minutes for trip in self.travel}
+        return back | {(trip.from_site, trip.to_site): trip.minutes for trip in self.travel}
+
+    def travel_min(self, from_site: str | None, to_site: str | None) -> float:
+        """A trip's minutes. Within a site, or where either is unknown, it takes none."""
+        if from_site is None or to_site is None or from_site == to_site:
+            return 0.0
+        return self.trips[from_site, to_site]
 
     @property
     def is_secure(self) -> bool:

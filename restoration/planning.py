@@ -69,7 +69,8 @@ def plan(
     limits = Limits(gap, time_limit, node_limit, memory_mb, _negligible(scenario))
     watch = Watch(time_limit)
     with nullcontext() if method == "fixed" and not scenario.network else watching(watch):
-        problem = Problem(without_priority(scenario) if ignore_priority else scenario, situation)
+        levelled = without_priority(scenario) if ignore_priority else scenario
+        problem = Problem(levelled, situation, punctual=method == "bnb")
         _refuse_obstacles(problem)
         request = Request(problem, method, limits, watch, progress)
         if scenario.network is None or ignore_network:

@@ -1,10 +1,13 @@
 """What goes into the planners beside a scenario, and what comes out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from enum import StrEnum
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
+
+from restoration.model import Crew
 
 _NOTEBOOK_ROWS = 40
 
@@ -28,23 +31,55 @@ class Wait(StrEnum):
     """It is unserved because a piece ahead of it is."""
 
 
-class Step(NamedTuple):
-    """One piece of a plan. `minute` is None if the piece is unserved."""
+class _Crewed:
+    """A crew beside a tuple's fields and not among them, so that it unpacks as it always has."""
 
+    crew: str | None = None
+    """The crew that works the breaker, if there is one and it is known."""
+
+    def by(self, crew: str | None) -> Self:
+        """The same, with this crew."""
+        worked = copy(self)
+        worked.crew = crew
+        return worked
+
+
+class _Step(NamedTuple):
     load: str
     mw: float
     minute: float | None
     waited_for: Wait = Wait.NOTHING
     cost: float = 0.0
 
+
+class Step(_Crewed, _Step):
+    """One piece of a plan. `minute` is None if the piece is unserved."""
+
     def to_dict(self) -> dict[str, Any]:
         """The step as plain data."""
         return {**self._asdict(), "waited_for": self.waited_for.value}
 
 
-class Row(NamedTuple):
-    """One line of a plan that somebody wrote down."""
+class Action(NamedTuple):
+    """One thing that is done. Its `kind` is "pickup", and its `name` the load's."""
 
+    kind: str
+    name: str
+    mw: float
+    minute: float | None
+    crew: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The action as plain data."""
+        return self._asdict()
+
+
+def actions_of(steps: Iterable[Step]) -> tuple[Action, ...]:
+    """The pickups as actions."""
+    return tuple([Action("pickup", *step[:3], step.crew) for step in steps])
+
+
+class _Row(NamedTuple):
     load: str
     mw: float | None = None
     """None stands for all that is left of the load."""
@@ -52,6 +87,10 @@ class Row(NamedTuple):
     """None stands for as early as possible."""
     place: str = ""
     """Where the row came from, for messages."""
+
+
+class Row(_Crewed, _Row):
+    """One line of a plan that somebody wrote down. `Row(...).by(crew)` names its crew."""
 
 
 @dataclass(frozen=True)
@@ -71,10 +110,18 @@ class Plan:
     stopped_by: str = "done"
     """"done", "interrupt", or a limit: "time limit", "node limit", "memory limit", "precision
     limit", or "relaxation limit" if all was tried and a network's relaxation proves no more."""
+    late: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    """The loads that miss their deadline. Only "fixed" and "ranked" can have any."""
+
+    @property
+    def actions(self) -> tuple[Action, ...]:
+        """The whole order, with the crew of each action."""
+        return actions_of(self.steps)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""
-        return {**vars(self), "steps": [step.to_dict() for step in self.steps]}
+        steps, actions = [s.to_dict() for s in self.steps], [a.to_dict() for a in self.actions]
+        return {**vars(self), "steps": steps, "actions": actions, "late": list(self.late)}
 
     def table(self) -> dict[str, list[Any]]:
         """The steps as columns by name, for `pandas.DataFrame`."""
@@ -143,3 +190,8 @@ class Situation:
     another piece first; the crew's other operations begin at `minute`. For a load without one it
     is all its pieces, which by default began at `start_min`.
     """
+    assigned: Mapping[str, str] = field(default_factory=dict)
+    """For the loads in `ready` that have a choice of crews, the crew that is at work."""
+    crews: tuple[Crew, ...] = ()
+    """Where crews stand or are driving to, and when they can leave from there. By default each is
+    at the site of its last piece in `closed`, and free at `minute`."""

@@ -200,7 +200,7 @@ def _ahead_of(index: int, problem: Problem, kinds: Sequence[Sequence[int]]) -> i
     follows = problem.follows.get(load.name, ())
     return sum(
         1 << number
-        for number, (other, _, _) in enumerate(problem.pieces)
+        for number, (other, _, _, _) in enumerate(problem.pieces)
         if other.priority < load.priority
         or other.name in follows
         or (number in twins and number < index)

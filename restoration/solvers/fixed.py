@@ -52,7 +52,7 @@ def eligible(problem: Problem, left: Sequence[int]) -> list[int]:
     level = min((pieces[index].load.priority for index in left), default=0)
     firsts: dict[tuple[str, float], int] = {}
     for index in left:
-        load, mw, _ = pieces[index]
+        load, mw, _, _ = pieces[index]
         if load.priority == level and names.isdisjoint(problem.follows.get(load.name, ())):
             firsts.setdefault((load.name, mw), index)
     return list(firsts.values())

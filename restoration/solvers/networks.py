@@ -10,6 +10,7 @@ from restoration.solvers.choice import searches_for
 from restoration.solvers.search import reporter, run
 from restoration.solvers.solving import BASELINES, Request, concluded, solve
 from restoration.timing.clock import total_cost
+from restoration.timing.rules.deadlines import late_loads
 from restoration.watch import off_the_clock
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def securely(request: Request, rule: Rule | None) -> NetworkPlan:
     if method in BASELINES or not problem.pieces:
         steps, points = by_list(problem, fleet, method, watch)
         found = Plan("feasible", total_cost(steps), None, None, 0, watch.seconds, steps, method)
+        found = replace(found, late=late_loads(problem.scenario, steps))
         found = (
             found if method in BASELINES else replace(found, status="optimal", bound=0.0, gap=0.0)
         )

@@ -4,7 +4,7 @@ import heapq
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 
 from restoration.model import Load
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
@@ -51,8 +51,10 @@ class _List:
         self.head = 0
         """The first place with pieces left, which is always a candidate."""
         self._level_end = 0
-        self._queues: dict[Hashable, list[int]] = defaultdict(list)
-        """The allowed places of each crew, as a heap. A place without a crew has its own."""
+        self._of_crews: dict[str, list[int]] = defaultdict(list)
+        """The allowed places of each crew, as a heap."""
+        self._alone: dict[int, list[int]] = defaultdict(list)
+        """A place without a crew has a queue of its own."""
         self._blockers = [0] * len(runs)
         self._followers: dict[int, list[int]] = defaultdict(list)
         places = defaultdict(list)
@@ -64,23 +66,28 @@ class _List:
                     self._blockers[place] += 1
 
     def is_candidate(self, place: int) -> bool:
-        """Whether a place that is allowed has pieces left, and is the first of its crew."""
-        queue = self._queue(place)
-        return bool(queue) and queue[0] == place
+        """Whether a place that is allowed has pieces left, and is the first of one of its crews."""
+        return any(queue and queue[0] == place for queue in self._queues_of(place))
+
+    def firsts(self) -> list[int]:
+        """The candidate of each crew."""
+        return [place for queue in self._of_crews.values() for place in queue[:1]]
 
     def strike(self, place: int) -> list[int]:
         """Take a piece of a candidate off. Returns the places that may have become candidates."""
         self.left[place] -= 1
-        queue, freed = self._queue(place), []
+        queues, freed = self._queues_of(place), []
         if not self.left[place]:
-            heapq.heappop(queue)
+            for queue in queues:
+                while queue and not self.left[queue[0]]:
+                    heapq.heappop(queue)
             for follower in self._followers.get(place, ()):
                 self._blockers[follower] -= 1
                 if follower < self._level_end:
                     freed += self._allow(follower)
             while self.head < len(self.left) and not self.left[self.head]:
                 self.head += 1
-        return freed + self.open_level() + queue[:1]
+        return freed + self.open_level() + [first for queue in queues for first in queue[:1]]
 
     def open_level(self) -> list[int]:
         """If the level is done, allow the next one, and return its places that wait for none."""
@@ -95,24 +102,26 @@ class _List:
     def _allow(self, place: int) -> list[int]:
         if self._blockers[place]:
             return []
-        heapq.heappush(self._queue(place), place)
+        for queue in self._queues_of(place):
+            heapq.heappush(queue, place)
         return [place]
 
-    def _queue(self, place: int) -> list[int]:
-        crew = self.pieces[place].load.crew
-        return self._queues[place if crew is None else crew]
+    def _queues_of(self, place: int) -> list[list[int]]:
+        crews = self.pieces[place].load.crews
+        return [self._of_crews[crew] for crew in crews] or [self._alone[place]]
 
 
 class _Operator:
     """Finds the first candidate that is within patience of the soonest, and times only a few.
 
-    No closing lets another candidate close sooner than it could before. So one whose breaker is
-    late rests until its minute is near. The others are kept by their demand, and if the least of a
-    stretch of the list cannot close in time, none of that stretch is timed.
+    Unless a crew has moved, no closing lets another candidate close sooner than it could before. So
+    one whose breaker is late rests until its minute is near. The others are kept by their demand,
+    and if the least of a stretch of the list cannot close in time, none of that stretch is timed.
     """
 
     def __init__(self, sheet: _List, clock: Clock, problem: Problem) -> None:
         self._sheet, self._clock, self._now = sheet, clock, problem.now
+        self._crews_move = problem.has_routes
         self._patience = problem.scenario.patience_min + MINUTE_TOLERANCE
         self._slack_mw = 4 * mw_tolerance(problem.supply.mw[-1])
         """The clock rounds what is left for surges, so the demand of one is taken as less."""
@@ -139,6 +148,7 @@ class _Operator:
         self._now = minute
         self._demands.set(place, math.inf)
         self._new.update(self._sheet.strike(place))
+        self._new.update(self._sheet.firsts() if self._crews_move else ())
 
     def _ready(self, place: int) -> float:
         return self._clock.ready(self._sheet.pieces[place])[0]
@@ -153,7 +163,7 @@ class _Operator:
 
     def _wake(self, place: int) -> None:
         """Keep a place by the least that it will draw, if it is still a candidate."""
-        load, mw, _ = self._sheet.pieces[place]
+        load, mw, _, _ = self._sheet.pieces[place]
         demand = max(mw, load.demand_mw(mw, self._now) - self._slack_mw)
         self._demands.set(place, demand if self._sheet.is_candidate(place) else math.inf)
 

@@ -16,6 +16,7 @@ from restoration.solvers.ranked import ranked_steps
 from restoration.solvers.search import Limits, Search, reporter, run
 from restoration.timing.clock import questions, schedule, total_cost
 from restoration.timing.problem import Problem
+from restoration.timing.rules.deadlines import late_loads
 from restoration.watch import SHORT_LOOP, Watch, out_of_time, overtime
 
 BASELINES = ("fixed", "ranked")
@@ -86,7 +87,10 @@ def _by_list(problem: Problem, method: str, watch: Watch) -> Plan:
         steps, in_time = tuple([step for step, _ in made]), all(chosen for _, chosen in made)
     cost = _finite_cost(steps, f"in the {method} order")
     stopped_by = "interrupt" if watch.interrupted else "done" if in_time else "time limit"
-    return Plan("feasible", cost, None, None, 0, watch.seconds, steps, method, stopped_by)
+    late = late_loads(problem.scenario, steps) if problem.rules else ()
+    return Plan(
+        "feasible", cost, None, None, 0, watch.seconds, steps, method, stopped_by, late=late
+    )
 
 
 def _ranked_in_time(problem: Problem, limits: Limits, watch: Watch) -> tuple[Step, ...]:

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from restoration.model import Load
 from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE, level_room, mw_tolerance
 from restoration.plans import Closing, Step, Wait
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import NO_EXTRA, Delay, Piece, StepRule, Transient
+from restoration.timing.rules.crews import Crews, piece_of
 from restoration.watch import paced
 
 
@@ -19,7 +19,8 @@ class Clock:
         self._problem = problem
         self._scenario = problem.scenario
         self._supply = problem.supply
-        self.rules = rules = [type(rule)(problem.scenario) for rule in problem.rules]
+        self.rules = rules = [rule.afresh() for rule in problem.rules]
+        self._crews = next((rule for rule in rules if isinstance(rule, Crews)), None)
         self._delays = [rule for rule in rules if isinstance(rule, Delay)]
         self._step_rules = [rule for rule in rules if isinstance(rule, StepRule)]
         self._transient = next((rule for rule in rules if isinstance(rule, Transient)), None)
@@ -27,26 +28,41 @@ class Clock:
         self._closed: dict[str, float] = {}
         self._closed_digest = 0
         self._cut_off = False
-        for name, mw, minute, *_ in problem.closed:
-            self.record(self._scenario.load_named[name], mw, minute or 0.0, past=True)
+        for step in problem.closed:
+            self.record(piece_of(self._scenario, step), step.minute or 0.0, past=True)
 
     def close(self, piece: Piece, not_before: float = 0.0) -> Step:
-        """Close the next piece. Without a horizon, one that never can has an infinite cost."""
-        load, mw, _ = piece
+        """Close the next piece. Its cost is infinite if that makes the order one not allowed."""
+        load, mw, _, crew = piece
+        if crew is None and load.crew:
+            crew = (piece := self.with_crew(piece)).crew
         horizon = self._problem.horizon
         minute, wait = self.earliest(piece, not_before)
         if minute == math.inf:
             self._cut_off = True
             cost = self._scenario.loss(load, mw, horizon) if horizon < math.inf else math.inf
-            return Step(load.name, mw, None, wait, cost)
-        self.record(load, mw, minute)
-        return Step(load.name, mw, minute, wait, self._scenario.loss(load, mw, minute))
+            step = Step(load.name, mw, None, wait, cost)
+        else:
+            self.record(piece, minute)
+            step = Step(load.name, mw, minute, wait, self._scenario.loss(load, mw, minute))
+        if self._problem.punctual and load.is_late(step.minute):
+            step = step._replace(cost=math.inf)
+        if crew is not None:
+            step.crew = crew
+        return step
+
+    def with_crew(self, piece: Piece) -> Piece:
+        """The piece with the crew that is soonest, if its choice is open."""
+        if piece.crew is not None or not piece.load.crew:
+            return piece
+        crew = self._crews.soonest_crew(piece) if self._crews else piece.load.crews[0]
+        return self._problem.roster.given_to(piece, crew)
 
     def earliest(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait]:
         """When the piece could close next (infinite if unserved), and what it would wait for."""
         if self._cut_off:
             return math.inf, Wait.EARLIER_PIECE
-        load, mw, _ = piece
+        load, mw, _, _ = piece
         minute, wait = self.ready(piece)
         if not_before > minute:
             minute, wait = not_before, Wait.SCHEDULE
@@ -75,7 +91,7 @@ class Clock:
 
     def question(self, piece: Piece, minute: float) -> Closing:
         """What a rule is asked about closing `piece` next, at `minute`."""
-        load, mw, _ = piece
+        load, mw, _, _ = piece
         demand = dict(self._closed)
         if self._transient:
             self._transient.add_draws(demand, minute)
@@ -90,14 +106,15 @@ class Clock:
         shares = [(name, round(mw / self._closed[name], 10)) for name, mw in extra.items()]
         return self._closed_digest, hash(frozenset(shares))
 
-    def record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
+    def record(self, piece: Piece, minute: float, past: bool = False) -> None:
         """A piece closes at a known minute; or, if `past`, did before planning began."""
+        load, mw, _, _ = piece
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
         self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
         self._closed_digest += hash((load.name, mw))
         for rule in self.rules:
-            rule.record(load, mw, minute, past)
+            rule.record(piece, minute, past)
 
     def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
         for rule in self._step_rules:
@@ -147,17 +164,17 @@ class Clock:
 def schedule(problem: Problem, order: Sequence[int]) -> tuple[Step, ...]:
     """The steps of an order."""
     clock = Clock(problem)
-    return tuple([clock.close(problem.pieces[index]) for index in paced(order)])
+    return tuple([clock.close(problem.piece(job)) for job in paced(order)])
 
 
 def questions(problem: Problem, steps: Iterable[Step]) -> Iterator[Closing]:
     """What a rule is asked about each step that closes."""
     clock = Clock(problem)
-    for name, mw, minute, *_ in steps:
-        if minute is not None:
-            load = problem.scenario.load_named[name]
-            yield clock.question(Piece(load, mw, minute), minute)
-            clock.record(load, mw, minute)
+    for step in steps:
+        if step.minute is not None:
+            piece = piece_of(problem.scenario, step)
+            yield clock.question(piece, step.minute)
+            clock.record(piece, step.minute)
 
 
 def total_cost(steps: Iterable[Step]) -> float:

@@ -15,7 +15,6 @@ from restoration.numeric import (
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import NO_EXTRA, Delay, StepRule, Transient
-from restoration.timing.rules.crews import at_its_soonest
 from restoration.watch import keep_time
 
 
@@ -31,13 +30,13 @@ class ManyClocks:
         self.powered = problem.supply.minutes_of(self._levels)
         """When supply first covers each set."""
         self._weights: dict[tuple[str, float], Floats] = {}
-        for number, (load, mw, _) in enumerate(pieces):
+        for number, (load, mw, *_) in enumerate(pieces):
             for name, share in load.cost:
                 key = name, load.tripped_at_min
                 self._weights.setdefault(key, np.zeros(len(pieces)))[number] = mw * share
         delays = [rule for rule in rules if isinstance(rule, Delay)]
         self._ready = [rule.for_many(pieces) for rule in delays]
-        hastened = [at_its_soonest(piece, problem.now) for piece in pieces]
+        hastened = [problem.roster.at_its_soonest(piece) for piece in pieces]
         self._soonest = [rule.for_many(hastened) for rule in delays]
         self._step_rules = [rule for rule in rules if isinstance(rule, StepRule)]
         self._transient = next((rule for rule in rules if isinstance(rule, Transient)), None)

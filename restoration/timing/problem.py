@@ -13,15 +13,23 @@ from restoration.numeric import Floats, mw_tolerance
 from restoration.plans import Situation, Step
 from restoration.timing.rules import follows, rules_of
 from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
-from restoration.timing.rules.crews import Crews, ready_minutes
+from restoration.timing.rules.crews import Crews, Roster
+from restoration.timing.rules.deadlines import Deadlines
 from restoration.timing.supply import Supply
 from restoration.watch import paced
 
 
 class Problem:
-    """The pieces to order. An order is a list of indices into `pieces`."""
+    """The pieces to order.
 
-    def __init__(self, scenario: Scenario, situation: Situation | None = None) -> None:
+    An order is a list of indices into `pieces`. One that also chooses a piece's crew has a higher
+    number in its place, a job: see `jobs_of`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, situation: Situation | None = None, punctual: bool = False
+    ) -> None:
+        """If `punctual`, a piece that misses its deadline has an infinite cost."""
         self.scenario = scenario
         self.supply = Supply(scenario)
         self.horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
@@ -34,20 +42,50 @@ class Problem:
         """The largest piece of each load that is not wholly back."""
         self.now = max(scenario.start_min, _present(situation, left) if situation else 0.0)
         self._least: dict[tuple[str, float], float] = {}
-        self.rules, self._situation = rules_of(scenario), situation
-        self.timed = any(isinstance(rule, Delay | StepRule | Transient) for rule in self.rules)
-        """Whether a closing time depends on more than the MW closed before it."""
-        if situation and situation.ready and not scenario.sets(Crews.key):
-            self.rules.insert(0, Crews(scenario))  # Work under way takes time all the same.
+        self.rules, self.situation = rules_of(scenario), situation
+        self.punctual = punctual and any(isinstance(rule, Deadlines) for rule in self.rules)
+        self.timed = self.punctual or any(
+            isinstance(rule, Delay | StepRule | Transient) for rule in self.rules
+        )
+        """Whether a closing depends on more than the MW closed before it."""
+        self.roster = Roster(scenario, self.now, situation, self.largest)
+        others = [rule for rule in self.rules if not isinstance(rule, Crews)]
+        crewed = len(others) < len(self.rules)
+        if crewed := crewed or bool(situation and (situation.ready or situation.crews)):
+            self.rules = [Crews(scenario, self.roster), *others]
         self.follows = follows(scenario.loads) if self.rules else {}
         self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
         if situation:
             self.timed |= any(piece.ready_min > self.now for piece in self.pieces)
+        self.has_choice = crewed and any(p.load.crew and p.crew is None for p in self.pieces)
+        """Whether it matters which crew takes a piece."""
+        self.has_routes = self.has_choice or (crewed and len(self.roster.sites) > 1)
+        """Whether crews are chosen, or drive."""
+        self.timed |= self.has_choice
 
     def cut(self, load: Load, sizes: Sequence[float]) -> list[Piece]:
         """The load's next pieces."""
-        ready = ready_minutes(self.scenario, load, self.now, self._situation)
-        return [Piece(load, mw, ready[mw != sizes[0]]) for mw in sizes]
+        if len(sizes) == 1:
+            return [self.roster.piece(load, sizes[0])]
+        alike = {mw: self.roster.piece(load, mw) for mw in set(sizes)}
+        return [alike[mw] for mw in sizes]
+
+    def jobs_of(self, index: int) -> range:
+        """The ways to close a piece: the index itself, or a number for each crew of a choice."""
+        count, piece = len(self.pieces), self.pieces[index]
+        if not self.has_choice or piece.crew is not None or not piece.load.crew:
+            return range(index, index + 1)
+        return range(index + count, index + count * (len(piece.load.crews) + 1), count)
+
+    def index_of(self, job: int) -> int:
+        """The piece of a job."""
+        return job % len(self.pieces)
+
+    def piece(self, job: int) -> Piece:
+        """The piece of a job, with its crew."""
+        choice, index = divmod(job, len(self.pieces))
+        piece = self.pieces[index]
+        return self.roster.given_to(piece, piece.load.crews[choice - 1]) if choice else piece
 
     @cached_property
     def latest(self) -> float:
@@ -56,6 +94,8 @@ class Problem:
             return self.horizon
         delays = [rule for rule in self.rules if isinstance(rule, Delay)]
         ready = [rule.ready(piece)[0] for rule in delays for piece in self.pieces]
+        ready += [self.roster.free_min(crew) for crew in self.roster.site]
+        ready += self.situation.ready.values() if self.situation and self.has_choice else []
         latest = max(self.supply.minutes[-1], self.now, *ready)
         for piece in self.pieces if self.rules else ():
             latest += max([rule.longest_wait(piece.load) for rule in self.rules])
@@ -92,7 +132,7 @@ class Problem:
         evaluate: Callable[[Curve, Floats], Floats],
     ) -> Floats:
         users: dict[tuple[str, float], list[tuple[int, float]]] = {}
-        for row, (load, mw, _) in enumerate(pieces):
+        for row, (load, mw, *_) in enumerate(pieces):
             for name, share in load.cost:
                 users.setdefault((name, load.tripped_at_min), []).append((row, mw * share))
         table = np.zeros((len(pieces), width))

@@ -85,7 +85,7 @@ class UnitRamps:
 
 
 class Supply:
-    """S(t) as straight lines between knots. Every synchronisation is a knot."""
+    """S(t) without the reserve, as straight lines between knots. Every synchronisation is one."""
 
     def __init__(self, scenario: Scenario) -> None:
         start = scenario.start_min
@@ -113,6 +113,15 @@ class Supply:
             else:
                 self.rates[-1] = ramps.rate
                 self.rated_mw[-1] += rated
+        self.cover = 1 + scenario.reserve_fraction
+        """The MW that the units must have added for each MW of demand."""
+        if not scenario.generators:
+            self.mw = [
+                2 * math.fsum([load.demand_mw(load.mw, math.inf) for load in scenario.loads])
+            ]
+            self.rated_mw = [math.inf]
+        elif self.cover != 1:
+            self.mw, self.rates = ([mw / self.cover for mw in row] for row in (self.mw, self.rates))
         self._most_tolerated = mw_tolerance(2 * self.mw[-1])
 
     @cached_property

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from itertools import pairwise
 
-from restoration.model import Load, Scenario
+from restoration.model import Scenario
 from restoration.network.limits import Breach
 from restoration.network.newton import Phasors
 from restoration.network.secure.redispatch import Found, Redispatch
@@ -14,6 +14,7 @@ from restoration.plans import Step, Wait
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
+from restoration.timing.rules.crews import piece_of
 from restoration.timing.supply import UnitRamps
 
 JUST_BEFORE_MIN = 2e-6
@@ -86,10 +87,11 @@ class SecureClock(Clock):
         """The dispatch of each piece that has closed."""
         self.obstacle = ""
         """What was in the way when a piece last found none."""
-        self._known: dict[tuple[str, float, float], tuple[float, Wait, Found | None]] = {}
+        self._known: dict[tuple[object, ...], tuple[float, Wait, Found | None]] = {}
         super().__init__(problem)
 
     def close(self, piece: Piece, not_before: float = 0.0) -> Step:
+        piece = self.with_crew(piece)
         found = self.look(piece, not_before)[2]
         step = super().close(piece, not_before)
         self.found += [found] if found else []
@@ -97,7 +99,7 @@ class SecureClock(Clock):
 
     def repeat(self, step: Step, found: Found) -> None:
         """Close a piece as another clock did after the same pieces."""
-        self.record(self._scenario.load_named[step.load], step.mw, found.minute)
+        self.record(piece_of(self._scenario, step), found.minute)
         self.found.append(found)
 
     def earliest(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait]:
@@ -106,15 +108,17 @@ class SecureClock(Clock):
     def soonest(self, piece: Piece) -> float:
         return super().earliest(piece)[0]
 
-    def record(self, load: Load, mw: float, minute: float, past: bool = False) -> None:
-        super().record(load, mw, minute, past)
+    def record(self, piece: Piece, minute: float, past: bool = False) -> None:
+        super().record(piece, minute, past)
         self._known = {}
-        if load.cold_load:
-            self._hold_ends.append(minute + load.cold_load.hold_min)
+        if cold := piece.load.cold_load:
+            self._hold_ends.append(minute + cold.hold_min)
 
     def look(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait, Found | None]:
         """`earliest`, with the dispatch."""
-        if (key := (piece.load.name, piece.mw, not_before)) not in self._known:
+        if (
+            key := (piece.load.name, piece.mw, self.with_crew(piece).crew, not_before)
+        ) not in self._known:
             self._known[key] = self._look(piece, not_before)
         return self._known[key]
 

@@ -40,7 +40,7 @@ class LeastLosses:
         """The least cost of a piece that closes then or later."""
         if minute == math.inf == self._problem.horizon:
             return math.inf
-        (load, mw, _), scenario = self._problem.pieces[index], self._problem.scenario
+        (load, mw, _, _), scenario = self._problem.pieces[index], self._problem.scenario
         minute = min(minute, self._problem.horizon)
         if all(scenario.costs[name].rises for name, _ in load.cost):
             return scenario.loss(load, mw, minute)
@@ -56,7 +56,7 @@ class LeastLosses:
     def most_gained(self) -> float:
         """What all pieces together can save by closing later than the timing rule has them."""
         problem, total = self._problem, 0.0
-        for load, mw, _ in problem.pieces:
+        for load, mw, _, _ in problem.pieces:
             span = [t - load.tripped_at_min for t in (min(problem.now, self._latest), self._latest)]
             total += mw * sum(
                 s * problem.scenario.costs[n].largest_fall(*span) for n, s in load.cost

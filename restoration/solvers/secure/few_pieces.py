@@ -118,7 +118,7 @@ class FewPieces:
                 if not self._is_new(seen, back, minute, cost):
                     continue
             for index, minute in closings:
-                clock.record(*problem.pieces[index][:2], minute)
+                clock.record(problem.pieces[index], minute)
             for index in self._next(back):
                 minute = clock.soonest(problem.pieces[index])
                 child = max(bound, cost + self._with(back, index, minute))

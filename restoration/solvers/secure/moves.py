@@ -8,6 +8,7 @@ from restoration.solvers.search import Work
 from restoration.solvers.secure.orders import Played, Player
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
+from restoration.timing.rules.crews import piece_of
 
 FARTHEST_MOVE = 8
 
@@ -39,9 +40,9 @@ def _hope(problem: Problem, best: Played, order: list[int], first: int, end: int
     supplied, clock = problem.supply.minute_of, Clock(problem)
     first = min(first, len(best.found))
     level = problem.closed_mw
-    for name, mw, minute, *_ in best.steps[:first]:
-        clock.record(problem.scenario.load_named[name], mw, minute or 0.0)
-        level += mw
+    for step in best.steps[:first]:
+        clock.record(piece_of(problem.scenario, step), step.minute or 0.0)
+        level += step.mw
     delay, reached = math.inf, level
     for step in best.steps[first:end]:
         reached += step.mw

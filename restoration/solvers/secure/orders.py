@@ -133,7 +133,7 @@ class Player:
         level = problem.closed_mw + math.fsum([step.mw for step in played.steps])
         supplied, loss = problem.supply.minute_of, problem.scenario.loss
         for index in sorted(candidates, key=lambda index: max(freed.get(index, now), now)):
-            load, mw, _ = piece = problem.pieces[index]
+            load, mw, _, _ = piece = problem.pieces[index]
             if freed.get(index, now) > soonest:
                 break
             yield 1

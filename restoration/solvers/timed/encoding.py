@@ -74,7 +74,7 @@ def _falls(problem: Problem, pieces: list[Piece]) -> list[float]:
 
     return [
         mw * sum([share * fall(name, load.tripped_at_min) for name, share in load.cost])
-        for load, mw, _ in paced(pieces)
+        for load, mw, _, _ in paced(pieces)
     ]
 
 
@@ -90,7 +90,7 @@ def _curves(
         segments.extend(_merged([(costs[name], share) for name, share in shares]))
         return first, len(segments)
 
-    for load, mw, _ in paced(pieces):
+    for load, mw, _, _ in paced(pieces):
         short = tuple([part for part in load.cost if len(costs[part[0]].segments) <= MOST_MERGED])
         parts += [(*stored(short), mw)] if short else []
         parts += [(*stored(((n, 1.0),)), mw * s) for n, s in load.cost if (n, s) not in short]

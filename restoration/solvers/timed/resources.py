@@ -17,7 +17,6 @@ from restoration.solvers.timed.rules import NAMED, Rules
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
-from restoration.timing.rules.crews import at_its_soonest
 from restoration.watch import paced
 
 SOFTNESSES = (0.1, 0.03, 0.01, 0.003, 0.001)
@@ -55,7 +54,7 @@ class Resources(Scale):
         clock = Clock(problem)
         self.earliest: Floats = problem.supply.minutes_of(self.least_mw)
         if rules.timed:
-            soonest = [at_its_soonest(piece, problem.now) for piece in pieces]
+            soonest = [problem.roster.at_its_soonest(piece) for piece in pieces]
             self.earliest = np.maximum(
                 self.earliest, [clock.earliest(p)[0] for p in paced(soonest)]
             )

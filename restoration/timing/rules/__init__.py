@@ -4,7 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 
 from restoration.model import Load, Scenario
-from restoration.timing.rules import cold_load, crews, precedence, settling, step_limit
+from restoration.timing.rules import (
+    cold_load,
+    crews,
+    deadlines,
+    precedence,
+    reserve,
+    settling,
+    step_limit,
+)
 from restoration.timing.rules.base import Obstacle, OperatingRule
 from restoration.timing.supply import Supply
 
@@ -14,13 +22,15 @@ RULES: tuple[type[OperatingRule], ...] = (
     settling.Settling,
     step_limit.StepLimit,
     cold_load.ColdLoadPickup,
+    deadlines.Deadlines,
+    reserve.Reserve,
 )
 """Of two rules that hold a piece until the same minute, the first is what it waited for."""
 
 
 def rules_of(scenario: Scenario) -> list[OperatingRule]:
     """The rules that a scenario sets."""
-    return [rule(scenario) for rule in RULES if scenario.sets(rule.key)]
+    return [rule(scenario) for rule in RULES if rule.is_set(scenario)]
 
 
 def follows(loads: Sequence[Load]) -> dict[str, tuple[str, ...]]:
@@ -47,9 +57,11 @@ def obstacles(
         return found
     demand = math.fsum([load.mw for load in scenario.loads])
     if scenario.horizon_min is None and supply.minute_of(demand) == math.inf:
+        most, needed = supply.mw[-1] * supply.cover, demand * supply.cover
         cause = (
-            f"too little generation: the units can add {supply.mw[-1]:.10g} MW and the loads "
-            f"need {demand:.10g} MW, a shortfall of {demand - supply.mw[-1]:.6g} MW; add "
+            f"too little generation: the units can add {most:.10g} MW and the loads need "
+            f"{needed:.10g} MW{' with the reserve' * (supply.cover > 1)}, a shortfall of "
+            f"{needed - most:.6g} MW; add "
             "generation, or set horizon_min to leave load unserved"
         )
         if scenario.network and not any(unit.tripped for unit in scenario.generators):

@@ -6,7 +6,7 @@ which each piece has closed, or minus infinity.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from restoration.model import Load, Scenario
 from restoration.numeric import Floats, Ints
@@ -31,6 +31,8 @@ class Piece(NamedTuple):
     mw: float
     ready_min: float
     """When its breaker is ready if nothing closes ahead of it."""
+    crew: str | None = None
+    """Who works the breaker. Of a choice of crews that is left open, the soonest does."""
 
 
 class OperatingRule:
@@ -41,6 +43,15 @@ class OperatingRule:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+
+    @classmethod
+    def is_set(cls, scenario: Scenario) -> bool:
+        """Whether the scenario switches the rule on."""
+        return scenario.sets(cls.key)
+
+    def afresh(self) -> Self:
+        """An instance for another clock."""
+        return type(self)(self.scenario)
 
     @staticmethod
     def follows(loads: Iterable[Load]) -> Mapping[str, tuple[str, ...]]:
@@ -63,7 +74,7 @@ class OperatingRule:
         """
         raise NotImplementedError
 
-    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
+    def record(self, piece: Piece, minute: float, past: bool) -> None:
         """A piece closes; or, if `past`, had closed before planning began."""
 
 

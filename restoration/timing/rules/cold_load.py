@@ -52,7 +52,8 @@ class ColdLoadPickup(Transient):
     def longest_wait(self, load: Load) -> float:
         return self._gone_min
 
-    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
+    def record(self, piece: Piece, minute: float, past: bool) -> None:
+        load, mw = piece.load, piece.mw
         tally = self._ahead if self._ahead.minute <= minute else self._closed
         tally.advance(self._surges, minute)
         self._closed = self._ahead = tally
@@ -65,7 +66,7 @@ class ColdLoadPickup(Transient):
         return bool(self._surges or load.cold_load)
 
     def extra(self, piece: Piece, minute: float) -> Extra:
-        surges, (load, mw, _) = self._surges, piece
+        surges, load, mw = self._surges, piece.load, piece.mw
         tally = self._ahead if self._ahead.minute <= minute else self._closed
         if tally.ended < len(surges) and surges[tally.ended][0] <= minute:
             if tally is self._closed:

@@ -1,54 +1,224 @@
-"""Breaker time: an operation takes `switch_min`, and a crew does one at a time."""
+"""Crews: an operation takes `switch_min`, and a crew does one at a time and drives between them."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Self
 
 import numpy as np
 
+from restoration.errors import PlanningError
 from restoration.model import Load, Scenario
-from restoration.numeric import Floats
-from restoration.plans import Situation, Wait
-from restoration.timing.rules.base import Delay, Piece
+from restoration.numeric import MINUTE_RESOLUTION, Floats
+from restoration.plans import Situation, Step, Wait
+from restoration.timing.rules.base import Delay, Obstacle, Piece
+
+MOST_MISSING_TRIPS = 20
+"""An error names so many."""
 
 
-def ready_minutes(
-    scenario: Scenario, load: Load, now: float, situation: Situation | None
-) -> tuple[float, float]:
-    """`Piece.ready_min` of the load's next piece and those like it, and of a smaller last one."""
-    usual = (scenario.start_min if load.crew is None else now) + load.switch_min
-    first = situation.ready.get(load.name, usual) if situation else usual
-    return first, first if load.crew is None else usual
+class Roster:
+    """Where the crews stand when planning begins, and the work that is under way."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        now: float,
+        situation: Situation | None = None,
+        largest: Mapping[str, float] | None = None,
+    ) -> None:
+        self._scenario, self._now, self._largest = scenario, now, largest or {}
+        self._under_way = situation.ready if situation else {}
+        self._assigned = situation.assigned if situation else {}
+        self.site = {crew.name: crew.site for crew in scenario.crews}
+        self._free = {crew.name: max(now, crew.ready_min) for crew in scenario.crews}
+        if situation:
+            self._take_up(situation)
+
+    def _take_up(self, situation: Situation) -> None:
+        named, told = self._scenario.load_named, {crew.name for crew in situation.crews}
+        for step in situation.closed:
+            load = named[step.load]
+            if load.site is not None and not told.issuperset(load.crews):
+                self.site[_crew_of(load, step.crew, "name it with `Step.by`")] = load.site
+        for crew in situation.crews:
+            if crew.name not in self._scenario.crew_named:
+                raise PlanningError(f"the situation places {crew.name!r}, which is no crew")
+            self.site[crew.name], self._free[crew.name] = crew.site, max(self._now, crew.ready_min)
+        for name in situation.ready:
+            if named[name].crews:
+                _crew_of(named[name], self._assigned.get(name), "name it in `assigned`")
+
+    def free_min(self, crew: str) -> float:
+        """When the crew can set out for a job that is not under way."""
+        return self._free.get(crew, self._now)
+
+    def anew(self, load: Load, crew: str) -> float:
+        """When the breaker is ready if the crew begins with it, from where it stands."""
+        travel = self._scenario.travel_min(self.site.get(crew), load.site)
+        return self.free_min(crew) + travel + load.switch_min
+
+    def first_ready(self, load: Load, mw: float, crew: str | None) -> float:
+        """When a piece's breaker is ready, if its crew closes no other first."""
+        name = load.name
+        if crew is None:
+            return self._under_way.get(name, self._scenario.start_min + load.switch_min)
+        begun = name in self._under_way and self._assigned.get(name, crew) == crew
+        return (
+            self._under_way[name] if begun and mw == self._largest[name] else self.anew(load, crew)
+        )
+
+    def piece(self, load: Load, mw: float) -> Piece:
+        """A piece with its only crew, or with the choice left open."""
+        crew = load.crew
+        if crew is None or isinstance(crew, str):
+            return Piece(load, mw, self.first_ready(load, mw, crew), crew)
+        ready = min([self.first_ready(load, mw, name) for name in crew])
+        return Piece(load, mw, ready, crew[0] if len(crew) == 1 else None)
+
+    def given_to(self, piece: Piece, crew: str) -> Piece:
+        """The piece with one of its crews."""
+        return Piece(piece.load, piece.mw, self.first_ready(piece.load, piece.mw, crew), crew)
+
+    def at_its_soonest(self, piece: Piece) -> Piece:
+        """The piece as a bound must take it, ready no later than in any order.
+
+        Work that is overdue is dropped when the crew closes another piece, and may then end sooner.
+        And the way to a site may be quicker by way of another job.
+        """
+        load, ready = piece.load, piece.ready_min
+        for crew in load.crews if piece.crew is None else (piece.crew,):
+            since = self._now if self._under_way else self.free_min(crew)
+            start = None if self._under_way else self.site.get(crew)
+            ready = min(ready, since + self.quickest_min(start, load.site) + load.switch_min)
+        return piece._replace(ready_min=ready)
+
+    @cached_property
+    def sites(self) -> dict[str, int]:
+        """A number for each site at which a crew can be."""
+        sites = [load.site for load in self._scenario.loads if load.crew] + [*self.site.values()]
+        names = dict.fromkeys(site for site in sites if site is not None)
+        return {name: number for number, name in enumerate(names)}
+
+    @cached_property
+    def travel(self) -> Floats:
+        """Minutes between the sites. The last row and column, number -1, are for no site."""
+        sites, minutes = self.sites, np.zeros((len(self.sites) + 1,) * 2)
+        minutes[:-1, :-1] = np.inf
+        for (origin, end), taken in self._scenario.trips.items():
+            if origin in sites and end in sites:
+                minutes[sites[origin], sites[end]] = taken
+        np.fill_diagonal(minutes, 0)
+        return minutes
+
+    @cached_property
+    def quickest(self) -> Floats:
+        """`travel`, by way of any other sites."""
+        minutes = self.travel.copy()
+        among = minutes[:-1, :-1]
+        for via in range(len(among)):
+            np.minimum(among, among[:, via, None] + among[via], out=among)
+        return minutes
+
+    def number_of(self, site: str | None) -> int:
+        """A site's row in `travel`."""
+        return -1 if site is None else self.sites.get(site, -1)
+
+    def quickest_min(self, origin: str | None, end: str | None) -> float:
+        """One entry of `quickest`."""
+        if origin is None or end is None:
+            return 0.0
+        return float(self.quickest[self.sites[origin], self.sites[end]])
 
 
-def at_its_soonest(piece: Piece, now: float) -> Piece:
-    """The piece as a bound must take it, ready no later than in any order.
+def _crew_of(load: Load, named: str | None, remedy: str) -> str:
+    if named is None and len(load.crews) > 1:
+        raise PlanningError(f"the situation does not say which crew has {load.name!r}; {remedy}")
+    if named is not None and named not in load.crews:
+        raise PlanningError(f"the situation gives {load.name!r} to {named!r}, not one of its crews")
+    return load.crews[0] if named is None else named
 
-    Work that is overdue is dropped when the crew closes another piece, and may then end sooner.
-    """
-    anew = now + piece.load.switch_min
-    overdue = piece.load.crew is not None and anew < piece.ready_min
-    return piece._replace(ready_min=anew) if overdue else piece
+
+def piece_of(scenario: Scenario, step: Step) -> Piece:
+    """The piece that a step has closed."""
+    return Piece(scenario.load_named[step.load], step.mw, step.minute or 0.0, step.crew)
 
 
 class Crews(Delay):
     key = "switch_min"
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, roster: Roster | None = None) -> None:
         super().__init__(scenario)
+        self.roster = roster or Roster(scenario, scenario.start_min)
         self._free: dict[str, float] = {}
+        self._site = dict(self.roster.site)
+
+    @classmethod
+    def is_set(cls, scenario: Scenario) -> bool:
+        moves = scenario.crews or scenario.travel or scenario.sets("site")
+        return scenario.sets(cls.key) or bool(moves and scenario.sets("crew"))
+
+    def afresh(self) -> Self:
+        return type(self)(self.scenario, self.roster)
+
+    def contradictions(self) -> Iterator[Obstacle]:
+        for crew, origin, end in islice(self._missing_trips(), MOST_MISSING_TRIPS):
+            yield (
+                ("travel",),
+                f"the travel table has no trip between {origin!r} and {end!r}, which {crew!r} may "
+                "have to make; add its minutes",
+            )
+
+    def _missing_trips(self) -> Iterator[tuple[str, str, str]]:
+        if not self.scenario.sets("site"):
+            return
+        roster, served = self.roster, defaultdict[str, set[int]](set)
+        for load in self.scenario.loads:
+            for crew in load.crews if load.site is not None else ():
+                served[crew].add(roster.number_of(load.site))
+        names, unknown = list(roster.sites), np.isinf(roster.travel)
+        for crew, sites in served.items() if unknown.any() else ():
+            ends = sorted(sites)
+            origins = sorted({*sites, roster.number_of(roster.site.get(crew))})
+            for row, column in np.argwhere(unknown[np.ix_(origins, ends)]).tolist():
+                a, b = origins[row], ends[column]
+                if unknown[a, b]:
+                    unknown[a, b] = unknown[b, a] = False
+                    yield crew, names[a], names[b]
+
+    @cached_property
+    def _longest_trip_min(self) -> float:
+        return max([trip.minutes for trip in self.scenario.travel], default=0.0)
 
     def longest_wait(self, load: Load) -> float:
-        return load.switch_min
+        return load.switch_min + (load.site is not None) * self._longest_trip_min
 
     def ready(self, piece: Piece) -> tuple[float, Wait]:
-        load, _, minute = piece
-        if load.crew in self._free:
-            minute = self._free[load.crew] + load.switch_min
-        return minute, Wait.BREAKER if load.crew is None else Wait.CREW
+        if (crew := piece.crew) is None:
+            if piece.load.crew is None:
+                return piece.ready_min, Wait.BREAKER
+            return min([self._ready_by(piece, crew) for crew in piece.load.crews]), Wait.CREW
+        return self._ready_by(piece, crew) if crew in self._free else piece.ready_min, Wait.CREW
+
+    def _ready_by(self, piece: Piece, crew: str) -> float:
+        load = piece.load
+        if crew not in self._free:
+            return self.roster.first_ready(load, piece.mw, crew)
+        travel = self.scenario.travel_min(self._site.get(crew), load.site)
+        return self._free[crew] + travel + load.switch_min
+
+    def soonest_crew(self, piece: Piece) -> str:
+        """The crew that can have the breaker ready first; at a tie, the first that is listed."""
+        minutes = {crew: self._ready_by(piece, crew) for crew in piece.load.crews}
+        soonest = min(minutes.values()) + MINUTE_RESOLUTION
+        return next(crew for crew, minute in minutes.items() if minute <= soonest)
 
     def for_many(self, pieces: Sequence[Piece]) -> Callable[[Floats], Floats]:
+        """Only for crews that neither drive nor are chosen."""
         first = np.array([piece.ready_min for piece in pieces], float)
         switch = np.array([piece.load.switch_min for piece in pieces], float)
-        names = [piece.load.crew for piece in pieces]
+        names = [piece.crew for piece in pieces]
         crews = [[k for k, name in enumerate(names) if name == crew] for crew in {*names} - {None}]
 
         def ready(closings: Floats) -> Floats:
@@ -59,6 +229,8 @@ class Crews(Delay):
 
         return ready
 
-    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
-        if load.crew is not None and not past:  # `Piece.ready_min` allows for past work.
-            self._free[load.crew] = minute
+    def record(self, piece: Piece, minute: float, past: bool) -> None:
+        if piece.crew is not None and not past:  # The roster allows for past work.
+            self._free[piece.crew] = minute
+            if piece.load.site is not None:
+                self._site[piece.crew] = piece.load.site

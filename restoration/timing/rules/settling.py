@@ -25,5 +25,5 @@ class Settling(Delay):
         minutes = self.scenario.settle_min
         return lambda closings: np.maximum(closings.max(axis=1) + minutes, self._settled)[:, None]
 
-    def record(self, load: Load, mw: float, minute: float, past: bool) -> None:
+    def record(self, piece: Piece, minute: float, past: bool) -> None:
         self._settled = minute + self.scenario.settle_min

@@ -8,7 +8,6 @@ from restoration.numeric import MINUTE_RESOLUTION, Floats
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import EARLIEST, Draft, Kinds
 from restoration.solvers.timed.price_tables import Bounds, Counts, Lanes, Scale, price_at
-from restoration.timing.rules.crews import at_its_soonest
 
 COLUMNS = {"crew": int, "switch": float, "soonest": float, "work": float}
 """`crew` is -1 for none, `soonest` is `ready` as a bound must take it, and `work` is how long an
@@ -30,7 +29,7 @@ def encode(draft: Draft) -> Crews:
     number = {name: place for place, name in enumerate(names)}
     kinds["crew"] = [-1 if load.crew is None else number[load.crew] for load in loads]
     kinds["switch"] = [load.switch_min for load in loads]
-    kinds["soonest"] = [at_its_soonest(p, draft.problem.now).ready_min for p in draft.pieces]
+    kinds["soonest"] = [draft.problem.roster.at_its_soonest(p).ready_min for p in draft.pieces]
     begin = min(draft.problem.now, draft.problem.horizon)
     kinds["work"] = np.minimum(kinds["switch"], np.maximum(kinds["ready"] - begin, 0))
     draft.gaps.append(lambda a, b: kinds["switch"][b] * (0 <= kinds["crew"][b] == kinds["crew"][a]))
