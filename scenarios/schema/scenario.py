@@ -155,7 +155,9 @@ class _Settings(Table):
 
 
 class _Contents(Table):
-    generators: list[GeneratorTable] = key("The units, or the name of their table.")  # type: ignore[valid-type]
+    generators: list[GeneratorTable] = key(  # type: ignore[valid-type]
+        "The units, or the name of their table. Without any, there is all the power needed.", []
+    )
     loads: Annotated[list[LoadTable], Field(min_length=1)] = key(  # type: ignore[valid-type]
         "The loads that are off, or the name of their table."
     )
@@ -165,4 +167,6 @@ class _Contents(Table):
     network: NetworkTable | None = key("The buses and branches that the power flows through.", None)
 
 
-ScenarioTable = joined("ScenarioTable", _Settings, *rule_keys("ScenarioKeys"), _Contents)
+ScenarioTable = joined(
+    "ScenarioTable", _Settings, *rule_keys("ScenarioKeys"), _Contents, *rule_keys("ContentKeys")
+)

@@ -1,11 +1,19 @@
 """The keys of the operating rules, one rule to a file."""
 
 from scenarios.schema.keys import Table
-from scenarios.schema.rules import cold_load, crews, precedence, settling, step_limit
+from scenarios.schema.rules import (
+    cold_load,
+    crews,
+    deadlines,
+    precedence,
+    reserve,
+    settling,
+    step_limit,
+)
 
-RULES = (crews, precedence, settling, step_limit, cold_load)
+RULES = (crews, precedence, settling, step_limit, cold_load, deadlines, reserve)
 
 
 def rule_keys(part: str) -> list[type[Table]]:
-    """What the rules add to a table: their `ScenarioKeys`, `GeneratorKeys` or `LoadKeys`."""
+    """What the rules add: their `ScenarioKeys`, `ContentKeys`, `GeneratorKeys` or `LoadKeys`."""
     return [getattr(rule, part) for rule in RULES if hasattr(rule, part)]
