@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import restoration
-from restoration import NoPlanError, Scenario
+from restoration import NoPlanError, Plan, Scenario
 from scenarios.loading import Source, as_scenario
 from sim.results.appraisal import Appraisal
 from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS, has_levels, label_of
@@ -62,10 +62,15 @@ def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appra
         if plan.stopped_by == "interrupt":
             raise KeyboardInterrupt
         others = [results[other] for other in BASELINES.values() if other in results]
-        twin = next((r for r in others if r.plan and r.plan.steps == plan.steps), None)
+        twin = next((r for r in others if r.plan and _is_same(r.plan, plan)), None)
         results[label] = (
             replace(twin, plan=plan)
             if twin
             else run(scenario, plan, ignore_priority=ignore_priority)
         )
     return Appraisal(results, tuple(stranding), ignore_priority)
+
+
+def _is_same(plan: Plan, other: Plan) -> bool:
+    """Steps compare without their crews."""
+    return plan.steps == other.steps and plan.actions == other.actions

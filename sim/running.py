@@ -12,7 +12,7 @@ from scenarios.loading import Source, as_scenario
 from scenarios.reading import recording
 from scenarios.tables.hints import Hints
 from sim.checking.given import read_with_plan
-from sim.checking.orders import resolve
+from sim.checking.orders import entry_of, resolve
 from sim.checking.verdict import judge
 from sim.engine.simulation import Simulation
 from sim.engine.tasks import Entry, Task
@@ -41,8 +41,8 @@ def run(
     Args:
         scenario: A scenario, a bundled name, a path, or a dict in the file's schema.
         plan: With None, the dispatcher calls the planner at `start_min`. Of a `Plan` the
-            simulation gets only the order. Rows, or the path of a plan file, are instructions:
-            a row waits for the minute that it asks for.
+            simulation gets only the order and the crews. Rows, or the path of a plan file, are
+            instructions: a row waits for the minute that it asks for.
         extensions: Each is called with the `Simulation` before it starts, to add processes and
             watchers.
         ignore_priority: Plan and check as if all loads were on one level.
@@ -64,21 +64,20 @@ def run(
     entries: list[Entry] = []
     if plan is not None:
         steps = plan.steps if isinstance(plan, Plan) else ()
-        rows = [Row(*step[:3]) for step in steps] if isinstance(plan, Plan) else plan
+        rows = [Row(*s[:3]).by(s.crew) for s in steps] if isinstance(plan, Plan) else plan
         entries += resolve(scenario, rows, ignore_priority)
 
     def get_order() -> list[Task]:
         nonlocal made
         if plan is None:
             made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
-            loads = scenario.load_named
-            entries.extend([Entry(loads[s.load], (s.mw,), s.minute) for s in made.steps])
+            entries.extend([entry_of(scenario, step) for step in made.steps])
         if secure and isinstance(made, NetworkPlan):
             secure.planned = made.dispatch
         return [
-            Task(entry.load, mw, 0.0 if made else entry.minute or 0.0)
+            Task(entry.load, mw, 0.0 if made else entry.minute or 0.0, crew)
             for entry in entries
-            for mw in entry.sizes
+            for mw, crew in entry.pieces()
         ]
 
     simulation = Simulation(scenario)

@@ -1,5 +1,6 @@
 """Says, from the log, which rules kept a piece from closing at the minute that was asked."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
@@ -11,6 +12,7 @@ from restoration.numeric import Floats, mw_tolerance
 from sim.engine.events import Event, Kind
 from sim.engine.rules import RULES, rules_of
 from sim.engine.rules.base import Asked
+from sim.engine.rules.reserve import cover_of
 from sim.results import series
 
 KIND_OF_WAIT = {wait: rule.kind for rule in RULES for wait in rule.waits}
@@ -39,13 +41,15 @@ class Inquiry:
         self._ahead = np.cumsum([0.0, *[step.mw for step in steps]])
         self._surges = series.demand_at(events, asked) - series.total_at(events, Kind.PICKUP, asked)
         self._rules = sorted(rules_of(scenario), key=lambda rule: not rule.on_power)
-        seen, self._nth = Counter[tuple[str, str]](), []
-        self._minutes: dict[tuple[str, str, int], float] = {}
-        for minute, kind, name, *_ in events:
-            seen[kind, name] += 1
-            self._minutes[kind, name, seen[kind, name]] = minute
-            if kind is Kind.PICKUP or kind is Kind.UNSERVED:
-                self._nth.append(seen[Kind.PICKUP, name] + seen[Kind.UNSERVED, name])
+        self._minutes: dict[tuple[str, str, str], list[float]] = {}
+        for event in events:
+            self._minutes.setdefault((event.kind, event.name, event.detail), []).append(
+                event.minute
+            )
+        seen, self._nth = Counter[tuple[str, str | None]](), list[int]()
+        for step in steps:
+            self._nth.append(seen[step.load, step.crew])
+            seen[step.load, step.crew] += 1
 
     def causes(self, place: int) -> list[tuple[str, str]]:
         """(kind, what was available) for each rule that fails for the step at `place`."""
@@ -68,14 +72,21 @@ class Inquiry:
             return
         own = load.demand_mw(step.mw, minute)
         needed, supply = self._ahead[place] + self._surges[place] + own, self._supply[place]
-        if needed > supply + mw_tolerance(needed):
-            yield "supply", f"it needs {needed:,.2f} MW in all and the units give {supply:,.2f} MW"
+        cover = cover_of(scenario)
+        if scenario.generators and needed > supply / cover + mw_tolerance(needed):
+            needs = f"{needed:,.2f} MW in all"
+            if cover > 1:
+                needs += (
+                    f", or {needed * cover:,.2f} MW with the reserve of {100 * cover - 100:g} %,"
+                )
+            yield "supply", f"it needs {needs} and the units give {supply:,.2f} MW"
 
         def logged(kind: Kind) -> float | None:
-            return self._minutes.get((kind, load.name, self._nth[place]))
+            minutes = self._minutes.get((kind, load.name, step.crew or ""), [])
+            return minutes[nth] if (nth := self._nth[place]) < len(minutes) else None
 
-        ahead = self._steps[place - 1] if place else None
-        asked = Asked(scenario, load, minute, own, self._rated[place], ahead, logged)
+        rated = self._rated[place] if scenario.generators else math.inf
+        asked = Asked(scenario, load, minute, own, rated, self._steps, place, logged)
         yield from ((rule.kind, cause) for rule in self._rules if (cause := rule.broken(asked)))
 
     def _knock_on(self, place: int) -> tuple[str, str]:

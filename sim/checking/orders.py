@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from restoration import Load, Row, Scenario
+from restoration import Load, Row, Scenario, Step
 from restoration.errors import suggestion
 from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import sorted_loads
 from scenarios import Fault, InputError
 from scenarios.names import Names
 from scenarios.reading import Rank, notify, some
+from sim.checking.crews import named_crew, with_crews
 from sim.engine.rules import rules_of
 from sim.engine.tasks import Entry
 
@@ -23,14 +24,14 @@ METERED = 0.25
 def vetted(scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]) -> tuple[Row, ...]:
     """The rows without their metered sizes. The faults of `unread` rows are raised with theirs."""
     metered = _entries(scenario, rows, unread)[2]
-    return tuple(row._replace(mw=None) if k in metered else row for k, row in enumerate(rows))
+    return tuple(r._replace(mw=None).by(r.crew) if k in metered else r for k, r in enumerate(rows))
 
 
 def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> list[Entry]:
     """The entries in the order of execution.
 
     What the rows leave out goes last, in the fixed order. A broken level is reported and carried
-    out, and the rules may move rows.
+    out, and the rules may move rows. Then each piece gets its crew.
     """
     entries, left, _ = _entries(scenario, rows, ())
     if not ignore_priority:
@@ -41,7 +42,13 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
         entries.append(Entry(load, sizes, None, (("missing", cause),)))
     for rule in rules_of(scenario):
         entries = rule.amend(entries)
-    return entries
+    return with_crews(scenario, entries)
+
+
+def entry_of(scenario: Scenario, step: Step) -> Entry:
+    """A step that is known to be sound."""
+    crews = () if step.crew is None else (step.crew,)
+    return Entry(scenario.load_named[step.load], (step.mw,), step.minute, (), crews)
 
 
 def _entries(
@@ -95,7 +102,7 @@ def _entry(
             f"{row.mw:g} MW is no sum of the pieces left of {name!r}: {listed}; {cure}"
         )
     left[name].subtract(sizes)
-    return Entry(scenario.load_named[name], sizes, row.minute)
+    return named_crew(Entry(scenario.load_named[name], sizes, row.minute), row.crew)
 
 
 def _is_metered(mw: float, load: Load, pieces: Counter[float]) -> bool:
@@ -130,5 +137,5 @@ def _mark_levels(entries: list[Entry]) -> Iterator[Entry]:
                 f"{load.name} (priority {load.priority}) is planned before {passed.name} "
                 f"(priority {passed.priority}), whose level must be back first"
             )
-            entry = entry._replace(fault=(("priority", cause),))
+            entry = entry._replace(fault=(*entry.fault, ("priority", cause)))
         yield entry

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -14,6 +15,7 @@ from restoration.timing.problem import Problem
 from scenarios.clock import clock_at
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry, Obstacles
 from sim.engine.events import Event, Kind
+from sim.engine.rules import rules_of
 from sim.engine.tasks import Entry
 from sim.results.money import amount
 from sim.results.run import Result, Violation
@@ -32,7 +34,7 @@ def judge(
     obstacles: Obstacles | None = None,
 ) -> Result:
     """The result of a run. Without a `plan`, the entries' own minutes are what was expected."""
-    steps, energy = _executed(scenario, events)
+    steps, energy = _executed(scenario, entries, events)
     cost = math.fsum([step.cost for step in steps])
     planned = plan.cost if plan else _written_cost(scenario, entries, steps, events[-1].minute)
     tolerance = PLANNED_TOLERANCE_MIN if plan else WRITTEN_TOLERANCE_MIN
@@ -58,6 +60,11 @@ def judge(
         timing[0] = timing[0]._replace(message=f"{timing[0].message}; extra cost in all: {extra}")
         violations = timing + violations
     violations += _stranded(scenario, steps, [last for _, last in late], obstacles)
+    violations += [
+        Violation(rule.kind, step.load, step.minute, message)
+        for rule in rules_of(scenario)
+        for step, message in rule.missed(scenario, steps, partial(_when, scenario))
+    ]
     same_cost = math.isclose(cost, planned, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
     same_cost = same_cost or (plan is not None and abs(cost - planned) <= _blur(scenario, steps))
     consistent = not violations and (plan is None or (same_cost and not early))
@@ -91,13 +98,17 @@ def _blur(scenario: Scenario, steps: Sequence[Step]) -> float:
     return float(blur)
 
 
-def _executed(scenario: Scenario, events: Sequence[Event]) -> tuple[tuple[Step, ...], float]:
+def _executed(
+    scenario: Scenario, entries: Sequence[Entry], events: Sequence[Event]
+) -> tuple[tuple[Step, ...], float]:
     """The steps in the log, and the MWh not supplied."""
     steps, mw_minutes = [], 0.0
+    crews = (crew for entry in entries for _, crew in entry.pieces())
     for minute, kind, name, mw, _, cost, _, detail in events:
         if kind is Kind.PICKUP or kind is Kind.UNSERVED:
             closed = minute if kind is Kind.PICKUP else None
-            steps.append(Step(name, mw, closed, Wait(detail), cost))
+            step, crew = Step(name, mw, closed, Wait(detail), cost), next(crews)
+            steps.append(step if crew is None else step.by(crew))
             mw_minutes += mw * (minute - scenario.load_named[name].tripped_at_min)
     return tuple(steps), mw_minutes / 60
 
@@ -108,11 +119,12 @@ def _written_cost(
     """What the rows would cost if their minutes held; the timing rule fills in the others."""
     problem = Problem(scenario)
     clock, costs, executed = Clock(problem), [], iter(steps)
-    for load, sizes, asked, _ in entries:
+    for load, sizes, asked, _, _ in entries:
         for piece in problem.cut(load, sizes):
             step, mw = next(executed), piece.mw
             if not scenario.is_secure:  # Else only the simulator has looked for a dispatch.
-                step = clock.close(piece, asked or 0.0)
+                given = piece if step.crew is None else problem.roster.given_to(piece, step.crew)
+                step = clock.close(given, asked or 0.0)
             if asked is not None:
                 minute = min(max(asked, load.tripped_at_min), problem.horizon)
                 costs.append(scenario.loss(load, mw, minute))

@@ -24,9 +24,13 @@ _NONE = 0.0, 0.0, 0.0, 0.0, 0.0
 class Bus:
     """Units and loads report each change here. Between changes everything follows a formula."""
 
-    def __init__(self, env: simpy.Environment, log: Log) -> None:
-        self.rated_mw = 0.0
+    def __init__(self, env: simpy.Environment, log: Log, ample: bool = False) -> None:
+        self.ample = ample
+        """Whether it has all the power that is needed, as in a scenario without generators."""
+        self.rated_mw = math.inf if ample else 0.0
         """The summed rating of the synchronised units."""
+        self.cover = 1.0
+        """The MW of supply that each MW of demand takes, with its reserve."""
         self.closed_mw = 0.0
         """The normal demand of the pieces that are back."""
         self.pending = 0
@@ -71,15 +75,15 @@ class Bus:
 
     def holds(self, task: Task, now: float) -> Hold | None:
         """What power the task lacks, if any, and until when if nothing changes."""
-        needed, feeds = self.closed_mw + task.mw, self._feeds
-        wait, minute, rate = None, now, feeds.rate
+        needed, feeds, cover = self.closed_mw + task.mw, self._feeds, self.cover
+        wait, minute, rate = None, now, feeds.rate / cover
         # Spare power never grows faster than it does now, and the piece's own demand never
         # shrinks. So these steps creep up on the first minute with enough, and cannot pass it.
         while True:
             peak, unbuilt, held, fading, relief = (
                 self._extra(task, minute) if self._extra else _NONE
             )
-            spare = feeds.mw + rate * (minute - feeds.since) - needed - peak
+            spare = feeds.mw / cover + rate * (minute - feeds.since) - needed - peak
             room = spare - held if rate else level_room(spare - held, mw_tolerance(needed))
             deficit = fading - room - unbuilt
             if deficit <= 0:

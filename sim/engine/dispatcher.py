@@ -65,10 +65,9 @@ class Dispatcher:
             self._questions.append(_too_early)
         on_power = [rule for rule in self._rules if rule.on_power]
         self._questions += _hooks([rule for rule in on_power if not rule.after_supply], "holds")
-        self._questions += [
-            self._bus.holds,
-            *[rule.holds for rule in on_power if rule.after_supply],
-        ]
+        if not self._bus.ample:
+            self._questions.append(self._bus.holds)
+        self._questions += [rule.holds for rule in on_power if rule.after_supply]
 
     def _first_hold(self, task: Task, now: float) -> Hold | None:
         for holds in self._questions:
@@ -115,7 +114,7 @@ class Dispatcher:
     def _give_up(self, hold: Hold) -> None:
         self._note(hold[0])
         while self._order:
-            load, mw, _ = self._order.popleft()
+            load, mw, _, _ = self._order.popleft()
             self._meter.charge(Kind.UNSERVED, load, mw, self._waited)
             self._waited = Wait.EARLIER_PIECE
 

@@ -21,7 +21,7 @@ class Simulation:
         self.scenario = scenario
         self.env = simpy.Environment()
         self.log = Log(self.env, scenario.horizon_min)
-        self.bus = Bus(self.env, self.log)
+        self.bus = Bus(self.env, self.log, ample=not scenario.generators)
         self.meter = Meter(self.env, scenario, self.log)
         self._rules = [rule(scenario, self.bus) for rule in rules_of(scenario)]
         self.switching = next(rule for rule in self._rules if isinstance(rule, crews.Switching))

@@ -1,5 +1,7 @@
 """An order as the simulator gets it."""
 
+from collections.abc import Iterable
+from itertools import zip_longest
 from typing import NamedTuple
 
 from restoration import Load, Wait
@@ -15,6 +17,8 @@ class Task(NamedTuple):
     mw: float
     not_before: float = 0.0
     """The minute that a written plan asks for."""
+    crew: str | None = None
+    """The crew that is to work the breaker, if the load needs one."""
 
 
 class Entry(NamedTuple):
@@ -25,3 +29,9 @@ class Entry(NamedTuple):
     minute: float | None
     fault: tuple[tuple[str, str], ...] = ()
     """(kind, cause) of each violation that the row's place in the order makes."""
+    crews: tuple[str, ...] = ()
+    """The crew of each piece; none if the load needs none, or while the choice is open."""
+
+    def pieces(self) -> Iterable[tuple[float, str | None]]:
+        """The size and the crew of each."""
+        return zip_longest(self.sizes, self.crews)

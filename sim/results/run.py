@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from restoration import Plan, Scenario, Step
+from restoration import Action, Plan, Scenario, Step
 from restoration.network.secure.points import UnitOutput, outputs_in
+from restoration.plans import actions_of
 from sim.engine.events import Event
 from sim.results import tables
 from sim.results.flows import NetworkRecord, Reading, Redispatched
@@ -15,7 +16,7 @@ class Violation(NamedTuple):
     """A way in which a plan does not hold."""
 
     kind: str
-    """supply, missing, priority, after, switch, settle, step, voltage, loading or diverged."""
+    """supply, missing, priority, after, switch, settle, step, due, voltage, loading or diverged."""
     load: str
     minute: float | None
     """The minute that the plan asked for, or else the one at which the piece closed."""
@@ -44,6 +45,16 @@ class Result:
     network: NetworkRecord | None = field(default=None, repr=False)
     """The power flows, if the scenario has a network."""
 
+    @property
+    def actions(self) -> tuple[Action, ...]:
+        """The whole order as executed, with the crew of each action."""
+        return actions_of(self.steps)
+
+    @property
+    def late(self) -> tuple[str, ...]:
+        """The loads that missed their deadline."""
+        return tuple(violation.load for violation in self.violations if violation.kind == "due")
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, to which `relight run --json` adds its `Appraisal`."""
         summary: dict[str, Any] = {
@@ -59,6 +70,8 @@ class Result:
             search = ("method", "status", "bound", "gap", "nodes", "seconds", "stopped_by")
             summary |= {name: getattr(self.plan, name) for name in search}
         summary["steps"] = [step.to_dict() for step in self.steps]
+        summary["actions"] = [action.to_dict() for action in self.actions]
+        summary["late"] = list(self.late)
         summary["violations"] = [violation._asdict() for violation in self.violations]
         if self.network is not None:
             summary["network"] = self.network.to_dict()
@@ -71,7 +84,7 @@ class Result:
         """
         scenario, events = self.scenario, self.events
         made: dict[str, tuple[Sequence[str], Callable[[], Sequence[Sequence[Any]]]]] = {
-            "steps": (tables.Switching._fields, lambda: tables.switching(scenario, self.steps)),
+            "steps": (tables.Switching._fields, lambda: tables.switching(self.steps)),
             "loads": (tables.LoadTotal._fields, lambda: tables.load_totals(scenario, events)),
             "sectors": (tables.SectorTotal._fields, lambda: tables.sector_totals(scenario, events)),
             "violations": (Violation._fields, lambda: self.violations),

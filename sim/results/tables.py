@@ -71,12 +71,9 @@ def loss_rows(events: Sequence[Event]) -> list[tuple[float, float]]:
     return list(zip(minutes.tolist(), loss.tolist(), strict=True))
 
 
-def switching(scenario: Scenario, steps: Sequence[Step]) -> list[Switching]:
+def switching(steps: Sequence[Step]) -> list[Switching]:
     """The pieces as executed, with their crews."""
-    loads = scenario.load_named
-    return [
-        Switching(s.minute, s.load, s.mw, loads[s.load].crew, s.waited_for, s.cost) for s in steps
-    ]
+    return [Switching(s.minute, s.load, s.mw, s.crew, s.waited_for, s.cost) for s in steps]
 
 
 def load_totals(scenario: Scenario, events: Sequence[Event]) -> list[LoadTotal]:

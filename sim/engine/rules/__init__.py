@@ -1,7 +1,7 @@
 """The operating rules as the simulator obeys and checks them, one to a file."""
 
 from restoration import Scenario
-from sim.engine.rules import cold_load, crews, precedence, settling, step_limit
+from sim.engine.rules import cold_load, crews, deadlines, precedence, reserve, settling, step_limit
 from sim.engine.rules.base import Check
 
 RULES: tuple[type[Check], ...] = (
@@ -10,10 +10,12 @@ RULES: tuple[type[Check], ...] = (
     settling.Settling,
     step_limit.StepLimit,
     cold_load.ColdLoadPickup,
+    deadlines.Deadlines,
+    reserve.Reserve,
 )
 """The dispatcher waits for the first that holds a task back."""
 
 
 def rules_of(scenario: Scenario) -> list[type[Check]]:
     """The rules that have a part in a scenario's run."""
-    return [rule for rule in RULES if not rule.key or scenario.sets(rule.key)]
+    return [rule for rule in RULES if rule.is_set(scenario)]

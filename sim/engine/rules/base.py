@@ -1,6 +1,6 @@
 """What the dispatcher and the check of a plan ask of an operating rule."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from restoration import Load, Scenario, Step, Wait
@@ -18,9 +18,21 @@ class Asked(NamedTuple):
     step_mw: float
     """What the piece would have drawn."""
     rated_mw: float
-    ahead: Step | None
+    steps: Sequence[Step]
+    """All the pieces as they were executed."""
+    place: int
     logged: Callable[[Kind], float | None]
     """The minute of the piece's event of some kind."""
+
+    @property
+    def step(self) -> Step:
+        """The piece as it was executed."""
+        return self.steps[self.place]
+
+    @property
+    def ahead(self) -> Step | None:
+        """The piece before it."""
+        return self.steps[self.place - 1] if self.place else None
 
 
 class Check:
@@ -38,6 +50,11 @@ class Check:
 
     def __init__(self, scenario: Scenario, bus: Bus) -> None:
         self.scenario, self.bus = scenario, bus
+
+    @classmethod
+    def is_set(cls, scenario: Scenario) -> bool:
+        """Whether it has a part in the scenario's runs."""
+        return not cls.key or scenario.sets(cls.key)
 
     @staticmethod
     def amend(entries: list[Entry]) -> list[Entry]:
@@ -62,3 +79,10 @@ class Check:
     def broken(asked: Asked) -> str | None:
         """Why the rule did not allow the minute asked for, as the violation is to say it."""
         return None
+
+    @staticmethod
+    def missed(
+        scenario: Scenario, steps: Sequence[Step], when: Callable[[float], str]
+    ) -> Iterable[tuple[Step, str]]:
+        """The executed steps that break a rule which holds nobody back, each with its message."""
+        return ()

@@ -17,7 +17,7 @@ class ColdLoadPickup(Check):
         bus.add_demand(self._extra)
 
     def closed(self, task: Task, now: float) -> None:
-        load, mw, _ = task
+        load, mw, _, _ = task
         if (cold := load.cold_load) and (extra_mw := mw * cold.excess(now - load.tripped_at_min)):
             self._holding.add(extra_mw)
             self.bus.pending += 1
@@ -33,7 +33,7 @@ class ColdLoadPickup(Check):
         self.bus.wake()
 
     def _extra(self, task: Task, minute: float) -> tuple[float, float, float, float, float]:
-        load, mw, _ = task
+        load, mw, _, _ = task
         peak = unbuilt = 0.0
         if cold := load.cold_load:
             peak, unbuilt = mw * (cold.peak - 1), mw * cold.unbuilt(minute - load.tripped_at_min)

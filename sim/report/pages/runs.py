@@ -120,8 +120,7 @@ def _sheet(result: Result, label: str, steps_file: str) -> Section:
 
 
 def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
-    loads, like = result.scenario.load_named, dearest(lines)
-    fault_at = result.scenario.fault_at
+    like, fault_at = dearest(lines), result.scenario.fault_at
     rows = [
         (
             str(number),
@@ -129,7 +128,7 @@ def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
             *clock_cells(fault_at, line.first_minute, line.last_minute),
             line.load,
             f"{line.mw:,.6g}",
-            loads[line.load].crew or "–",
+            line.crews or "–",
             line.waited_for,
             money(line.cost, like),
         )

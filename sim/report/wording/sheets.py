@@ -19,6 +19,7 @@ class Line(NamedTuple):
     last_minute: float | None
     waited_for: str
     cost: float
+    crews: str
 
 
 def fold(steps: Iterable[Step]) -> list[Line]:
@@ -29,7 +30,8 @@ def fold(steps: Iterable[Step]) -> list[Line]:
         waits = dict.fromkeys(step.waited_for for step in run if step.waited_for != Wait.NOTHING)
         mw, cost = math.fsum(s.mw for s in run), math.fsum(s.cost for s in run)
         waited = ", ".join(waits) or Wait.NOTHING.value
-        lines.append(Line(load, len(run), mw, run[0].minute, run[-1].minute, waited, cost))
+        crews = ", ".join(dict.fromkeys(step.crew for step in run if step.crew))
+        lines.append(Line(load, len(run), mw, run[0].minute, run[-1].minute, waited, cost, crews))
     return lines
 
 

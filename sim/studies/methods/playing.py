@@ -55,7 +55,11 @@ class Player:
         if method == "fixed":
             if self._fixed[0] is not true.loads or self._fixed[1] != true.block_mw:
                 sizes = true.piece_sizes
-                tasks = [Task(load, mw) for load in sorted_loads(true.loads) for mw in sizes(load)]
+                tasks = [
+                    Task(load, mw, 0.0, next(iter(load.crews), None))
+                    for load in sorted_loads(true.loads)
+                    for mw in sizes(load)
+                ]
                 self._fixed = true.loads, true.block_mw, tasks
             return [], self._fixed[2]
         if method == "ranked":
@@ -65,7 +69,7 @@ class Player:
         plan = self._plan(seen, None)
         if seen is true:
             loads = true.load_named
-            return [plan], [Task(loads[step.load], step.mw) for step in plan.steps]
+            return [plan], [Task(loads[s.load], s.mw, 0.0, s.crew) for s in plan.steps]
         return [plan], tasks_for(plan.steps, true)
 
     def _plan(self, scenario: Scenario, situation: Situation | None) -> Plan:

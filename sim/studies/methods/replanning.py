@@ -27,12 +27,13 @@ def tasks_for(steps: Sequence[Step], true: Scenario, back: Iterable[Step] = ()) 
         left[step.load].remove(step.mw)
     lasts = {step.load: place for place, step in enumerate(steps)}
     tasks = []
-    for place, (name, mw, *_) in enumerate(steps):
-        sizes = left[name]
+    for place, step in enumerate(steps):
+        name, mw, sizes = step.load, step.mw, left[step.load]
         if place == lasts[name]:
-            tasks += [Task(loads[name], size) for size in sizes]
+            tasks += [Task(loads[name], size, 0.0, step.crew) for size in sizes]
         elif sizes:
-            tasks.append(Task(loads[name], sizes.pop(sizes.index(mw) if mw in sizes else 0)))
+            size = sizes.pop(sizes.index(mw) if mw in sizes else 0)
+            tasks.append(Task(loads[name], size, 0.0, step.crew))
     return tasks
 
 
