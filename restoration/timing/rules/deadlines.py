@@ -1,0 +1,24 @@
+"""Deadlines: all pieces of a load close by its `due_min`. They hold nobody back."""
+
+from collections.abc import Iterable
+
+from restoration.model import Load, Scenario
+from restoration.plans import Step
+from restoration.timing.rules.base import OperatingRule
+
+
+class Deadlines(OperatingRule):
+    key = "due_min"
+
+    @classmethod
+    def is_set(cls, scenario: Scenario) -> bool:
+        return any(load.due_min is not None for load in scenario.loads)
+
+    def longest_wait(self, load: Load) -> float:
+        return 0.0
+
+
+def late_loads(scenario: Scenario, steps: Iterable[Step]) -> tuple[str, ...]:
+    """The loads of which a piece misses the deadline, in the order of the steps."""
+    named = scenario.load_named
+    return tuple(dict.fromkeys([s.load for s in steps if named[s.load].is_late(s.minute)]))
