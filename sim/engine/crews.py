@@ -25,7 +25,7 @@ class Van:
         self._process = self._env.process(self._work(crew))
 
     def _work(self, crew: Crew) -> Process:
-        if crew.ready_min:
+        if crew in self._scenario.crews:  # Any other is there from the first.
             yield self._env.timeout(crew.ready_min)
             self._log.record(Kind.ON_DUTY, crew.name)
         while True:

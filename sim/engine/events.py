@@ -28,7 +28,7 @@ class Kind(StrEnum):
     PLAN = "plan"
     """The dispatcher took an order: at the start, or a new one after a surprise."""
     ON_DUTY = "on_duty"
-    """A crew with a `ready_min` can set out."""
+    """One of the scenario's `crews` can set out."""
     DRIVE_START = "drive_start"
     """A crew set out for the site of a load; `detail` is the crew."""
     DRIVE_END = "drive_end"

@@ -1,6 +1,7 @@
 """One sample again, in full."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -80,15 +81,25 @@ def _baseline_plan(believed: Scenario, method: str) -> Plan | None:
 
 
 def _result(scenario: Scenario, plan: Plan | None, events: tuple[Event, ...]) -> Result:
-    """The run beside its first plan. A surprise breaks no rule, so it is no violation."""
-    loads = scenario.load_named
-    ends = [event for event in events if event.kind in (Kind.PICKUP, Kind.UNSERVED)]
-    ran = judge(scenario, None, [Entry(loads[e.name], (e.mw,), None) for e in ends], events)
+    """The run beside its first plan. A surprise is no violation, but a missed deadline is."""
+    ran = judge(scenario, None, list(_entries(scenario, events)), events)
     if plan is None:
         return ran
     change = ran.simulated_cost - plan.cost
-    if not math.isclose(ran.simulated_cost, plan.cost, rel_tol=1e-6, abs_tol=1e-6):
+    if not ran.late and not math.isclose(ran.simulated_cost, plan.cost, rel_tol=1e-6, abs_tol=1e-6):
         extra = f"{amount(abs(change), scenario.currency)} {'more' if change > 0 else 'less'}"
         verdict = f"Surprises made it cost {extra} than was planned at the start."
         ran = replace(ran, consistent=False, verdict=verdict)
     return replace(ran, plan=plan, planned_cost=plan.cost)
+
+
+def _entries(scenario: Scenario, events: tuple[Event, ...]) -> Iterator[Entry]:
+    """The order that was carried out in the end."""
+    closing: tuple[str, ...] = ()
+    for event in events:
+        if event.kind == Kind.SWITCH_END:
+            closing = (event.detail,)
+        elif event.kind in (Kind.PICKUP, Kind.UNSERVED):
+            load = scenario.load_named[event.name]
+            yield Entry(load, (event.mw,), None, (), closing if len(load.crews) > 1 else load.crews)
+            closing = ()

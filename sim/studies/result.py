@@ -1,6 +1,6 @@
 """What a study gives back."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from restoration.numeric import Flags, Floats
 from sim.results.appraisal import cheapest
 from sim.results.tables import columns, pick
 from sim.studies import estimates
-from sim.studies.store.batches import FIGURES
+from sim.studies.store.batches import FIGURES, OF_DEADLINES
 from sim.studies.store.manifest import Manifest
 from sim.studies.tally import Tally
 
@@ -49,6 +49,10 @@ class MethodSummary:
     plain_mean: float | None = None
     """With `at_least_one`, the mean cost when the times without a trip count as 0."""
     plain_ci95: tuple[float, float] | None = None
+    late: dict[str, float] = field(default_factory=dict, hash=False)
+    """For each load with a deadline, the share of the samples that missed it."""
+    gave_up: int = 0
+    """In how many samples a plan was made without some deadline that could not be kept."""
 
 
 class Difference(NamedTuple):
@@ -72,6 +76,17 @@ class LoadMean(NamedTuple):
     outage_min_stderr: float | None
     cost: float | None
     cost_stderr: float | None
+
+
+class DeadlineShare(NamedTuple):
+    """How often a method missed a load's deadline, as shares of the samples."""
+
+    method: str
+    load: str
+    late: float | None
+    late_stderr: float | None
+    given_up: float | None
+    """How often it planned without the deadline, as it saw no way to keep it."""
 
 
 class StudyResult:
@@ -130,6 +145,21 @@ class StudyResult:
         )
 
     @cached_property
+    def deadlines(self) -> tuple[DeadlineShare, ...]:
+        """Each deadline under each method."""
+        late, given_up = self._batch.late[self._good], self._batch.given_up[self._good]
+        return tuple(
+            DeadlineShare(
+                method,
+                load,
+                *estimates.mean(late[:, place, column].astype(float)),
+                estimates.mean(given_up[:, place, column].astype(float)).value,
+            )
+            for place, method in enumerate(self.about.methods)
+            for column, load in enumerate(self.about.deadlines)
+        )
+
+    @cached_property
     def drivers(self) -> dict[str, float]:
         """Each input's rank correlation with the first method's cost, the strongest first."""
         costs, inputs = self.values(self.about.methods[0]), self._batch.inputs[self._good]
@@ -157,12 +187,13 @@ class StudyResult:
         return np.reshape(rows, (len(rows), len(minutes)))
 
     def table(self, name: str = "methods") -> dict[str, Any]:
-        """Columns for `pandas.DataFrame`, of "methods", "differences", "loads" or "samples"."""
+        """Columns for `pandas.DataFrame`, of methods, differences, loads, deadlines or samples."""
         summaries = [(method, *astuple(summary)) for method, summary in self.methods.items()]
         tables = {
             "methods": lambda: columns(["method", *MethodSummary.__annotations__], summaries),
             "differences": lambda: columns(Difference._fields, self.differences),
             "loads": lambda: columns(LoadMean._fields, self.loads),
+            "deadlines": lambda: columns(DeadlineShare._fields, self.deadlines),
             "samples": self._sample_columns,
         }
         return pick(tables, name)()
@@ -182,6 +213,7 @@ class StudyResult:
             "differences": [_listed(difference._asdict()) for difference in self.differences],
             "baseline": self.baseline,
             "loads": [row._asdict() for row in self.loads],
+            "deadlines": [row._asdict() for row in self.deadlines],
             "drivers": self.drivers,
             "out_of_range": self.out_of_range,
             "seldom_drawn": self.seldom_drawn,
@@ -224,6 +256,10 @@ class StudyResult:
             int(np.count_nonzero(self.values(method, "unserved_mw"))),
             int(self.values(method, "plans").sum()),
             int(self.values(method, "unproved").sum()),
+            late={
+                r.load: r.late for r in self.deadlines if r.method == method and r.late is not None
+            },
+            gave_up=int(self._batch.given_up[self._good, self._place(method)].any(axis=1).sum()),
         )
         if (chance := self.trip_chance) is None or mean.value is None:
             return summary
@@ -241,6 +277,8 @@ class StudyResult:
         for place, method in enumerate(self.methods):
             for figure, column in zip(FIGURES, batch.figures[:, place].T.copy(), strict=True):
                 table[f"{method}.{figure}"] = column
+            for name in OF_DEADLINES if self.about.deadlines else ():
+                table[f"{method}.{name}"] = getattr(batch, name)[:, place].sum(axis=1)
         table["out_of_range"] = batch.out_of_range.sum(axis=1)
         table["error"] = [self.failures.get(index, "") for index in range(self.samples)]
         return table

@@ -133,5 +133,6 @@ def by_formula(case, seed, until_error=None, samples=1_000_000):
         figures = np.zeros((count, 1, len(FIGURES)))
         figures[:, 0, 0] = 1000 * case.minutes(numbers)
         loads = np.zeros((count, 1, 2, len(manifest.loads)))
-        tally.add(Batch(drawn.start, inputs, inputs < 0, figures, loads, np.zeros((0, 1, 1))))
+        losses, late = np.zeros((0, 1, 1)), np.zeros((len(figures), 1, 0), bool)
+        tally.add(Batch(drawn.start, inputs, inputs < 0, figures, loads, losses, late, late))
     return StudyResult(manifest, tally)

@@ -1,5 +1,8 @@
-"""A small case with crews that drive, for minutes that can be worked out by hand."""
+"""Cases with crews that drive: one that can be worked out by hand, and random ones."""
 
+from dataclasses import replace
+
+from restoration import Crew, Trip
 from tests.cases import linear
 
 BOTH = ["north", "south"]
@@ -24,3 +27,26 @@ def two_vans(**top):
     )
     del data["generators"]
     return data | top
+
+
+def on_the_road(scenario, rng):
+    """The scenario with sites, a choice of crews, and perhaps a reserve or no generators."""
+    sites, names = ["p", "q", "r", None], ["x", "y", "z"]
+    loads = [
+        replace(
+            load,
+            crew=rng.choice([None, "x", tuple(rng.sample(names, 2)), tuple(names)]),
+            site=rng.choice(sites),
+            due_min=rng.choice([None, None, rng.uniform(20, 200)]),
+        )
+        for load in scenario.loads
+    ]
+    return replace(
+        scenario,
+        loads=tuple(loads),
+        generators=scenario.generators * (rng.random() < 0.7),
+        crews=tuple(Crew(n, rng.choice(sites), rng.choice([0, 30.5])) for n in names[:2]),
+        travel=tuple(Trip(a, b, rng.choice([0, 7, 19.3])) for a, b in ("pq", "qp", "pr", "qr")),
+        reserve_fraction=rng.choice([0, 0.15]),
+        horizon_min=scenario.horizon_min or 2000,
+    )

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 import restoration
 import scenarios
 import sim
-from restoration import Crew, Row, Trip
+from restoration import Row
 from scenarios import InputError
 from sim import Kind
 from tests.cases import linear, random_case, random_rules
-from tests.sim.driving import BOTH, two_vans
+from tests.dispatches import two_towns
+from tests.sim.driving import BOTH, on_the_road, two_vans
 
 
 def closings(result):
@@ -138,29 +139,6 @@ def test_without_generators_only_the_other_rules_are_blamed():
     assert not [event for event in result.events if event.kind == Kind.RAMP]
 
 
-def on_the_road(scenario, rng):
-    """The scenario with sites, a choice of crews, and perhaps a reserve or no generators."""
-    sites, names = ["p", "q", "r", None], ["x", "y", "z"]
-    loads = [
-        replace(
-            load,
-            crew=rng.choice([None, "x", tuple(rng.sample(names, 2)), tuple(names)]),
-            site=rng.choice(sites),
-            due_min=rng.choice([None, None, rng.uniform(20, 200)]),
-        )
-        for load in scenario.loads
-    ]
-    return replace(
-        scenario,
-        loads=tuple(loads),
-        generators=scenario.generators * (rng.random() < 0.7),
-        crews=tuple(Crew(n, rng.choice(sites), rng.choice([0, 30.5])) for n in names[:2]),
-        travel=tuple(Trip(a, b, rng.choice([0, 7, 19.3])) for a, b in ("pq", "qp", "pr", "qr")),
-        reserve_fraction=rng.choice([0, 0.15]),
-        horizon_min=scenario.horizon_min or 2000,
-    )
-
-
 @given(seed=st.integers(0, 10**6), method=st.sampled_from(["fixed", "ranked"]))
 def test_the_simulator_agrees_with_the_timing_rule(seed, method):
     scenario = scenarios.load(random_case(seed, 6, random_rules(seed)))
@@ -172,3 +150,12 @@ def test_the_simulator_agrees_with_the_timing_rule(seed, method):
     assert result.simulated_cost == pytest.approx(plan.cost, rel=1e-7)
     assert [action.crew for action in result.actions] == [action.crew for action in plan.actions]
     assert sorted(violation.load for violation in result.violations) == sorted(plan.late)
+
+
+def test_a_secure_dispatch_keeps_the_reserve_and_chooses_crews_alike():
+    data = two_towns() | {"reserve_fraction": 0.8, "block_mw": 15}  # Together 5 MW a minute.
+    data["loads"][0] |= {"crew": BOTH, "switch_min": 1}
+    for result in (sim.run(data, method="fixed"), sim.run(data, [Row("works")])):
+        assert result.consistent
+        assert [step.minute for step in result.steps] == pytest.approx([5.4, 10.8])
+        assert [step.crew for step in result.steps] == BOTH

@@ -107,6 +107,15 @@ def _figure_sections(result: StudyResult, money: str) -> Iterator[Section]:
         yield Section("differences", "Differences between methods", lead, table=table)
     lead = f"Means{wording.given(result)}, with their standard errors."
     yield Section("service", "Energy and time", lead, table=Table(*wording.service(result)))
+    if count := len(result.about.deadlines):
+        yield Section(
+            "deadlines",
+            "Missed deadlines",
+            f"The share of the samples{wording.given(result)} in which a load was back too late, "
+            "or not at all. The costs above charge nothing extra for that.",
+            table=Table(*wording.deadlines(result, MOST_LOADS)),
+            note=f"summary.json has all {count:,} deadlines." * (count > MOST_LOADS),
+        )
     yield _loads(result, money)
 
 

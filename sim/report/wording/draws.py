@@ -9,6 +9,7 @@ from scenarios.studies.surprises import SURPRISES
 from sim.report.wording.assumptions import assumptions
 from sim.report.wording.formats import listing
 from sim.results.labels import BASELINES
+from sim.studies.store.manifest import loads_with_deadlines
 
 
 def study_assumptions(study: Study) -> Iterator[str]:
@@ -43,6 +44,11 @@ def study_assumptions(study: Study) -> Iterator[str]:
             + " Priority levels bind the baselines only."
             * study.ignore_priority
         )
+        if loads_with_deadlines(study):
+            yield (
+                "If no order keeps all deadlines, they are taken earliest first, and each that "
+                "cannot be kept beside those before it is given up. Its load goes by cost alone."
+            )
     yield from assumptions(study.scenario)
 
 

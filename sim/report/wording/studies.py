@@ -77,6 +77,7 @@ def answer(result: "StudyResult") -> list[str]:
         )
         if "ranked" not in result.methods:
             sentences.append('The baseline "ranked" was not among the methods, and may cost less.')
+    sentences += _of_deadlines(result, method)
     if result.trip_chance is not None:
         plain = summary.plain_mean
         sentences.append(
@@ -92,6 +93,19 @@ def answer(result: "StudyResult") -> list[str]:
     if result.failures:
         sentences.append(f"{counted(len(result.failures), 'more sample')} failed.")
     return sentences
+
+
+def _of_deadlines(result: "StudyResult", method: str) -> Iterator[str]:
+    """A cost says nothing of them, so a cheap method may be a late one."""
+    for name in dict.fromkeys([method, result.baseline or method]):
+        late = result.methods[name].late
+        missed = sorted((load for load in late if late[load]), key=lambda load: -late[load])
+        shares = listing([f"{load} in {percent(late[load])}" for load in missed], 3)
+        who = the(LABELS[name]).capitalize() if name in BASELINES else "The plan"
+        if missed:
+            yield f"{who} misses the deadline of {shares} of the samples."
+        elif late:
+            yield f"{who} keeps every deadline in every sample."
 
 
 def cautions(result: "StudyResult") -> Iterator[str]:
@@ -122,6 +136,11 @@ def cautions(result: "StudyResult") -> Iterator[str]:
             yield (
                 f"{name}: {summary.unproved:,} of {counted(summary.plans, 'plan')} stopped at the "
                 "node limit, so a cheaper order may exist; raise node_limit."
+            )
+        if summary.gave_up:
+            yield (
+                f"{name}: in {counted(summary.gave_up, 'sample')} no order was found that keeps "
+                "every deadline, so some were given up. Those samples count in all figures."
             )
         if summary.unrestored:
             samples = counted(summary.unrestored, "sample")
@@ -176,6 +195,14 @@ def service(result: "StudyResult") -> Grid:
     ]
     header = ("Method", ">Unserved MWh", ">All back, minute", ">95th pct.", ">Plans", ">Not proved")
     return header, rows
+
+
+def deadlines(result: "StudyResult", most: int) -> Grid:
+    """The share of the samples in which each method missed each deadline, the worst first."""
+    methods = result.methods
+    loads = sorted(result.about.deadlines, key=lambda o: -max(s.late[o] for s in methods.values()))
+    rows = [(load, *[percent(s.late[load]) for s in methods.values()]) for load in loads[:most]]
+    return ("Load", *[f">{LABELS[name].capitalize()}" for name in methods]), rows
 
 
 def differences(result: "StudyResult") -> Grid:

@@ -1,4 +1,4 @@
-"""What the dispatcher expects of each unit and breaker, corrected by what it sees happen."""
+"""What the dispatcher expects of each unit, corrected by what it sees happen."""
 
 import math
 from dataclasses import replace
@@ -9,6 +9,11 @@ from sim.engine.events import Event, Kind
 
 GRACE_MIN = 1e-6
 """Something this close to its expected minute is on time."""
+
+
+def is_same(seen: float, expected: float) -> bool:
+    """Whether something is as it was expected to be."""
+    return math.isclose(seen, expected, abs_tol=GRACE_MIN)
 
 
 class Due:
@@ -101,7 +106,7 @@ class UnitForecast:
         (minute, mw), *rest = self._ahead or [(math.inf, math.inf)]
         rate = (rest[0][1] - mw) / (rest[0][0] - minute) if rest else 0.0
         pairs = ((minute, here[0]), (mw, here[1]), (rate, event.rate))
-        if all(math.isclose(a, b, abs_tol=GRACE_MIN) for a, b in pairs):
+        if all(is_same(a, b) for a, b in pairs):
             self._ahead = rest
             return False
         self._as_believed, self._ahead = False, []

@@ -1,14 +1,18 @@
 """Plays each method in one sample."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import restoration
 from restoration import NoPlanError, Plan, Scenario, Situation
-from restoration.solvers.fixed import sorted_loads
+from restoration.solvers.fixed import fixed_order, sorted_loads
+from restoration.timing.clock import schedule
+from restoration.timing.problem import Problem
 from scenarios.studies.model import Study
 from sim.engine.events import Event, Kind
 from sim.engine.simulation import Simulation
 from sim.engine.tasks import Task
+from sim.studies.methods.deadlines import with_fewer_deadlines
 from sim.studies.methods.replanning import Replanner, tasks_for
 from sim.studies.sampling.sampler import Draw
 
@@ -53,15 +57,7 @@ class Player:
 
     def _order(self, seen: Scenario, true: Scenario, method: str) -> tuple[list[Plan], list[Task]]:
         if method == "fixed":
-            if self._fixed[0] is not true.loads or self._fixed[1] != true.block_mw:
-                sizes = true.piece_sizes
-                tasks = [
-                    Task(load, mw, 0.0, next(iter(load.crews), None))
-                    for load in sorted_loads(true.loads)
-                    for mw in sizes(load)
-                ]
-                self._fixed = true.loads, true.block_mw, tasks
-            return [], self._fixed[2]
+            return [], self._in_fixed_order(seen, true)
         if method == "ranked":
             return [], tasks_for(
                 _finished(restoration.plan(seen, method, time_limit=None)).steps, true
@@ -72,10 +68,37 @@ class Player:
             return [plan], [Task(loads[s.load], s.mw, 0.0, s.crew) for s in plan.steps]
         return [plan], tasks_for(plan.steps, true)
 
+    def _in_fixed_order(self, seen: Scenario, true: Scenario) -> list[Task]:
+        if self._fixed[0] is true.loads and self._fixed[1] == true.block_mw:
+            return self._fixed[2]
+        if any(len(load.crews) > 1 for load in true.loads):  # They are chosen by what is known.
+            problem = Problem(seen)
+            return tasks_for(schedule(problem, fixed_order(problem)), true)
+        tasks = [
+            Task(load, mw, 0.0, load.crews[0] if load.crew else None)
+            for load in sorted_loads(true.loads)
+            for mw in true.piece_sizes(load)
+        ]
+        self._fixed = true.loads, true.block_mw, tasks
+        return tasks
+
     def _plan(self, scenario: Scenario, situation: Situation | None) -> Plan:
-        study, latest = self._study, self._latest
+        latest = self._latest
         if situation is None and latest and latest[0] is scenario:
             return latest[1]
+        try:
+            plan = self._search(scenario, situation)
+        except NoPlanError:
+            fewer = with_fewer_deadlines(partial(self._search, situation=situation), scenario)
+            if fewer is None:
+                raise
+            plan = fewer
+        if situation is None:
+            self._latest = scenario, plan
+        return plan
+
+    def _search(self, scenario: Scenario, situation: Situation | None) -> Plan:
+        study = self._study
         plan = restoration.plan(
             scenario,
             gap=study.gap,
@@ -84,10 +107,7 @@ class Player:
             ignore_priority=study.ignore_priority,
             situation=situation,
         )
-        plan = _finished(plan)
-        if situation is None:
-            self._latest = scenario, plan
-        return plan
+        return _finished(plan)
 
 
 def _finished(plan: Plan) -> Plan:

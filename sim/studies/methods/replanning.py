@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import simpy
 
-from restoration import Load, NoPlanError, Plan, Scenario, Situation, Step
+from restoration import Crew, Load, NoPlanError, Plan, Scenario, Situation, Step
 from sim.engine.events import Event, Kind
 from sim.engine.simulation import Simulation
 from sim.engine.tasks import Task
-from sim.studies.methods.forecasts import GRACE_MIN, Due, UnitForecast
+from sim.studies.methods.forecasts import GRACE_MIN, Due, UnitForecast, is_same
+from sim.studies.methods.work import WorkForecast
 
 _OF_UNITS = {Kind.TRIP, Kind.WARM_UP, Kind.FAILED_START, Kind.SYNCHRONISE, Kind.RAMP}
 
@@ -19,7 +20,7 @@ def tasks_for(steps: Sequence[Step], true: Scenario, back: Iterable[Step] = ()) 
     """The real pieces that are not `back`, in a plan's order.
 
     The plan may have been made for other sizes. Where a load has more pieces than it knew of,
-    they follow the last one that it did.
+    they follow the last one that it did, with the same crew.
     """
     loads = true.load_named
     left = {name: true.piece_sizes(load) for name, load in loads.items()}
@@ -35,6 +36,14 @@ def tasks_for(steps: Sequence[Step], true: Scenario, back: Iterable[Step] = ()) 
             size = sizes.pop(sizes.index(mw) if mw in sizes else 0)
             tasks.append(Task(loads[name], size, 0.0, step.crew))
     return tasks
+
+
+def _with_crews_of(true: Scenario, believed: Scenario) -> Scenario:
+    """A crew gets an entry in `crews` by a draw too, and from then on reports for duty."""
+    if len(true.crews) == len(believed.crews):
+        return believed
+    crews = [believed.crew_named.get(crew.name, Crew(crew.name)) for crew in true.crews]
+    return replace(believed, crews=tuple(crews))
 
 
 class Replanner:
@@ -56,11 +65,7 @@ class Replanner:
         self._believed, self._planner, self._overdue_min = believed, planner, overdue_min
         self._units = {unit.name: UnitForecast(unit, overdue_min) for unit in believed.generators}
         self._loads = dict(believed.load_named)
-        self._back: list[Step] = []
-        self._working: dict[str, Due] = {}
-        """The loads whose breaker is being worked on, and when that should end."""
-        self._began: dict[str, float] = {}
-        self._ready: dict[str, float] = {}
+        self._work = WorkForecast(_with_crews_of(self._true, believed), self._loads, overdue_min)
         self._untried = set(self._loads)
         self._decayed: set[str] = set()
         self._turns: dict[str, float] = {}
@@ -87,7 +92,7 @@ class Replanner:
         """A new order if there has been a surprise since the last one."""
         self._next = next(iter(tasks)).load.name
         self._put_off()
-        order = self._plan(self._situation()) if self._surprised else None
+        order = self._plan(self._work.situation(self._env.now)) if self._surprised else None
         if order:
             self._next = order[0].load.name
         self._keep_watch()
@@ -114,7 +119,7 @@ class Replanner:
             self._keep_watch()
 
     def _dues(self) -> list[Due]:
-        return [*[unit.due for unit in self._units.values()], *self._working.values()]
+        return [*[unit.due for unit in self._units.values()], *self._work.dues()]
 
     def _trial_min(self) -> float:
         """When the next load is tried for the first time."""
@@ -128,18 +133,7 @@ class Replanner:
         for due in self._dues():
             self._surprised |= due.put_off(now, self._overdue_min)
         if self._surprised:
-            for name, due in self._working.items():
-                self._takes(name, due.minute)
-
-    def _takes(self, name: str, ready_min: float) -> None:
-        """A crew expects a load's next operation to take as long, or else it would dither."""
-        load, minutes = self._loads[name], ready_min - self._began[name]
-        if load.crew is not None and not _same(minutes, load.switch_min):
-            self._loads[name] = replace(load, switch_min=minutes)
-
-    def _situation(self) -> Situation:
-        ready = self._ready | {name: due.minute for name, due in self._working.items()}
-        return Situation(self._env.now, tuple(self._back), ready)
+            self._work.expect_the_same_again()
 
     def _plan(self, situation: Situation | None) -> list[Task] | None:
         """The best order by the present forecast; None if by that forecast there is none."""
@@ -151,6 +145,7 @@ class Replanner:
             self._believed,
             generators=tuple(unit.expected() for unit in self._units.values()),
             loads=tuple(self._loads.values()),
+            crews=self._work.crews() if self._true.crews else (),
             start_min=self._true.start_min,
             block_mw=self._true.block_mw,
         )
@@ -162,13 +157,17 @@ class Replanner:
     def _adopt(self, plan: Plan) -> list[Task]:
         self.plans.append(plan)
         self._turns = {s.load: s.minute for s in reversed(plan.steps) if s.minute is not None}
-        return tasks_for(plan.steps, self._true, self._back)
+        self._work.follow(plan.steps)
+        return tasks_for(plan.steps, self._true, self._work.back)
 
     def _see(self, event: Event) -> None:
         if event.kind in _OF_UNITS:
             if event.name in self._units:
                 self._surprised |= self._units[event.name].see(event)
+        elif event.kind == Kind.ON_DUTY:
+            self._surprised |= self._work.see(event, self._untried)
         elif event.name in self._loads:
+            self._surprised |= self._work.see(event, self._untried)
             self._see_load(event, self._loads[event.name])
         if self._next:
             self._keep_watch()
@@ -177,40 +176,14 @@ class Replanner:
         minute, name = event.minute, event.name
         if event.kind == Kind.OUTAGE:
             self._learn(replace(load, tripped_at_min=minute))
-        elif event.kind == Kind.SWITCH_START:
-            self._begin(load, minute + load.switch_min)
-            self._began[name] = minute
-        elif event.kind == Kind.STUCK:
-            self._begin(load, minute + self._overdue_min)
-            self._began[name] = minute - load.switch_min
-            self._surprised = True
-        elif event.kind == Kind.SWITCH_READY and name in self._working:
-            self._ready[name] = minute
-            self._surprised |= self._working.pop(name).missed_by(minute)
-            self._takes(name, minute)
-        elif event.kind == Kind.PICKUP:
-            self._back.append(Step(name, event.mw, minute))
-            if due := self._working.pop(name, None):  # The breaker needed no work.
-                self._surprised |= due.missed_by(minute) and name in self._untried
-                self._ready[name] = minute
-            if load.crew is not None:
-                self._ready.pop(name, None)
-            if name in self._untried:
-                self._try(name)
+        elif event.kind == Kind.PICKUP and name in self._untried:
+            self._try(name)
         elif event.kind == Kind.DECAY and (cold := load.cold_load) and name not in self._decayed:
             self._decayed.add(name)
-            held = minute - next(step.minute or 0.0 for step in self._back if step.load == name)
-            if not (_same(held, cold.hold_min) and _same(1 / event.rate, cold.decay_min)):
+            held = minute - next(s.minute or 0.0 for s in self._work.back if s.load == name)
+            if not (is_same(held, cold.hold_min) and is_same(1 / event.rate, cold.decay_min)):
                 cold = replace(cold, hold_min=held, decay_min=1 / event.rate)
                 self._learn(replace(load, cold_load=cold))
-
-    def _begin(self, load: Load, expected_min: float) -> None:
-        """Work on a breaker begins, and so any other work of its crew has ended."""
-        if load.crew is not None:
-            for states in (self._working, self._ready):
-                for name in [name for name in states if self._loads[name].crew == load.crew]:
-                    del states[name]
-        self._working[load.name] = Due(expected_min)
 
     def _try(self, name: str) -> None:
         """A load's turn has come, which shows what it draws."""
@@ -224,7 +197,3 @@ class Replanner:
     def _learn(self, load: Load) -> None:
         self._surprised |= load != self._loads[load.name]
         self._loads[load.name] = load
-
-
-def _same(seen: float, expected: float) -> bool:
-    return math.isclose(seen, expected, abs_tol=GRACE_MIN)

@@ -13,7 +13,9 @@ FAN_SAMPLES = 1000
 """The loss over time is kept of the samples before this one."""
 FAN_POINTS = 41
 
-ARRAYS = ("inputs", "out_of_range", "figures", "loads", "losses")
+OF_DEADLINES = ("late", "given_up")
+"""The arrays that a stored part has only if the study has deadlines."""
+ARRAYS = ("inputs", "out_of_range", "figures", "loads", "losses", *OF_DEADLINES)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Batch:
     """By sample, method, (outage minutes, cost) and load."""
     losses: Floats
     """By sample, method, and even steps from the fault to `restored_min`; up to `FAN_SAMPLES`."""
+    late: Flags
+    """By sample, method and deadline: whether it was missed."""
+    given_up: Flags
+    """By sample, method and deadline: whether a plan was made without it."""
     errors: dict[int, str] = field(default_factory=dict)
     """Why samples failed, by index."""
 

@@ -20,7 +20,7 @@ from scenarios.errors import InputError, refusal
 from scenarios.files.atomic import replacing, write_json
 from scenarios.studies.model import METHODS
 from sim.studies.sampling.occurrences import Occurrence
-from sim.studies.store.batches import ARRAYS, Batch
+from sim.studies.store.batches import ARRAYS, OF_DEADLINES, Batch
 from sim.studies.store.layout import MANIFEST, PARTS
 from sim.studies.store.manifest import Manifest
 
@@ -88,7 +88,7 @@ class Folder:
     def write(self, batch: Batch) -> None:
         """Store finished samples."""
         notes = json.dumps({"digest": self.manifest.digest, "errors": batch.errors})
-        arrays = {name: getattr(batch, name) for name in ARRAYS}
+        arrays = {name: getattr(batch, name) for name in self._stored_arrays}
         with replacing(self._file(range(batch.start, batch.stop))) as file:
             np.savez(file, notes=np.frombuffer(notes.encode(), np.uint8), **arrays)
 
@@ -99,7 +99,9 @@ class Folder:
             with file.open("rb") as stream, np.load(stream) as stored:
                 notes = json.loads(stored["notes"].tobytes())
                 errors = {int(index): why for index, why in notes["errors"].items()}
-                batch = Batch(samples.start, **{n: stored[n] for n in ARRAYS}, errors=errors)
+                arrays = {name: stored[name] for name in self._stored_arrays}
+            none = dict.fromkeys(OF_DEADLINES, np.zeros((*arrays["figures"].shape[:2], 0), bool))
+            batch = Batch(samples.start, **(none | arrays), errors=errors)
             if notes["digest"] == self.manifest.digest and batch.stop == samples.stop:
                 return batch
         except _DAMAGE:
@@ -117,6 +119,10 @@ class Folder:
             causes = json.loads(stored["notes"].tobytes())["errors"].values()
             return any(map(_MACHINE_FAULT.search, causes))
         return False
+
+    @property
+    def _stored_arrays(self) -> list[str]:
+        return [name for name in ARRAYS if self.manifest.deadlines or name not in OF_DEADLINES]
 
     def _file(self, samples: range) -> Path:
         return self.path / PARTS / f"{samples[0]:09}-{samples[-1]:09}.npz"

@@ -32,6 +32,8 @@ class Manifest:
     """The chance of any trip, if only faults with one are drawn."""
     occurrences: tuple[Occurrence, ...] = ()
     fault_at: str | None = None
+    deadlines: tuple[str, ...] = ()
+    """The loads that have one."""
 
     @classmethod
     def of(cls, study: Study, assumptions: Iterable[str]) -> "Manifest":
@@ -56,4 +58,11 @@ class Manifest:
             trip_chance=trip_chance(study.faults) if study.faults else None,
             occurrences=tuple(occurrences(study)),
             fault_at=scenario.fault_at,
+            deadlines=loads_with_deadlines(study),
         )
+
+
+def loads_with_deadlines(study: Study) -> tuple[str, ...]:
+    """The loads that have a deadline, or for which one is drawn."""
+    drawn = {v.target.name for v in study.variations if v.target.field == ("due_min",)}
+    return tuple(o.name for o in study.scenario.loads if o.due_min is not None or o.name in drawn)

@@ -13,6 +13,7 @@ from sim.results import series
 from sim.studies.methods.playing import Player
 from sim.studies.sampling.sampler import Draw, Sampler
 from sim.studies.store.batches import FAN_POINTS, FAN_SAMPLES, FIGURES, Batch
+from sim.studies.store.manifest import loads_with_deadlines
 from sim.studies.workers.interrupts import interruptible
 
 _STEPS = np.linspace(0, 1, FAN_POINTS)
@@ -29,6 +30,7 @@ class Recorder:
         self._methods = study.methods
         self._sampler, self._player = Sampler(study), Player(study, brief=True)
         self._columns = {load.name: place for place, load in enumerate(study.scenario.loads)}
+        self._deadlines = loads_with_deadlines(study)
 
     def record(self, start: int, stop: int) -> Batch:
         """Run a range of samples. One that fails is kept with its cause.
@@ -45,6 +47,8 @@ class Recorder:
             np.full((count, methods, len(FIGURES)), np.nan),
             np.zeros((count, methods, 2, len(self._columns))),
             np.zeros((max(0, min(stop, FAN_SAMPLES) - start), methods, FAN_POINTS)),
+            np.zeros((count, methods, len(self._deadlines)), bool),
+            np.zeros((count, methods, len(self._deadlines)), bool),
         )
         with interruptible():
             for row in range(count):
@@ -81,6 +85,10 @@ class Recorder:
             batch.figures[row, place] = figures
             if row < len(batch.losses):
                 batch.losses[row, place] = _losses(events)
+            if self._deadlines:
+                late, given_up = _late(drawn, events), {name for p in plans for name in p.late}
+                batch.late[row, place] = [name in late for name in self._deadlines]
+                batch.given_up[row, place] = [name in given_up for name in self._deadlines]
         return causes
 
     def _measure(self, drawn: Draw, plans: Sequence[Plan], events: Sequence[Event]) -> Any:
@@ -99,6 +107,13 @@ class Recorder:
         unproved = sum(plan.status != "optimal" for plan in plans)
         figures = total, mw_minutes / 60, events[-1].minute, unserved_mw, len(plans), unproved
         return figures, (outages, costs)
+
+
+def _late(drawn: Draw, events: Sequence[Event]) -> set[str]:
+    """The loads that missed their deadline."""
+    loads, ends = drawn.true.load_named, (Kind.PICKUP, Kind.UNSERVED)
+    lasts = {e.name: e.minute if e.kind is Kind.PICKUP else None for e in events if e.kind in ends}
+    return {name for name, minute in lasts.items() if loads[name].is_late(minute)}
 
 
 def _losses(events: Sequence[Event]) -> Floats:
