@@ -52,5 +52,5 @@ def plan(
         emit(found.to_dict())
     else:
         show_plan(scenario, found)
-    if isinstance(found, NetworkPlan) and found.fails:
+    if found.late or (isinstance(found, NetworkPlan) and found.fails):
         raise Exit(1)

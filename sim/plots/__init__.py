@@ -8,12 +8,14 @@ import_matplotlib()
 from sim.plots.losses import loss
 from sim.plots.network import network
 from sim.plots.power import supply
+from sim.plots.routes import crews
 from sim.plots.saving import save
 from sim.plots.studies import convergence, drivers, exceedance, fan
 from sim.plots.timelines import timeline
 
 __all__ = [
     "convergence",
+    "crews",
     "drivers",
     "exceedance",
     "fan",

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from sim.plots import style
 from sim.report.wording.appraisals import is_its_own_baseline, over
+from sim.report.wording.deadlines import remark
 from sim.report.wording.formats import percent
 from sim.results import series
 from sim.results.appraisal import Appraisal
@@ -32,7 +33,7 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             markersize=6 if place else 9,
             marker="o",
             markevery=[len(minutes) - 1],
-            label=f"{style.plain(label)}: {money(result.simulated_cost, like)}",
+            label=f"{style.plain(label)}: {money(result.simulated_cost, like)}{remark(result)}",
         )
     scenario = next(iter(labelled.values())).scenario
     ax.set_title(f"Cumulative loss: {style.plain(scenario.name)}")

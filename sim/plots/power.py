@@ -3,7 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from restoration.numeric import Floats
 from sim.engine.events import Event, Kind
+from sim.engine.rules.reserve import cover_of
 from sim.plots import style
 from sim.results import series
 from sim.results.run import Result
@@ -20,7 +22,8 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
     minutes = np.union1d(minutes, np.maximum(minutes - 1e-7, 0))  # Both sides of each step.
     picked_up = series.total_at(events, Kind.PICKUP, minutes)
     run = minutes[minutes <= last]
-    ax.plot(run, series.supply_at(events, run), color=style.BLACK, label="output added", zorder=3)
+    if result.scenario.generators:
+        _draw_output(ax, result, run)
     ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
     ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
     if any(event.kind == Kind.SURGE for event in events):
@@ -30,13 +33,22 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
         )
     total = sum(load.mw for load in result.scenario.loads)
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
-    title = f"Supply and load: {style.plain(result.scenario.name)}"
+    subject = "Supply and load" if result.scenario.generators else "Load picked up"
+    title = f"{subject}: {style.plain(result.scenario.name)}"
     ax.set(title=title, ylabel="Power (MW)")
     style.time_axis(ax, result.scenario.fault_at)
     ax.set_xlim(0, minutes[-1] or 1.0)
     ax.set_ylim(bottom=0)
-    style.legend_below(ax, 4)
+    style.legend_below(ax, 4 if len(ax.get_legend_handles_labels()[0]) <= 4 else 3)
     return ax
+
+
+def _draw_output(ax: Axes, result: Result, minutes: Floats) -> None:
+    added, cover = series.supply_at(result.events, minutes), cover_of(result.scenario)
+    ax.plot(minutes, added, color=style.BLACK, label="output added", zorder=3)
+    if cover > 1:
+        label = f"less the reserve of {100 * cover - 100:g} %"
+        ax.plot(minutes, added / cover, "--", color=style.BLACK, linewidth=1, label=label, zorder=3)
 
 
 def _decays_to_come(result: Result) -> list[Event]:

@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from restoration import Wait
 from sim.engine.events import Event, Kind
 from sim.plots import style
+from sim.results.deadlines import deadlines
 from sim.results.run import Result
 
 MOST_UNITS, MOST_LOADS = 20, 35
@@ -64,7 +65,7 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
     names, unit_count = _units_shown(result)
     units = _Band(names, 0, MOST_UNITS)
     order = dict.fromkeys(step.load for step in result.steps)
-    loads = _Band(list(order), units.bottom + 1, MOST_LOADS)
+    loads = _Band(list(order), units.bottom + bool(names), MOST_LOADS)
     ax = style.axes(ax, height=2.0 + 0.17 * loads.bottom)
     end = 1.04 * events[-1].minute or 1.0
     of_units, of_loads = _unit_spans(events, names, end), _load_spans(events, end)
@@ -74,13 +75,15 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
             bars.set_antialiased(not loads.crowded)  # Or seams would show.
             ax.add_collection(bars)
     _mark(ax, result, units, loads)
+    _mark_deadlines(ax, result, loads, end)
     named = [(band.rows[name], name) for band in (units, loads) for name in band.named]
     ax.set_yticks([row for row, _ in named], [style.plain(name, 28) for _, name in named], size=8)
     some = f" ({len(loads.named)} of {len(order):,} named)" * loads.crowded
     ax.set(xlim=(0, end), ylim=(loads.bottom + 0.2, -0.2))
     style.time_axis(ax, scenario.fault_at)
     few = f" ({len(names)} of {unit_count:,} shown)" * (len(names) < unit_count)
-    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=f"Units{few}, then loads{some}")
+    rows = f"Units{few}, then loads{some}" if names else f"Loads{some}"
+    ax.set(title=f"Timeline: {style.plain(scenario.name)}", ylabel=rows)
     ax.grid(False, axis="y")
     scale = 2 if loads.crowded else 1
     ax.legend(
@@ -119,6 +122,15 @@ def _mark(ax: Axes, result: Result, units: _Band, loads: _Band) -> None:
             ax.plot(at, places, marker, color=style.VERMILION, markersize=1.5 * size, label=label)
 
 
+def _mark_deadlines(ax: Axes, result: Result, loads: _Band, end: float) -> None:
+    found = [each for each in deadlines(result.scenario, result.steps) if each.due_min <= end]
+    for late, colour in ((False, style.GREEN), (True, style.VERMILION)):
+        if group := [each for each in found if each.late == late]:
+            minutes, places = [d.due_min for d in group], [loads.rows[d.load] for d in group]
+            label, size = f"deadline {'missed' if late else 'kept'}", 5 if loads.crowded else 10
+            ax.plot(minutes, places, "|", color=colour, markersize=size, mew=2, label=label)
+
+
 def _unit_spans(events: Sequence[Event], names: Iterable[str], end: float) -> _Spans:
     states: dict[str, str] = {
         Kind.TRIP: "cooling",
@@ -146,9 +158,10 @@ def _load_spans(events: Sequence[Event], end: float) -> _Spans:
         elif event.kind in (Kind.PICKUP, Kind.UNSERVED):
             back[event.name] = event.minute if event.kind == Kind.PICKUP else end
         elif event.kind in (Kind.SWITCH_START, Kind.STUCK):
-            began[event.name] = event.minute
+            began[event.name, event.detail] = event.minute
         elif event.kind == Kind.SWITCH_READY:
-            spans["switching"].append((event.name, began[event.name], event.minute))
+            since = began[event.name, event.detail]
+            spans["switching"].append((event.name, since, event.minute))
     for name, minute in back.items():
         spans["off"].append((name, went_off[name], minute))
         spans[_STEADY].append((name, minute, end))

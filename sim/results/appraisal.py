@@ -65,7 +65,7 @@ class Appraisal:
 
     @property
     def saving_over(self) -> str | None:
-        """The name of the cheaper baseline, even if it breaks a network's limits."""
+        """The name of the cheaper baseline, even if it misses a deadline or a network's limit."""
         return cheapest(self.baselines)
 
     @property
@@ -107,6 +107,7 @@ class Appraisal:
         found: dict[str, Any] = {
             "baselines": self.baselines,
             "baselines_hold": {name: not run.violations for name, run in self._runs.items()},
+            "baselines_late": {name: list(run.late) for name, run in self._runs.items()},
             "saving": self.saving,
             "saving_over": self.saving_over,
             "waits_longer": self.waits_longer and self.waits_longer.to_dict(),

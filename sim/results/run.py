@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from restoration import Action, Plan, Scenario, Step
@@ -9,7 +10,9 @@ from restoration.network.secure.points import UnitOutput, outputs_in
 from restoration.plans import actions_of
 from sim.engine.events import Event
 from sim.results import tables
+from sim.results.deadlines import Deadline, deadlines
 from sim.results.flows import NetworkRecord, Reading, Redispatched
+from sim.results.jobs import Job, jobs
 
 
 class Violation(NamedTuple):
@@ -80,7 +83,8 @@ class Result:
     def table(self, name: str = "steps") -> dict[str, list[Any]]:
         """Columns for `pandas.DataFrame`: steps, loads, sectors, violations, events or loss.
 
-        With a network there is also network, and with a secure dispatch, dispatch and redispatch.
+        There are also actions, crews and deadlines; with a network, network; and with a secure
+        dispatch, dispatch and redispatch.
         """
         scenario, events = self.scenario, self.events
         made: dict[str, tuple[Sequence[str], Callable[[], Sequence[Sequence[Any]]]]] = {
@@ -90,6 +94,9 @@ class Result:
             "violations": (Violation._fields, lambda: self.violations),
             "events": (Event._fields, lambda: events),
             "loss": (("minute", "loss"), lambda: tables.loss_rows(events)),
+            "actions": (Action._fields, lambda: self.actions),
+            "crews": (Job._fields, lambda: [*chain(*jobs(scenario, events).values())]),
+            "deadlines": (Deadline._fields, lambda: deadlines(scenario, self.steps)),
         }
         if record := self.network:
             made["network"] = Reading._fields, lambda: record.readings

@@ -11,7 +11,7 @@ from scenarios.errors import refusal
 from scenarios.files.atomic import together, write_json
 from sim.engine.events import Event
 from sim.report.folders.files import discard, make_folder, plot_files, write_csv
-from sim.report.pages import runs
+from sim.report.pages import crews, runs
 from sim.report.pages.html import write_page
 from sim.report.wording.sheets import clock_cells
 from sim.results.appraisal import Appraisal
@@ -26,6 +26,7 @@ RESULT_FILES = (
     "loss.csv",
     "network.csv",
     "dispatch.csv",
+    crews.FILE,
     "summary.json",
     "least-cost.csv",
     "least-cost-within-levels.csv",
@@ -42,8 +43,21 @@ def spare_study(folder: Path) -> None:
 
 def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None = None) -> None:
     """A plan that `check` reads back. Minutes keep every digit, so that it costs the same."""
-    rows = ((*step, *clock_cells(fault_at, step.minute)) for step in steps)
-    write_csv(path, (*Step._fields, *["time"] * bool(fault_at)), rows)
+    crewed = any(step.crew for step in steps)
+    rows = ((*step, *clock_cells(fault_at, step.minute), *[step.crew] * crewed) for step in steps)
+    write_csv(path, (*Step._fields, *["time"] * bool(fault_at), *["crew"] * crewed), rows)
+
+
+def _write_crew_sheets(folder: Path, result: Result) -> None:
+    """The jobs of one crew after another, each minute also on the clock if that is known."""
+    table, fault_at = result.table("crews"), result.scenario.fault_at
+    if not table["crew"]:
+        discard([folder / crews.FILE], ",".join(table))
+        return
+    for name in [name for name in table if fault_at and name.endswith("_min")]:
+        times = [clock_cells(fault_at, minute)[0] for minute in table[name]]
+        table[f"{name.removesuffix('_min')}_time"] = times
+    write_csv(folder / crews.FILE, list(table), zip(*table.values(), strict=True))
 
 
 def write_dispatch(folder: Path, points: tuple[OperatingPoint, ...], scenario: Scenario) -> None:
@@ -75,6 +89,7 @@ def write_run(
     else:
         discard([folder / "network.csv"], ",".join(Reading._fields))
     write_dispatch(folder, result.network.dispatch if result.network else (), result.scenario)
+    _write_crew_sheets(folder, result)
     pictures = _draw(folder, appraisal.results, draw)
     write_page(folder, runs.page(appraisal, pictures, steps_file, seed, reading))
 
@@ -90,6 +105,7 @@ def write_comparison(
     plans = {label: result.to_dict() for label, result in results.items()}
     summary = {"plans": plans, "lead": appraisal.label, **appraisal.figures()}
     write_json(folder / "summary.json", summary)
+    _write_crew_sheets(folder, appraisal.result)
     pictures = _draw(folder, results, draw)
     write_page(folder, runs.page(appraisal, pictures, _file_of(appraisal.label), reading=reading))
     return summary
@@ -111,6 +127,8 @@ def _draw(folder: Path, results: Mapping[str, Result], wanted: bool) -> dict[str
             "supply": plots.supply(first),
             "timeline": plots.timeline(first),
         }
+        if any(step.crew for step in first.steps):
+            drawn["crews"] = plots.crews(first)
         if first.network:
             drawn["network"] = plots.network(first)
         pictures = save_all(folder, drawn)

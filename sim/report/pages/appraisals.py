@@ -4,19 +4,26 @@ from collections.abc import Iterator
 
 from sim.report.pages.html import Section, Table
 from sim.report.wording import appraisals as wording
+from sim.report.wording import deadlines
 from sim.report.wording.formats import costs_in
 from sim.results.appraisal import Appraisal
 from sim.results.delays import Delays
 from sim.results.labels import BASELINES, RANKED
 from sim.results.money import money
 
-MOST_DELAYS = 30
+MOST_DELAYS = MOST_DEADLINES = 30
 
 
 def sections(appraisal: Appraisal) -> Iterator[Section]:
-    """The plans side by side, the price of the levels, the customers, and who waits longer."""
+    """The plans side by side, the deadlines, the levels, the customers, and who waits longer."""
     if len(appraisal.results) > 1:
         yield _side_by_side(appraisal)
+    header, rows = deadlines.table(list(appraisal.results.items()), MOST_DEADLINES + 1)
+    if rows:
+        lead = "When each load is back, against its deadline. Missed and close ones come first."
+        note = f"These are the first {MOST_DEADLINES}." * (len(rows) > MOST_DEADLINES)
+        table = Table(header, rows[:MOST_DEADLINES])
+        yield Section("deadlines", "Deadlines", lead, table=table, note=note)
     if appraisal.levels:
         price, delayed = appraisal.levels
         lead = " ".join(wording.levels(appraisal))
@@ -42,6 +49,7 @@ def _side_by_side(appraisal: Appraisal) -> Section:
     for label, result in appraisal.results.items():
         proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
         marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
+        marks[1] += deadlines.remark(result)
         figures = wording.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), *figures, *marks))
     over = f" over {wording.over(appraisal)}" if appraisal.baseline else ""

@@ -44,6 +44,8 @@ class Section:
     points: Sequence[str] = ()
     facts: Sequence[tuple[str, str]] = ()
     note: str = ""
+    own_page: bool = False
+    """Whether it is printed apart, to be handed out."""
 
 
 @dataclass(frozen=True)

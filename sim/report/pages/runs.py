@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from scenarios.clock import clock_at
 from scenarios.reading import Reading
-from sim.report.pages import appraisals, readings
+from sim.report.pages import appraisals, crews, readings
 from sim.report.pages.html import Page, Picture, Section, Table, render
 from sim.report.wording.appraisals import is_its_own_baseline, over
 from sim.report.wording.assumptions import assumptions
@@ -32,7 +32,12 @@ CAPTIONS = {
     "loss": "What the outage has cost by each minute. A line ends with its restoration.",
     "supply": "The output that the units have added, and the load that was picked up with it.",
     "timeline": "What each unit did, when each load came back, and what it had waited for.",
+    "crews": "What each crew did and closed. A line ties a closing to its deadline, if in view.",
     "network": "Voltages and loadings in the network as the loads come back.",
+}
+_WITHOUT_UNITS = {
+    "supply": "The load that was picked up. There was all the power that it needed.",
+    "timeline": "When each load came back, and what it had waited for.",
 }
 
 
@@ -45,7 +50,8 @@ def page(
 ) -> Page:
     """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
     result, scenario = appraisal.result, appraisal.result.scenario
-    shown = [Picture(name, svg, CAPTIONS[name]) for name, svg in pictures.items()]
+    captions = CAPTIONS if scenario.generators else CAPTIONS | _WITHOUT_UNITS
+    shown = [Picture(name, svg, captions[name]) for name, svg in pictures.items()]
     sections = [
         Section("plots", "The restoration over time", pictures=shown) if shown else None,
         *appraisals.sections(appraisal),
@@ -58,6 +64,7 @@ def page(
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
         *(readings.sections(reading) if reading else ()),
         Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
+        *crews.sheets(result, appraisal.label),
     ]
     return Page(
         "Check of a restoration plan" if result.plan is None else "Restoration plan",
@@ -89,10 +96,12 @@ def _figures(appraisal: Appraisal) -> Iterator[tuple[str, str, str]]:
     result, scenario = appraisal.result, appraisal.result.scenario
     yield "Interruption cost", money(result.simulated_cost), scenario.currency
     if not is_its_own_baseline(appraisal) and (saving := appraisal.saving_of(result)):
+        late = len(appraisal.baseline.late) if appraisal.baseline else 0
         yield (
             f"{'More than' if saving.amount < 0 else 'Saved over'} {over(appraisal)}",
             percent(abs(saving.share)),
-            amount(abs(saving.amount), scenario.currency, result.simulated_cost),
+            amount(abs(saving.amount), scenario.currency, result.simulated_cost)
+            + f"; the baseline misses {counted(late, 'deadline')}" * bool(late),
         )
     if (last := result.steps[-1].minute) is None:
         off = math.fsum(step.mw for step in result.steps if step.minute is None)

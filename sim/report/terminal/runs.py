@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from restoration import Plan, Scenario, Step
 from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan, guessed_units
 from sim.report.terminal.console import MOST_ROWS, say, table
-from sim.report.wording import appraisals
+from sim.report.wording import appraisals, deadlines
 from sim.report.wording.formats import counted, percent
 from sim.report.wording.networks import findings, inherited
 from sim.report.wording.sheets import clock_cells, dearest, fold, span
@@ -16,19 +16,20 @@ from sim.results.money import amount, money
 MOST_VIOLATIONS = 20
 
 
-def show_steps(title: str, steps: Sequence[Step], fault_at: str | None) -> None:
+def show_steps(title: str, steps: Sequence[Step], scenario: Scenario) -> None:
     """Print the sequence, with consecutive blocks of a load in one row."""
-    lines = fold(steps)
+    lines, fault_at = fold(steps), scenario.fault_at
+    chosen = any(len(load.crews) > 1 for load in scenario.loads)
     rows, like = [], dearest(lines)
     for number, line in enumerate(lines[:MOST_ROWS], start=1):
         cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line))
         clock = clock_cells(fault_at, line.first_minute, line.last_minute)
-        rows.append((str(number), *cells, *clock, line.waited_for, money(line.cost, like)))
+        crew = [line.crews or "-"] * chosen
+        rows.append((str(number), *cells, *clock, *crew, line.waited_for, money(line.cost, like)))
     when = ">minute", *[">time"] * bool(fault_at)
     title += f" (fault at {fault_at})" * bool(fault_at)
-    table(
-        title, (">#", "load", ">MW", ">pieces", *when, "waited for", ">cost"), rows, bool(fault_at)
-    )
+    header = ">#", "load", ">MW", ">pieces", *when, *["crew"] * chosen, "waited for", ">cost"
+    table(title, header, rows, bool(fault_at) or chosen)
     if len(lines) > MOST_ROWS:
         say(f"... and {len(lines) - MOST_ROWS:,} more rows; --json and --out give them all.")
 
@@ -48,9 +49,11 @@ def proof(plan: Plan) -> str:
 
 def show_plan(scenario: Scenario, plan: Plan) -> None:
     """Print the sheet, the cost, and what is proved."""
-    show_steps(f"Plan for {scenario.name}", plan.steps, scenario.fault_at)
+    show_steps(f"Plan for {scenario.name}", plan.steps, scenario)
     say(f"Cost: {amount(plan.cost, scenario.currency)}", "bold")
     say(f"Plan: {proof(plan)}")
+    for sentence in deadlines.summary(scenario, plan.steps):
+        say(f"Deadlines: {sentence}", "red" * bool(plan.late))
     if isinstance(plan, NetworkPlan):
         say(f"Network: {plan.network_verdict}")
         old = inherited(plan.before_fault, plan.after_fault, guessed_units(scenario))
@@ -65,6 +68,8 @@ def show_comparison(appraisal: Appraisal) -> None:
         names = [line.load for line in fold(result.steps)]
         order = ", ".join(names[:8] + ["..."] * (len(names) > 8))
         status = result.plan.status if result.plan and result.consistent else "does not hold"
+        if result.late and len(result.late) == len(result.violations):
+            status = f"misses {counted(len(result.late), 'deadline')}"
         figures = appraisals.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), *figures, status, order))
     title = scenario.name + (f", costs in {scenario.currency}" if scenario.currency else "")
@@ -90,7 +95,7 @@ def show_result(appraisal: Appraisal) -> None:
     """Print the sheet, the costs and the verdict."""
     result, scenario = appraisal.result, appraisal.result.scenario
     currency = scenario.currency
-    show_steps(f"{scenario.name}, as simulated", result.steps, scenario.fault_at)
+    show_steps(f"{scenario.name}, as simulated", result.steps, scenario)
     _show_customers(appraisal)
     if result.plan is not None:
         say(f"Plan:            {proof(result.plan)}")
@@ -98,8 +103,10 @@ def show_result(appraisal: Appraisal) -> None:
     say(f"Simulated cost:  {amount(result.simulated_cost, currency)}", "bold")
     for name, cost in appraisal.baselines.items():
         if cost is not None and BASELINES[name] != appraisal.label:
-            _headed(BASELINES[name].capitalize(), [amount(cost, currency)])
+            remark = deadlines.remark(appraisal.results[BASELINES[name]])
+            _headed(BASELINES[name].capitalize(), [amount(cost, currency) + remark])
     _headed("Saving", [*_saving(appraisal), *appraisals.caveats(appraisal)])
+    _headed("Deadlines", deadlines.summary(scenario, result.steps))
     _headed("Who waits", appraisals.waits(appraisal))
     say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
     _headed("Network", findings(result.network) if result.network else ())

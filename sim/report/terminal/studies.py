@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from sim.report.terminal.console import MOST_ROWS, note, say, table
 from sim.report.terminal.runs import show_steps
 from sim.report.wording import studies as wording
+from sim.report.wording.deadlines import remark
 from sim.report.wording.formats import percent
 from sim.results.money import amount
 from sim.studies.replaying import Replay
@@ -21,6 +22,8 @@ def show_study(result: StudyResult) -> None:
         if result.differences:
             table(f"Differences on the same draws{given}", *wording.differences(result))
         table(f"Energy and time{given}", *wording.service(result))
+        if about.deadlines:
+            table(f"Samples that missed a deadline{given}", *wording.deadlines(result, MOST_ROWS))
     say(" ".join(wording.answer(result)), "bold")
 
 
@@ -43,6 +46,8 @@ def show_replay(found: Replay, idle: Mapping[str, float]) -> None:
     table(f"Drawn for sample {found.sample}", ("input", ">value"), drawn)
     for method, result in found.results.items():
         cost = amount(result.simulated_cost, result.scenario.currency)
-        show_steps(f"{wording.label(method)}: {cost}", result.steps, result.scenario.fault_at)
+        show_steps(
+            f"{wording.label(method)}: {cost}{remark(result)}", result.steps, result.scenario
+        )
     if not found.results and not found.errors:
         say("No load went off in this sample, so it costs nothing.")

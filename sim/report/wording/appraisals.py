@@ -1,14 +1,16 @@
 """A plan beside the baselines, in sentences and tables for the terminal and the report alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from restoration import Scenario
+from sim.report.wording.deadlines import misses
 from sim.report.wording.formats import Grid, counted, listing, moment, percent
-from sim.results.appraisal import Appraisal
+from sim.results.appraisal import Appraisal, Saving, saved
 from sim.results.customers import uncounted
 from sim.results.delays import Delay, Delays
 from sim.results.labels import BASELINES, FIXED, OPTIMUM, RANKED, keeps_levels
 from sim.results.money import amount
+from sim.results.run import Result
 
 EXPLAINED = {
     FIXED: "Fixed priority takes the loads strictly by priority and rank, and ignores cost.",
@@ -34,13 +36,15 @@ def is_its_own_baseline(appraisal: Appraisal) -> bool:
 
 def against(appraisal: Appraisal) -> str:
     """The saving, as in "1,200 USD (19.2 %) less than the ranked list"."""
-    result = appraisal.result
-    saving = appraisal.saving_of(result)
+    return _beside(appraisal.result, appraisal.saving_of(appraisal.result), over(appraisal))
+
+
+def _beside(result: Result, saving: Saving | None, other: str) -> str:
     if saving is None or not saving.amount:
-        return f"the same as {over(appraisal)}"
+        return f"the same as {other}"
     size = amount(abs(saving.amount), result.scenario.currency, result.simulated_cost)
     share = f" ({percent(abs(saving.share))})" * bool(saving.share)
-    return f"{size}{share} {'less' if saving.amount > 0 else 'more'} than {over(appraisal)}"
+    return f"{size}{share} {'less' if saving.amount > 0 else 'more'} than {other}"
 
 
 def saving_cell(appraisal: Appraisal, label: str) -> str:
@@ -59,9 +63,12 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
     for label, run in runs.items():
         if run.violations and run is not appraisal.result:
             used = ", and is taken at its cost all the same" * (run is appraisal.baseline)
-            yield f"{the(label).capitalize()} itself does not hold{used}."
+            faults = ["itself does not hold"] * (len(run.violations) > len(run.late))
+            faults += [misses(run.scenario, run.steps)] * bool(run.late)
+            yield f"{the(label).capitalize()} {' and '.join(faults)}{used}."
         if run.plan and run.plan.stopped_by != "done":
             yield f"{the(label).capitalize()} met its time limit, and ends in the fixed order."
+    yield from _beside_a_late_baseline(appraisal, runs)
     plan, baseline = appraisal.result.plan, appraisal.baseline
     stopped = plan and plan.bound is not None and plan.stopped_by != "done"
     if stopped and (appraisal.saving or 0) < 0 and baseline and baseline.consistent:
@@ -70,6 +77,19 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
         yield "The plan and the baselines all ignore the priority levels."
     elif runs and not keeps_levels(appraisal.result):
         yield "The baselines keep the priority levels, and this plan does not."
+
+
+def _beside_a_late_baseline(appraisal: Appraisal, runs: Mapping[str, Result]) -> Iterator[str]:
+    """What a saving over it, or the lack of one, does not say."""
+    result, baseline = appraisal.result, appraisal.baseline
+    if baseline is None or not baseline.late or result.violations:
+        return
+    if (appraisal.saving or 0) < 0:
+        yield "This plan costs more, but keeps the deadlines."
+    for label, run in runs.items():
+        if not run.violations and run is not result:
+            saving = saved(result.simulated_cost, run.simulated_cost)
+            yield f"The plan costs {_beside(result, saving, the(label))}, which keeps them too."
 
 
 def levels(appraisal: Appraisal) -> Iterator[str]:

@@ -3,8 +3,9 @@
 import math
 
 from restoration.network.plans import PASSES, RELAXATION_LIMIT
-from sim.report.wording import appraisals
-from sim.report.wording.formats import counted, percent
+from sim.engine.rules.deadlines import Deadlines
+from sim.report.wording import appraisals, deadlines
+from sim.report.wording.formats import counted, listing, percent
 from sim.results.appraisal import Appraisal
 from sim.results.labels import FIXED, RANKED, WITH_LEVELS
 from sim.results.money import amount
@@ -29,7 +30,8 @@ def answer(appraisal: Appraisal) -> list[str]:
         )
     else:
         held = f"The plan did not hold in simulation. {result.verdict}"
-    sentences = [f"{cost}.", held, *appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
+    sentences = [f"{cost}.", held, *deadlines.summary(scenario, result.steps)]
+    sentences += [*appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
     if unserved := math.fsum(step.mw for step in result.steps if step.minute is None):
         sentences.append(f"{unserved:,.6g} MW stays off.")
     if result.network and (result.network.before_fault or result.network.after_fault):
@@ -44,8 +46,9 @@ def _proof(result: Result, label: str) -> str:
     if plan.gap is None:
         return "The order ignores cost and is not proved to be the cheapest"
     limits = ["the priority levels"] * (label == WITH_LEVELS)
+    limits += ["the deadlines"] * Deadlines.is_set(result.scenario)
     limits += ["the network's limits"] * (getattr(plan, "network", None) == PASSES)
-    among = f" that {' and '.join(limits)} allow" * bool(limits)
+    among = f" that {listing(limits)} allow" * bool(limits)
     if result.network and not result.network.is_secure:
         among += " with the load shared pro rata"
     if plan.status != "optimal":

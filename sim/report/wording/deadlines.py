@@ -1,0 +1,57 @@
+"""Deadlines, kept and missed, in sentences and tables."""
+
+from collections.abc import Iterator, Sequence
+
+from restoration import Scenario, Step
+from sim.report.wording.formats import Grid, counted, listing, moment
+from sim.results.deadlines import Deadline, deadlines
+from sim.results.run import Result
+
+
+def summary(scenario: Scenario, steps: Sequence[Step]) -> Iterator[str]:
+    """Which deadlines an order misses, or else how close it comes; nothing if there are none."""
+    found = deadlines(scenario, steps)
+    if any(deadline.late for deadline in found):
+        yield f"It {misses(scenario, steps)}."
+    elif found:
+        name, spare = found[0].load, f"{max(found[0].spare_min, 0):,.1f} min to spare"
+        yield (
+            f"It keeps all {len(found):,} deadlines; the closest is that of {name}, with {spare}."
+            if found[1:]
+            else f"It keeps the deadline of {name}, with {spare}."
+        )
+
+
+def misses(scenario: Scenario, steps: Sequence[Step]) -> str:
+    """As in "misses the deadline of F1 (12.5 min late)"."""
+    late = [f"{d.load} ({_fate(d)})" for d in deadlines(scenario, steps) if d.late]
+    return f"misses the deadline{'s' * (len(late) > 1)} of {listing(late, 3)}"
+
+
+def remark(result: Result) -> str:
+    """What must stand beside the cost of a plan that is late."""
+    return f" (misses {counted(len(result.late), 'deadline')})" * bool(result.late)
+
+
+def _fate(deadline: Deadline) -> str:
+    if deadline.back_min is None:
+        return "left off"
+    if deadline.late:
+        return f"{-deadline.spare_min:,.1f} min late" if deadline.spare_min < -0.05 else "just late"
+    return f"{max(deadline.spare_min, 0):,.1f} min to spare"
+
+
+def table(results: Sequence[tuple[str, Result]], most: int) -> Grid:
+    """Each deadline under each plan: the missed and the close ones first."""
+    scenario = results[0][1].scenario
+    fared = [{d.load: d for d in deadlines(scenario, result.steps)} for _, result in results]
+    names = sorted(fared[0], key=lambda name: [not plan[name].late for plan in fared])
+    rows = [
+        (
+            name,
+            moment(scenario.fault_at, fared[0][name].due_min),
+            *[_fate(plan[name]) for plan in fared],
+        )
+        for name in names[:most]
+    ]
+    return ("Load", ">Due, minute", *[f">{label.capitalize()}" for label, _ in results]), rows

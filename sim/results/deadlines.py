@@ -1,0 +1,31 @@
+"""How each deadline fared."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from restoration import Scenario, Step
+
+
+class Deadline(NamedTuple):
+    """A load with a deadline."""
+
+    load: str
+    due_min: float
+    back_min: float | None
+    """When its last piece closed; None if some of it stays off."""
+    late: bool
+
+    @property
+    def spare_min(self) -> float:
+        """How long before the deadline it was back; negative if after."""
+        return -math.inf if self.back_min is None else self.due_min - self.back_min
+
+
+def deadlines(scenario: Scenario, steps: Sequence[Step]) -> list[Deadline]:
+    """The deadlines of the loads in `steps`, those with the least to spare first."""
+    found = []
+    for name, minute in {step.load: step.minute for step in steps}.items():
+        if (load := scenario.load_named[name]).due_min is not None:
+            found.append(Deadline(name, load.due_min, minute, load.is_late(minute)))
+    return sorted(found, key=lambda deadline: deadline.spare_min)
