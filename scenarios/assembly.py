@@ -11,9 +11,11 @@ from pydantic import ValidationError
 
 from scenarios import damage
 from scenarios.checks.moments import fault_time
+from scenarios.checks.raw import name_in, rows_in
 from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.decoding import read_bytes
 from scenarios.files.documents import parse_document
+from scenarios.names import Names
 from scenarios.reading import Rank, notify
 from scenarios.schema.findings import Path as KeyPath
 from scenarios.schema.findings import describe, findings
@@ -22,20 +24,25 @@ from scenarios.schema.network import NETWORK_KEYS
 from scenarios.sectors import Sectors
 from scenarios.tables.book import Book
 from scenarios.tables.cells import workbooks
-from scenarios.tables.cells.sheets import Sheet
+from scenarios.tables.cells.sheets import Sheet, has_rows
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.contents import costs, settings
 from scenarios.tables.contents.cost_columns import CostsLayout
+from scenarios.tables.contents.crews import CrewsLayout, read_crews
 from scenarios.tables.contents.generator_columns import GeneratorsLayout, guess_generator_columns
 from scenarios.tables.contents.generators import read_generators
 from scenarios.tables.contents.load_columns import LoadsLayout, guess_load_columns
 from scenarios.tables.contents.loads import read_loads
 from scenarios.tables.contents.moments import Trips, stated_fault
+from scenarios.tables.contents.travel import TravelLayout, read_travel
+from scenarios.tables.extra_sheets import open_extra
 from scenarios.tables.files import open_table, resolved
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.margins import legend_on
 from scenarios.tables.table import Table
+
+File = str | os.PathLike[str]
 
 
 class Assembly:
@@ -67,29 +74,32 @@ class Assembly:
         else:
             self.document = parse_document(content, path)
 
-    def read_tables(self, replacements: Mapping[str, str | os.PathLike[str]]) -> None:
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the scenario is one."""
+        return self._book is not None
+
+    def read_tables(self, replacements: Mapping[str, File]) -> None:
         """Replace each name of a file by its content. `replacements` come before the scenario's."""
         self._read_settings()
+        self._read_travel(replacements.get("travel"))
+        crews = self._crews_table(replacements.get("crews"))
         self._read_costs()
         own = self.document.get("costs")
         sectors = Sectors(map(str, own) if isinstance(own, Mapping) else ())
-        tables = {}
-        for kind in ("generators", "loads"):
-            given = self.document.get(kind)
-            if kind in replacements or self._book or _names_file(given):
-                layout = (
-                    LoadsLayout(sectors) if kind == "loads" and sectors.own else layouts()[kind]
-                )
-                with self._reading((kind,)):
-                    tables[kind] = self._rows_table(kind, layout, replacements.get(kind))
+        tables = self._rows_tables(sectors, replacements)
         spare = [sheet for sheet in self._book.spare if not sheet.hidden] if self._book else []
         for kind, table in tables.items():
             table.legend = legend_on(spare)
             (guess_load_columns if kind == "loads" else guess_generator_columns)(table)
         trips = Trips(self._settle_fault(spare))
+        if crews:
+            self.document["crews"] = read_crews(crews, self._sites(), trips.fault_at, self.origins)
         for kind, table in tables.items():
             if kind == "generators":
                 rows = read_generators(table, trips, self.origins)
+                if not rows and not table.faults:
+                    table.lacks("name", "no row is left that is a unit which can give power")
             else:
                 rows = self._read_loads(table, sectors, trips)
             _keep_connections(rows, self.document.get(kind))
@@ -110,19 +120,71 @@ class Assembly:
         """A finding with its file and place."""
         return Fault(*self.origins.find(path) or (self.file, describe(path, self.document)), cause)
 
-    def _rows_table(
-        self, kind: str, layout: Layout, replacement: str | os.PathLike[str] | None
-    ) -> Table:
+    def _rows_tables(self, sectors: Sectors, replacements: Mapping[str, File]) -> dict[str, Table]:
+        """The tables of generators and of loads, where they are tables."""
+        tables, book = {}, self._book
+        for kind in ("generators", "loads"):
+            layout = LoadsLayout(sectors) if kind == "loads" and sectors.own else layouts()[kind]
+            with self._reading((kind,)):
+                if named := self._named(kind, replacements.get(kind)):
+                    tables[kind] = self._table(named[0], (kind,), layout, named[1])
+                elif book and (
+                    sheet := book.loads(layout) if kind == "loads" else book.generators()
+                ):
+                    tables[kind] = self._keep(Table(sheet, layout, self._hints))
+        if book and "generators" not in tables and not self.origins.is_spoilt(("generators",)):
+            with self._reading(("generators",)):
+                book.refuse_unread_units()
+        return tables
+
+    def _named(self, kind: str, replacement: File | None) -> tuple[Any, Path] | None:
+        """What names the file of a table, and the folder that this is relative to."""
         if replacement is not None:
-            return self._table(os.fspath(replacement), (kind,), layout, Path())
-        if self._book is None:
-            return self._table(self.document[kind], (kind,), layout, self._folder)
-        return self._keep(Table(self._book.needed(kind, layout), layout, self._hints))
+            return os.fspath(replacement), Path()
+        given = self.document.get(kind)
+        return (given, self._folder) if _names_file(given) else None
+
+    def _optional_sheet(self, kind: str, replacement: File | None) -> tuple[Sheet, Hints] | None:
+        """The sheet of "travel" or "crews". An empty one in the scenario's workbook gives none."""
+        if named := self._named(kind, replacement):
+            source = self._source(named[0], (kind,), named[1])
+            hints = self._hints.over(source)
+            return open_extra(kind, source, named[1], layouts()[kind], hints), hints
+        if self._book and (sheet := self._book.optional(kind)):
+            self.document[kind] = []
+            return (sheet, self._hints) if has_rows(sheet) else None
+        return None
+
+    def _read_travel(self, replacement: File | None) -> None:
+        with self._reading(("travel",)):
+            if found := self._optional_sheet("travel", replacement):
+                sheet, hints = found
+                self.document["travel"] = read_travel(
+                    sheet, layouts()["travel"], hints, self.origins
+                )
+
+    def _crews_table(self, replacement: File | None) -> Table | None:
+        with self._reading(("crews",)):
+            if found := self._optional_sheet("crews", replacement):
+                return self._keep(Table(found[0], layouts()["crews"], found[1]))
+        return None
+
+    def _sites(self) -> Names | None:
+        """Those of the travel table, or None if there is none."""
+        if "travel" not in self.document and not self.origins.is_spoilt(("travel",)):
+            return None
+        rows = [row for _, row in rows_in(self.document, "travel")]
+        return Names(
+            filter(None, (name_in(it, end) for it in rows for end in ("from_site", "to_site")))
+        )
 
     def _read_loads(self, table: Table, sectors: Sectors, trips: Trips) -> list[dict[str, Any]]:
         if self.origins.is_spoilt(("costs",)):
             table.unreadable.add("cost")  # Its columns of shares cannot be recognised.
-        rows, curves, self.aliases = read_loads(table, sectors, trips, self.origins)
+        crews = filter(None, (name_in(row) for _, row in rows_in(self.document, "crews")))
+        rows, curves, self.aliases = read_loads(
+            table, sectors, trips, self.origins, crews, self._sites()
+        )
         if curves and isinstance(own := self.document.get("costs", {}), Mapping):
             self.document["costs"] = {**own, **curves}
         return rows
@@ -176,6 +238,11 @@ class Assembly:
         return ...
 
     def _table(self, given: Any, path: KeyPath, layout: Layout, folder: Path) -> Table:
+        beside = [it for it in layouts().values() if it.noun != layout.noun]
+        source = self._source(given, path, folder)
+        return self._keep(open_table(source, folder, layout, self._hints, beside))
+
+    def _source(self, given: Any, path: KeyPath, folder: Path) -> FileTable:
         try:
             keys = given if isinstance(given, Mapping) else {"file": os.fspath(given)}
             source = FileTable.model_validate(keys)
@@ -183,8 +250,7 @@ class Assembly:
             found = findings(error, FileTable)
             raise InputError(self.fault((*path, *at), cause) for at, cause in found) from None
         self.files.append(resolved(source, folder)[0])
-        beside = [it for it in layouts().values() if it.noun != layout.noun]
-        return self._keep(open_table(source, folder, layout, self._hints, beside))
+        return source
 
     def _keep(self, table: Table) -> Table:
         self._tables.append(table)
@@ -207,6 +273,8 @@ def layouts() -> Mapping[str, Layout]:
         "loads": LoadsLayout(Sectors()),
         "generators": GeneratorsLayout(),
         "costs": CostsLayout(),
+        "crews": CrewsLayout(),
+        "travel": TravelLayout(),
     }
 
 

@@ -12,13 +12,15 @@ from restoration.timing.rules import obstacles, rules_of
 from restoration.timing.supply import Supply
 from scenarios.assembly import Assembly
 from scenarios.bundled import locate
-from scenarios.checks import characters, money
-from scenarios.checks.moments import settle_moments
+from scenarios.checks import characters, money, supply
+from scenarios.checks.crews import crew_doubts, site_doubts, unvisited
+from scenarios.checks.moments import beyond_horizon, settle_moments
 from scenarios.checks.networks import dispatch_doubts, network_obstacles
-from scenarios.checks.references import cross_check, oversize, twin_spellings
+from scenarios.checks.references import cross_check
+from scenarios.checks.sizes import oversize
 from scenarios.errors import InputError, refusal
 from scenarios.names import name_from
-from scenarios.reading import notify, recording
+from scenarios.reading import Rank, notify, recording
 from scenarios.schema.building import build
 from scenarios.schema.findings import Finding, findings
 from scenarios.schema.scenario import ScenarioTable
@@ -44,6 +46,8 @@ def load(
     *,
     loads: File | None = None,
     generators: File | None = None,
+    crews: File | None = None,
+    travel: File | None = None,
     fault_at: str | None = None,
     columns: Mapping[str, str] | None = None,
     words: Mapping[str, str] | None = None,
@@ -55,6 +59,8 @@ def load(
         source: A bundled name, a TOML, JSON or XLSX file, or a dict in the file's schema.
         loads: A CSV or XLSX file that replaces the scenario's loads.
         generators: One that replaces its generators.
+        crews: One that replaces its crews.
+        travel: One that replaces its travel times, as a list or a matrix.
         fault_at: The clock time of minute 0, in place of the scenario's.
         columns: By its header, what a column of any table holds, as in `{"Dmd": "Load (kW)"}`.
         words: By its text, what a cell stands for, as in `{"Mixed": "Commercial"}`.
@@ -64,7 +70,10 @@ def load(
         InputError: With every problem found, each with its file, place and cause.
     """
     hints = Hints.of(fault_at, columns, words, assume)
-    return read(source, loads=loads, generators=generators, hints=hints).scenario
+    found = read(
+        source, loads=loads, generators=generators, crews=crews, travel=travel, hints=hints
+    )
+    return found.scenario
 
 
 def as_scenario(source: Scenario | Source) -> Scenario:
@@ -80,6 +89,8 @@ def read(
     *,
     loads: File | None = None,
     generators: File | None = None,
+    crews: File | None = None,
+    travel: File | None = None,
     feasible: bool = True,
     hints: Hints | None = None,
     is_all: bool = True,
@@ -97,12 +108,15 @@ def read(
         else:
             parts, name = Assembly(os.fspath(source), hints), Path(source).stem
             parts.open(locate(source))
-        given = {"loads": loads, "generators": generators}
+        given = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
         parts.read_tables({kind: file for kind, file in given.items() if file is not None})
         parts.origins.faults += hints.faults() if is_all else []
-        _refuse(parts, list(oversize(parts.document)), even_if_none=False)
+        _refuse(parts, oversize(parts.document), even_if_none=False)
         reading.totals = totals(parts.document)
         scenario = _checked(parts, name_from(name))
+        _refuse(parts, list(supply.needs_generators(scenario)))
+        if feasible and not scenario.generators:
+            _tell_of_no_generators(parts, loads)
     found = obstacles(scenario, rules_of(scenario), Supply(scenario) if feasible else None)
     _refuse(parts, [*network_obstacles(scenario, not feasible), *found])
     return Loaded(scenario, tuple(parts.files), parts.aliases)
@@ -126,10 +140,25 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     curves = dict(table)["costs"]
     doubts += [*money.rates(curves), *money.strays(document, curves)]
     scenario = build(table, default_name)
-    for path, cause in [*mended, *doubts, *twin_spellings(document), *dispatch_doubts(scenario)]:
+    for check in (crew_doubts, site_doubts, beyond_horizon, supply.reserve_doubts, dispatch_doubts):
+        doubts += check(scenario)
+    for path, cause in [*mended, *doubts]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
+    for path, cause in unvisited(scenario):  # A table has a substation for every feeder.
+        file, place, _ = parts.fault(path, cause)
+        notify(file, cause, place, Rank.ASSUMED, aloud=parts.origins.find(path) is None)
     return scenario
+
+
+def _tell_of_no_generators(parts: Assembly, loads: File | None) -> None:
+    """A file of keys may leave them out on purpose. Beside tables, they may have been missed."""
+    if parts.is_workbook or loads:
+        cure = "give both --loads and --generators"
+        cure = "put them on a sheet 'Generators'" if parts.is_workbook else cure
+        notify(parts.file or loads, f"{supply.UNLIMITED}; if units must ramp up, {cure}")
+    else:
+        notify(parts.file, supply.UNLIMITED, rank=Rank.ASSUMED, aloud=False)
 
 
 def _refuse(parts: Assembly, found: list[Finding], even_if_none: bool = True) -> None:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from scenarios.checks.raw import name_in
+
 Row = Mapping[str, Any]
 
 
 def totals(document: Mapping[str, Any]) -> dict[str, float]:
-    """Feeders, units and their MW, as far as a document's rows could be read."""
+    """Feeders, units, their MW, crews and trips, as far as a document's rows could be read."""
     found: dict[str, float] = {}
     if loads := _rows(document.get("loads")):
         found |= {"feeders": len(loads), "mw": _sum(loads, "mw")}
@@ -18,6 +20,11 @@ def totals(document: Mapping[str, Any]) -> dict[str, float]:
         found |= {"units": len(units), "units_off": len(units) - len(running)}
         found |= {"rated_mw": _sum(units, "rated_mw"), "output_mw": _sum(running, "output_mw")}
         found["mw_to_come"] = math.fsum(map(_to_come, units))
+    trips, crews = _rows(document.get("travel")), _rows(document.get("crews"))
+    sites = {name_in(trip, end) for trip in trips for end in ("from_site", "to_site")}
+    deadlines = sum(load.get("due_min") is not None for load in loads)
+    counts = {"deadlines": deadlines, "crews": len(crews), "sites": len(sites), "trips": len(trips)}
+    found |= {name: count for name, count in counts.items() if count}
     return {name: round(total, 9) for name, total in found.items()}
 
 

@@ -42,6 +42,10 @@ def input_limits():
         "loads": limits.MOST_LOADS,
         "pieces, or rows of a plan": limits.MOST_PIECES,
         "generators": limits.MOST_GENERATORS,
+        "crews in `crews`, or to choose from": limits.MOST_CREWS,
+        "names in all the loads' lists of crews": limits.MOST_CHOICES,
+        "sites": limits.MOST_SITES,
+        "trips": limits.MOST_TRIPS,
         "rows of a cost table": limits.MOST_COST_ROWS,
         "cells in a table": limits.MOST_CELLS,
         "rows above a header": limits.MOST_ROWS_ABOVE_HEADER,
@@ -107,6 +111,8 @@ def cell_words():
     words = vocabulary("words")
     yield "stands for", "words"
     yield from ((name, words[name]) for name in ("empty", "unknown", "sums"))
+    yield "any crew", words["any_crew"]
+    yield "a crew: ready at once", words["at_once"]
     nouns = {
         "flags": "",
         "levels": "level ",
@@ -124,7 +130,7 @@ TABLES = {make.__name__: make for make in (input_limits, technologies, districts
 TABLES |= {make.__name__: make for make in (units, sectors, cell_words)}
 TABLES |= {
     f"{kind.removesuffix('s')}_headers": partial(headers, kind)
-    for kind in ("loads", "generators", "plan", "costs")
+    for kind in ("loads", "generators", "crews", "travel", "plan", "costs")
 }
 TABLES |= {table.__name__: partial(keys, table) for table in SCHEMA}
 

@@ -1,12 +1,15 @@
-"""Turns the clock times in a document into minutes since the fault."""
+"""The keys that count from the fault: their clock times as minutes, and those that come late."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
+from restoration import Scenario
 from scenarios.clock import DAY_MIN, Timeline, canonical, has_day, stamps
+from scenarios.reading import some
 from scenarios.schema.findings import Finding, Path, shown
 from scenarios.schema.keys import Table, keys_of
+from scenarios.schema.rules.crews import CrewTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
 
 NEEDS_FAULT = "is a clock time, so the fault's time is needed: give --fault-at, or fault_at"
@@ -40,10 +43,23 @@ def settle_moments(document: dict[str, Any]) -> list[Finding]:
         return row
 
     document |= settled(document, ScenarioTable, ())
-    for kind, table in (("generators", GeneratorTable), ("loads", LoadTable)):
+    for kind, table in (("generators", GeneratorTable), ("loads", LoadTable), ("crews", CrewTable)):
         if isinstance(rows := document.get(kind), list | tuple):
             document[kind] = [settled(row, table, (kind, k)) for k, row in enumerate(rows)]
     return errors
+
+
+def beyond_horizon(scenario: Scenario) -> Iterator[Finding]:
+    """Deadlines and crews that come after all has been given up."""
+    if (horizon := scenario.horizon_min) is None:
+        return
+    after = f"is later than horizon_min ({horizon:g})"
+    if late := [k for k, load in enumerate(scenario.loads) if (load.due_min or 0) > horizon]:
+        names = some([shown(scenario.loads[k].name) for k in late])
+        yield ("loads", late[0], "due_min"), f"{after}, so {names} must be back by the horizon"
+    for index, crew in enumerate(scenario.crews):
+        if crew.ready_min > horizon:
+            yield ("crews", index, "ready_min"), f"{after}, so the crew closes nothing"
 
 
 def _clocks(row: Any, table: type[Table]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from scenarios.errors import refusal
 from scenarios.files.decoding import decode, read_bytes
-from scenarios.limits import MOST_DEPTH, MOST_LOADS, too_many
+from scenarios.limits import MOST_DEPTH, MOST_LOADS, MOST_TRIPS, too_many
 
 _TOO_DEEP = f"is nested more than {MOST_DEPTH} levels deep, which is the limit"
 _DEEP_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"'-]++[ \t]*+\.[ \t]*+){{{MOST_DEPTH}}}", re.MULTILINE)
@@ -39,6 +39,8 @@ def parse_document(content: bytes, path: Path) -> dict[str, Any]:
     is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
     if max(map(text.count, ('"mw"', "[[loads]]", " mw =", " mw=", ",mw="))) > MOST_LOADS:
         raise refusal(path, too_many("loads", MOST_LOADS))
+    if text.count("from_site") > MOST_TRIPS:
+        raise refusal(path, too_many("trips", MOST_TRIPS))
     if not is_json and _DEEP_KEY.search(text):
         raise refusal(path, _TOO_DEEP)
     try:

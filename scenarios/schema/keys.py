@@ -51,8 +51,6 @@ class Key(NamedTuple):
     """A workbook's help, where `meaning` does not say how to write it; {} is the `example`."""
     example: str = ""
     """A value with several numbers, as one cell holds it."""
-    groups: str = ""
-    """What rows with the same value form, so that two spellings of it get a warning."""
 
     @property
     def unit(self) -> str:

@@ -36,7 +36,7 @@ def read_study(source: Source, **overrides: Any) -> Study:
     else:
         path, file = locate(source), os.fspath(source)
         document, folder, name = read_document(path), path.parent, name_from(path.stem)
-    if "scenario" not in document and "generators" in document:
+    if "scenario" not in document and "loads" in document:
         cause = (
             "is a scenario, not a study; a study file names its scenario and says what to draw, "
             "as `relight examples nara-1-study` shows"

@@ -10,7 +10,7 @@ from scenarios.studies.distributions import Quantity
 from scenarios.studies.model import Faults, Group, Study, Surprise, Variation
 from scenarios.studies.schema import FaultsTable, StudyTable, SurpriseTable, VaryTable
 from scenarios.studies.surprises import SURPRISES
-from scenarios.studies.targets import Draft, Target, matches, targets
+from scenarios.studies.targets import Draft, Target, by_name, matches, targets
 
 
 class Resolver:
@@ -85,7 +85,7 @@ class Resolver:
     def _variations(self, tables: Sequence[VaryTable]) -> tuple[Variation, ...]:
         """A variation for each number that is named. A name takes precedence over `*`."""
         every = list(targets(self._scenario)) if tables else []
-        named = {str(target): target for target in every}
+        named = by_name(self._scenario, every)
         typical = Draft(self._scenario)
         chosen: dict[Target, Variation] = {}
         source: dict[Target, int] = {}

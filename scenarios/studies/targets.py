@@ -7,11 +7,18 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from restoration import Curve, Generator, Load, Scenario, Segment
-from scenarios.schema.keys import keys_of
+from scenarios.schema.keys import Table, keys_of
+from scenarios.schema.rules.crews import CrewTable, TripTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
 from scenarios.schema.values import LARGEST, SMALLEST
 
-_TABLES = {"": ScenarioTable, "generators": GeneratorTable, "loads": LoadTable}
+_TABLES: dict[str, type[Table]] = {
+    "": ScenarioTable,
+    "generators": GeneratorTable,
+    "loads": LoadTable,
+    "crews": CrewTable,
+    "travel": TripTable,
+}
 
 
 @cache
@@ -35,10 +42,10 @@ class Draft:
         self._parts: dict[str, Any] = {}
 
     def part(self, section: str, key: int | str) -> Any:
-        """A generator or a load by its place, a curve by its name, or a top-level value."""
+        """A row of a table by its place, a curve by its name, or a top-level value."""
         if not section:
             return self._top.get(str(key), getattr(self._scenario, str(key)))
-        return (self._parts.get(section) or getattr(self._scenario, section))[key]
+        return (self._parts.get(section) or self._whole(section))[key]
 
     def put(self, section: str, key: int | str, part: Any) -> None:
         """Replace what `part` gives."""
@@ -46,9 +53,14 @@ class Draft:
             self._top[str(key)] = part
             return
         if section not in self._parts:
-            whole = getattr(self._scenario, section)
+            whole = self._whole(section)
             self._parts[section] = dict(whole) if section == "costs" else list(whole)
         self._parts[section][key] = part
+
+    def _whole(self, section: str) -> Any:
+        """A crew that only the loads name gets an entry too."""
+        scenario = self._scenario
+        return [*scenario.crew_named.values()] if section == "crews" else getattr(scenario, section)
 
     def last_trip_min(self) -> float:
         """When the last unit or load went off."""
@@ -66,7 +78,7 @@ class Draft:
 
 
 class Target(NamedTuple):
-    """One number. `field` is its path within a generator, load or curve."""
+    """One number. `field` is its path within a generator, load, crew, trip or curve."""
 
     section: str
     key: int | str
@@ -105,6 +117,8 @@ class Target(NamedTuple):
                 return draft.part("", "start_min"), LARGEST
             case ("tripped_at_min",):
                 return 0.0, draft.part("", "start_min")
+            case ("due_min",):
+                return draft.part("", "start_min"), LARGEST
             case ("cost", _):
                 return 0.0, 1.0
             case ("segments", place, "from_min"):
@@ -153,6 +167,19 @@ def targets(scenario: Scenario) -> Iterator[Target]:
         yield from (Target("loads", place, load.name, field) for field in _of_load(load))
     for name, curve in scenario.costs.items():
         yield from (Target("costs", name, name, field) for field in _of_curve(curve))
+    for place, name in enumerate(scenario.crew_named):
+        yield from (Target("crews", place, name, (key,)) for key in _ranges("crews"))
+    last = {(trip.from_site, trip.to_site): place for place, trip in enumerate(scenario.travel)}
+    for (origin, end), place in last.items():
+        if origin != end:
+            yield Target("travel", place, f"{origin}-{end}", ("minutes",))
+
+
+def by_name(scenario: Scenario, every: Sequence[Target]) -> dict[str, Target]:
+    """Targets by their paths. A trip that holds both ways also answers to the way back."""
+    trips = [(scenario.travel[int(it.key)], it) for it in every if it.section == "travel"]
+    back = {str(it._replace(name=f"{trip.to_site}-{trip.from_site}")): it for trip, it in trips}
+    return back | {str(target): target for target in every}
 
 
 def matches(pattern: str, target: Target) -> bool:

@@ -17,6 +17,7 @@ from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.heads import find_head
 from scenarios.tables.rows.joining import joined
+from scenarios.tables.rows.matrix import any_matrix
 from scenarios.tables.rows.parts import parts_of
 from scenarios.tables.table import Table
 
@@ -43,8 +44,17 @@ def sheets_of(
         return workbook_sheets(content, path, layouts, hints, wanted)
     sheets = delimited.readings(decode(content, path, source.encoding), str(path))
     if len(sheets) > 1:
-        sheets = [max(sheets, key=lambda s: max(find_head(s, it, hints).score for it in layouts))]
+        sheets = [max(sheets, key=lambda sheet: _clarity(sheet, layouts, hints))]
     return [part for sheet in sheets for part in parts_of(sheet, layouts, hints)]
+
+
+def _clarity(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> tuple[int, ...]:
+    """How well a CSV file reads under one delimiter. The first layout is the one that is sought."""
+    if not layouts[0].may_be_matrix:
+        return max(find_head(sheet, layout, hints).score for layout in layouts)
+    head, matrix = find_head(sheet, layouts[0], hints), any_matrix(sheet)
+    shared, width = (matrix.shared, len(matrix.columns)) if matrix else (0, 0)
+    return shared * (shared > 1), head.score[1] * (head.score[1] > 1), width
 
 
 def workbook_sheets(

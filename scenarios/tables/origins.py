@@ -1,11 +1,19 @@
 """Remembers the cell that each value came from, so that a later check can name it."""
 
+from collections.abc import Callable
+
 from scenarios.errors import Fault
 from scenarios.schema.findings import Path
-from scenarios.tables.cells.sheets import Line, is_blank
+from scenarios.tables.cells.sheets import Line, Sheet, is_blank
 from scenarios.tables.table import Table
 
-_STAND_INS = {"cost": ("customers", "lost_load"), "tripped_at_min": ("off_at",), "mw": ("cost",)}
+_STAND_INS = {
+    "due_min": ("longest_outage",),
+    "site": ("group", "name"),
+    "cost": ("customers", "lost_load"),
+    "tripped_at_min": ("off_at",),
+    "mw": ("cost",),
+}
 """The columns that give a key which has none of its own."""
 
 
@@ -15,11 +23,16 @@ class Origins:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self._cells: dict[Path, tuple[Table, Line, str | None]] = {}
+        self._sheets: dict[str | int, tuple[Sheet, Callable[[int], str] | None]] = {}
         self._spoilt: set[Path] = set()
 
     def add(self, path: Path, table: Table, line: Line, key: str | None = None) -> None:
         """`path` is a cell, or without `key` a row whose keys are the table's columns."""
         self._cells[path] = table, line, key
+
+    def add_sheet(self, kind: str, sheet: Sheet, place: Callable[[int], str] | None = None) -> None:
+        """All of `kind` is on a sheet. If that is no `Table`, `place` says where each item is."""
+        self._sheets[kind] = sheet, place
 
     def spoil(self, path: Path) -> None:
         """What is at `path` could not be read, and that has been reported."""
@@ -36,6 +49,9 @@ class Origins:
                 table, line, key = self._cells[path[:end]]
                 columns = _columns(table, line, (key,) if key else path[end:])
                 return table.sheet.file, table.sheet.place(line[0], columns)
+        if path and path[0] in self._sheets:
+            sheet, place = self._sheets[path[0]]
+            return sheet.file, place(int(path[1])) if place and path[1:] else sheet.place()
         return None
 
 

@@ -12,12 +12,16 @@ from scenarios.schema.network import NetworkTable
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """A scenario in the file's schema, without the keys that are at their defaults."""
-    top = _keys(scenario, schema.ScenarioTable, ("generators", "loads", "costs", "network"))
+    tables = ("generators", "loads", "costs", "network")
+    top = _keys(scenario, schema.ScenarioTable, tables)
+    rows = {key: top.pop(key) for key in list(top) if isinstance(top[key], list)}
+    units = [_keys(unit, schema.GeneratorTable) for unit in scenario.generators]
     return {
         "format": schema.FORMAT,
         **top,
-        "generators": [_keys(unit, schema.GeneratorTable) for unit in scenario.generators],
+        **({"generators": units} if units else {}),
         "loads": [_load(load) for load in scenario.loads],
+        **rows,
         "costs": {name: _curve(name, curve) for name, curve in scenario.costs.items()},
         **({"network": network_keys(scenario.network)} if scenario.network else {}),
     }

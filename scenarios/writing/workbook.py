@@ -17,7 +17,9 @@ from scenarios.schema import scenario as schema
 from scenarios.schema.findings import shown
 from scenarios.schema.keys import Key, Table, keys_of
 from scenarios.schema.network import NETWORK_KEYS
+from scenarios.schema.rules.crews import CrewTable, TripTable
 from scenarios.sectors import Sectors
+from scenarios.tables.cells import crews
 from scenarios.tables.cells.sheets import letters
 from scenarios.tables.cells.spelling import all_simple, as_json, spelt
 from scenarios.tables.cells.workbooks import AUTHOR
@@ -38,11 +40,13 @@ INTRODUCTION = (
     "Times are minutes since the fault and power is MW, unless a header names another unit, as in "
     "kW or switch_h.",
     "A cost is the whole loss after that many minutes off, not a rate per kWh.",
+    "Crews and Travel may stay empty. Travel may also be a matrix, with a row and a column for "
+    "each site.",
 )
 
 
 def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
-    """The sheets Scenario, Loads, Generators, Costs and Help."""
+    """The sheets Scenario, Loads, Generators, Costs, Crews, Travel and Help."""
     book = Workbook()
     book.remove(book.active)
     top = [key for key in keys_of(schema.ScenarioTable).values() if key.name in SETTINGS]
@@ -51,8 +55,12 @@ def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
     _sheet(book, "Scenario", ("key", "value", "help"), settings)
     tables = {
         "Loads": _spelt_rows(schema.LoadTable, _loads(document)),
-        "Generators": _spelt_rows(schema.GeneratorTable, document["generators"]),
+        "Generators": _spelt_rows(schema.GeneratorTable, document.get("generators", ())),
         "Costs": (COST_KEYS, list(_points(document.get("costs", {})))),
+        "Crews": _spelt_rows(
+            CrewTable, ({"ready_min": 0} | it for it in document.get("crews", ()))
+        ),
+        "Travel": _spelt_rows(TripTable, document.get("travel", ())),
     }
     lines: list[Sequence[object]] = [[None] * 4 + [line] for line in INTRODUCTION]
     for title, (keys, rows) in tables.items():
@@ -108,6 +116,11 @@ def _loads(document: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                 row["cost"] = _Spelt(_pairs(cost))
         elif not cost:
             row["cost"] = _Spelt(as_json(cost))
+        if isinstance(crew := load.get("crew"), list):
+            is_simple = len(crew) > 1 and all_simple(crew)
+            row["crew"] = _Spelt("; ".join(crew) if is_simple else as_json(crew))
+        elif crew and not crews.is_plain(crew):
+            row["crew"] = _Spelt(as_json(crew))
         yield row
 
 

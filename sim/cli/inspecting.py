@@ -6,13 +6,15 @@ from typer import Argument
 
 from sim.cli import options as o
 
-_FILE = "A scenario, or one table of loads, generators, costs or closings."
+_FILE = "A scenario, or one table of loads, generators, costs, crews, travel or closings."
 
 
 def inspect(
     source: Annotated[str | None, Argument(metavar="FILE", help=_FILE)] = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    crews: o.Crews = None,
+    travel: o.Travel = None,
     fault_at: o.FaultAt = None,
     columns: o.Columns = None,
     words: o.Words = None,
@@ -27,7 +29,8 @@ def inspect(
     from sim.report.terminal.readings import show_reading
 
     hints = o.hints(fault_at, columns, words, assume)
-    reading = inspect_with(source_or_tables(source, loads, generators), loads, generators, hints)
+    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
+    reading = inspect_with(source_or_tables(source, loads), tables, hints)
     error = InputError(reading.faults)
     if as_json:
         emit(reading.to_dict() | ({"error": str(error)} if reading.faults else {}))

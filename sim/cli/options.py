@@ -27,12 +27,14 @@ _SCENARIO = "A TOML, JSON or XLSX file, or a bundled name such as nara-1."
 Source = Annotated[str, Argument(metavar="SCENARIO", help=_SCENARIO)]
 SourceOrTables = Annotated[
     str | None,
-    Argument(
-        metavar="SCENARIO", help=f"{_SCENARIO} Not needed with both --loads and --generators."
-    ),
+    Argument(metavar="SCENARIO", help=f"{_SCENARIO} Not needed with --loads."),
 ]
 Loads = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the loads.")]
 Generators = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the generators.")]
+Crews = Annotated[Path | None, Option(help="A CSV or XLSX file that replaces the crews.")]
+Travel = Annotated[
+    Path | None, Option(help="A CSV or XLSX file of travel times, as a list or a matrix.")
+]
 FaultAt = Annotated[
     str | None,
     Option(metavar="TIME", help='The clock time of minute 0: 14:32, or "2026-01-05 14:32".'),

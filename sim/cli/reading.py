@@ -61,16 +61,16 @@ def inputs_of(
     hints: Hints | None = None,
     plan: Path | None = None,
 ) -> Inputs:
-    """What a command's arguments name. Two tables are a scenario by themselves."""
+    """What a command's arguments name. Tables are a scenario by themselves."""
     with notices(), recording() as reading:
-        whole = source_or_tables(source, loads, generators)
+        whole = source_or_tables(source, loads)
         scenario, files, rows = read_with_plan(whole, loads, generators, hints or Hints(), plan)
     return Inputs(scenario, files, reading, rows)
 
 
-def source_or_tables(source: str | None, loads: Path | None, generators: Path | None) -> Source:
-    """A scenario's name, or an empty scenario for both tables to fill."""
-    if source is None and not (loads and generators):
+def source_or_tables(source: str | None, loads: Path | None) -> Source:
+    """A scenario's name, or an empty scenario for the tables to fill."""
+    if source is None and not loads:
         raise refusal("", "give a SCENARIO, such as nara-1, or both --loads and --generators")
     return {} if source is None else source
 

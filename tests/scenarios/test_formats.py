@@ -25,6 +25,7 @@ STORED = Path(__file__).parent / "format-1"
         ("saved.xlsx", "typed-plan.csv", 849_868.872),
         ("tables.toml", None, 242_741.667),
         ("clock.toml", None, 746_402.302),
+        ("crews.toml", "crews-plan.csv", 2 * 17 + 4 * 27 + 14 * 52),
         ("imported.toml", None, 300_575.041),
     ],
 )

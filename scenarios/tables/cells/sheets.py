@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from scenarios.reading import some
@@ -119,6 +119,11 @@ def kept(source: Iterator[Line]) -> Callable[[], Iterator[Line]]:
             yield lines[index]
 
     return again
+
+
+def has_rows(sheet: Sheet) -> bool:
+    """Whether a sheet has more than one line, which would be its header."""
+    return any(islice(sheet.lines(), 1, 2))
 
 
 def is_blank(cell: Cell) -> bool:

@@ -81,6 +81,8 @@ class Layout:
     """The keys in the header of a workbook of the first release. Shares stood after the third."""
     of_each: Sequence[str] = ()
     """Amounts that hold for each row that their cell is merged over. Others are shared."""
+    may_be_matrix = False
+    """Whether the table may also have names along the top, in place of these columns."""
     bare = False
     """Whether a header may have no more words outside brackets than a name and a unit."""
 

@@ -9,7 +9,7 @@ from scenarios.tables.columns.headers import phrase_of
 from scenarios.tables.vocabulary import listed, vocabulary
 
 _DIMENSIONS = {"mw": "power", "mvar": "reactive", "min": "time", "per_min": "/time"}
-_DIMENSIONS |= {"mw_per_min": "power/time", "pu": "share", "fraction": "share"}
+_DIMENSIONS |= {"mw_per_min": "power/time", "pu": "share", "fraction": "share", "minutes": "time"}
 """By the end of a key's name."""
 NUMERIC = ("number", "count", "moment", "clock")
 

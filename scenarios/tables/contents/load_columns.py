@@ -51,7 +51,7 @@ class LoadsLayout(Layout):
         }
 
     def named(self) -> Iterable[Quantity]:
-        yield from self.quantities.values()
+        yield from (it for key, it in self.quantities.items() if key != "site")
         words = [word for group in sector_words().values() for word in group]
         curves = [*self.sectors.own[:1000], *damage.names()]
         for word in {phrase_of(word): word for word in [*words[::-1], *curves]}.values():
@@ -60,6 +60,7 @@ class LoadsLayout(Layout):
     def interpret(self, title: str) -> list[Meaning]:
         found, curve = super().interpret(title), self.sectors.curves.find(title)
         keys = [m.key for m in found if m.trust == Trust.KEY and m.key != "customers"]
+        found = [meaning for meaning in found if meaning.key != "site"]  # See `sites.py`.
         if curve and not keys:
             return [Meaning(self._share(curve), PLAIN)]
         if not found and (parts := _SHARE_OF.fullmatch(title[:200])):

@@ -2,19 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 from scenarios.names import Names
 from scenarios.reading import Rank
-from scenarios.schema.findings import shown
 from scenarios.schema.scenario import LoadTable
 from scenarios.sectors import Sectors
-from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, as_shown, text_in
-from scenarios.tables.cells.spelling import answer_of, is_control, is_mark, name_of
+from scenarios.tables.cells.spelling import answer_of, is_mark
 from scenarios.tables.columns.layouts import Trust
+from scenarios.tables.contents.crew_choices import CrewChoices, doubt_crews
+from scenarios.tables.contents.deadlines import deadline_reader
 from scenarios.tables.contents.levels import priority_reader, rank_reader
 from scenarios.tables.contents.load_columns import is_remote
 from scenarios.tables.contents.mixes import Mixes
@@ -22,6 +22,7 @@ from scenarios.tables.contents.moments import Trips
 from scenarios.tables.contents.names import name_reader, other_names
 from scenarios.tables.contents.powers import Powers
 from scenarios.tables.contents.records import Reader, plain_readers, records
+from scenarios.tables.contents.sites import site_reader
 from scenarios.tables.origins import Origins
 from scenarios.tables.rows.sums import drop_sums
 from scenarios.tables.settling import require, settle_columns
@@ -39,8 +40,18 @@ class Loads(NamedTuple):
     """Other names, each with its load, or with None for a row that was left out."""
 
 
-def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -> Loads:
-    """The loads that are off. A table that needs only names may give any of the other keys."""
+def read_loads(
+    table: Table,
+    sectors: Sectors,
+    trips: Trips,
+    origins: Origins,
+    crews: Iterable[str] = (),
+    sites: Names | None = None,
+) -> Loads:
+    """The loads that are off. A table that needs only names may give any of the other keys.
+
+    `crews` are those of the table of crews, and `sites` those of the travel table if there is one.
+    """
     settle_columns(table)
     _require_columns(table)
     drop_sums(table)
@@ -51,7 +62,7 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     name, mw = name_reader(table), partial(_mw, table, powers)
     names = Names(filter(None, map(table.name_in, table.rows)))
     _doubt_precedence(table, names)
-    _doubt_crews(table)
+    doubt_crews(table)
     mixes, tripped = Mixes(table, sectors, mw), trips.minutes(table, may_be_earlier=False)
     readers = plain_readers(table, LoadTable, names)
     readers |= {
@@ -62,8 +73,10 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
         "customers": partial(_customers, table, mixes.counts),
         "switch_min": partial(_switching, table),
     }
-    if "crew" in readers and table.columns["crew"].title != "crew":
-        readers["crew"] = partial(_crew, table)
+    if "crew" in readers:
+        readers["crew"] = CrewChoices(table, Names(crews)).read
+    readers["site"] = site_reader(table, sites, name) or (lambda _: None)
+    readers["due_min"] = deadline_reader(table, trips.fault_at, tripped)
     if "rank" in readers:
         readers["rank"] = rank_reader(table)
     elif table.layout.size:
@@ -74,6 +87,7 @@ def read_loads(table: Table, sectors: Sectors, trips: Trips, origins: Origins) -
     if "cold_load.peak" in table.columns:
         readers |= _surge_readers(table, powers, mw)
     rows = records(table, "loads", readers, origins)
+    _doubt_travel(table, rows)
     for part in (powers, mixes):
         part.close()
     kept = {line[0]: row.get("name") for line, row in zip(table.rows, rows, strict=True)}
@@ -155,23 +169,15 @@ def _doubt_precedence(table: Table, names: Names) -> None:
             table.set_aside("after", "it names no load of this table", Rank.LEFT_OUT)
 
 
-def _doubt_crews(table: Table) -> None:
-    """`Crew required` over Y and N names none."""
-    if (column := table.columns.get("crew")) and column.meaning.trust > Trust.KEY:
-        cells = column.sample(table.rows)
-        if cells and all(answer_of(cell) is not None and not is_numeric(cell) for cell in cells):
-            table.set_aside("crew", "it says yes or no, and names no crew", Rank.CHECK)
-
-
-def _crew(table: Table, line: Line) -> str | None:
-    crew, text = table.read(line, "crew", name_of), as_shown(table.cell(line, "crew"))
-    if text == "0" or is_mark(text.partition("(")[0], "empty") or text.lower() == "no":
-        return None
-    if is_control(table.cell(line, "crew")):
-        cause = f'{shown(crew)} is remote control, and no crew; --word "{crew}=desk" makes it one'
-        table.note(Rank.ASSUMED, cause, key="crew")
-        return None
-    return crew
+def _doubt_travel(table: Table, rows: list[dict[str, Any]]) -> None:
+    """Where crews drive between sites, a row may lack its site, or have the drive a second time."""
+    if not any("site" in row and "crew" in row for row in rows):
+        return
+    if "travel" in table.columns:
+        table.note(Rank.CHECK, "counts on top of the trips of the travel table", key="travel")
+    for line, row in zip(table.rows, rows, strict=True):
+        if "crew" in row and "site" not in row:
+            table.note(Rank.ASSUMED, "it has no site, so its crew need not drive", line)
 
 
 def _switching(table: Table, line: Line) -> float | None:

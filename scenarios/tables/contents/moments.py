@@ -26,8 +26,15 @@ _DIGITS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)|([01]?\d|2[0-3])[.,]([0-5]\d?)"
 class Moments:
     """The moments in one column. `clocks` has the text of those that are clock times, by row."""
 
-    def __init__(self, table: Table, key: str, fault_at: str | None, within: bool = False) -> None:
-        """`within` is for a column of sentences that have the times in them."""
+    def __init__(
+        self,
+        table: Table,
+        key: str,
+        fault_at: str | None,
+        within: bool = False,
+        may_last: bool = False,
+    ) -> None:
+        """`within` is for sentences with times in them. Where they `may_last`, 1:30 can be 90."""
         self._table, self._key, self._fault_at = table, key, fault_at
         lines = [line for line in table.rows if not table.is_empty(line, key)]
         cells = {line[0]: table.cell(line, key) for line in lines}
@@ -42,6 +49,10 @@ class Moments:
             self.clocks = {row: as_shown(cell) for row, cell in cells.items() if stamps(cell)}
             if cells and not self.clocks:
                 self.clocks = self._without_colons(cells)
+            elif may_last and self.clocks and self._are_durations():
+                self.clocks = {}
+                cause = "times such as 1:30 count from the fault, and are not read as clock times"
+                table.note(Rank.CHECK if fault_at else Rank.ASSUMED, cause, key=key)
         if "date" in table.columns:
             self._add_dates()
         self._within = within
@@ -57,6 +68,18 @@ class Moments:
             self._table.complain(None, self._key, f"{shown(self.clocks[line[0]])} {NEEDS_FAULT}")
             return None
         return self._timeline.minute(self.clocks[line[0]])
+
+    def _are_durations(self) -> bool:
+        """Whether short times under a unit make no sense as clock times that follow the fault."""
+        clocks, unit = self.clocks.values(), self._table.columns[self._key].meaning.unit
+        if not all(re.fullmatch(r"0?\d:\d\d(?::\d\d)?", clock) for clock in clocks):
+            return False
+        if self._fault_at is None:
+            return unit is not None or any(re.match(r"0?0:", clock) for clock in clocks)
+        minutes = map(Timeline(self._fault_at).minute, clocks)
+        is_soon = all(0 <= minute <= _LATE_MIN for minute in minutes)
+        is_timed = unit is not None and (bool(unit.factor) or self._key == "due_min")
+        return is_timed and not is_soon
 
     def _add_dates(self) -> None:
         """A date holds for the rows below it, until their times run past midnight."""

@@ -16,6 +16,7 @@ from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Cell, as_shown
 from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
+from scenarios.tables.contents.actions import crew_reader, is_kind, settle_kinds
 from scenarios.tables.contents.closing_times import ClosingTimes
 from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
 from scenarios.tables.contents.moments import stated_fault
@@ -37,7 +38,7 @@ class PlanLayout(Layout):
     def __init__(self, known: Known | None = None) -> None:
         super().__init__("plan", quantities_of("plan"))
         self._named = known
-        self.tests |= {"action": lambda cell: verb_of(as_shown(cell)), "result": is_result}
+        self.tests |= {"action": _is_action, "result": is_result}
         self.tests["elapsed"] = _is_duration
         self.tests["date"] = lambda cell: ":" not in as_shown(cell).removesuffix(" 00:00:00")
         if known:
@@ -45,6 +46,10 @@ class PlanLayout(Layout):
 
     def knows(self, name: str) -> bool:
         return bool(self._named and self._named.loads.find(name))
+
+
+def _is_action(cell: Cell) -> bool:
+    return is_kind(as_shown(cell)) or verb_of(as_shown(cell)) is not None
 
 
 def _is_duration(cell: Cell) -> bool:
@@ -61,8 +66,8 @@ def load_plan(
 ) -> tuple[Row, ...]:
     """The closings in a CSV or XLSX file, in the order of their times or steps.
 
-    It has the column `load`, and optionally `mw`, and `minute` or `time`. Clock times need
-    `fault_at`. `columns` and `words` are as in `load`.
+    It has the column `load`, and optionally `action`, `crew`, `mw`, and `minute` or `time`. Clock
+    times need `fault_at`. `columns` and `words` are as in `load`.
     """
     hints = Hints.of(fault_at, columns, words)
     rows, faults, _ = read_plan(path, hints)
@@ -105,6 +110,7 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
         partial(are_short, table),
     )
     settle_columns(table)
+    settle_kinds(table, known)
     if not (known and "action" in table.columns):
         require(table, ["load"], "'load'", "load")
     entries = []
@@ -125,10 +131,10 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                     why = why or "it has no time of closing"
                 is_part = mw is not None and (known is None or known.has_blocks(name))
                 entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))
-    sheet = table.sheet
+    sheet, crew = table.sheet, crew_reader(table, known)
     rows = tuple(
-        Row(entry.load, entry.mw, entry.minute, f"{sheet.file}: {sheet.place(entry.line[0])}")
-        for entry in closings(table, entries)
+        Row(it.load, it.mw, it.minute, f"{sheet.file}: {sheet.place(it.line[0])}").by(crew(it.line))
+        for it in closings(table, entries)
     )
     if not rows and not table.faults:
         table.lacks("load", "no row is the closing of a load")

@@ -38,7 +38,7 @@ def plain_readers(table: Table, keys: type[Keys], names: Names) -> dict[str, Rea
 def records(
     table: Table, kind: str, readers: Mapping[str, Reader], origins: Origins
 ) -> list[dict[str, Any]]:
-    """The rows of a table of `kind`, "loads" or "generators". An empty cell gives no key."""
+    """The rows of a table of `kind`, such as "loads". An empty cell gives no key."""
     rows = []
     known = {key.partition(".")[0] for key in readers} | {need[0] for need in table.layout.needs}
     for index, line in enumerate(table.rows):

@@ -29,7 +29,8 @@ class Known:
         self._others: dict[str, set[str]] = {}
         for alias, name in [*aliases, *((unit.name, None) for unit in scenario.generators)]:
             self._others.setdefault(alias, set()).add(name or OTHER)
-        self._aliases = Names(self._others)
+        self._aliases, self.crews = Names(self._others), Names(scenario.crew_named)
+        self.has_choice = any(len(load.crews) > 1 for load in scenario.loads)
 
     def has_blocks(self, text: str) -> bool:
         """Whether a text names a load that is cut into several pieces."""

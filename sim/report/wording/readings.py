@@ -17,6 +17,10 @@ _TOTALS = {
     "rated_mw": "All ratings, MW",
     "output_mw": "Output now, MW",
     "mw_to_come": "Still to come, MW",
+    "deadlines": "Deadlines",
+    "crews": "Crews that are listed",
+    "sites": "Sites",
+    "trips": "Trips",
 }
 
 
