@@ -33,7 +33,7 @@ def check(
     from sim.report.folders import files, runs
     from sim.report.terminal.progress import live_progress
 
-    if plan is None and source and loads and generators:
+    if plan is None and source and loads and (generators or source.lower().endswith(".csv")):
         plan, source = Path(source), None
     if plan is None:
         raise refusal("", "give a SCENARIO and a PLAN, or both --loads and --generators and a PLAN")

@@ -40,8 +40,12 @@ def test_the_options_replace_a_scenarios_tables(cli):
     assert checked["simulated_cost"] == pytest.approx(planned["cost"])
 
 
-def test_one_table_alone_is_not_a_scenario(cli, tables):
-    assert "both --loads and --generators" in cli("plan", *tables[:2]).err
+def test_loads_alone_are_a_scenario_with_all_the_power_that_it_needs(cli, tables):
+    planned = cli("plan", *tables[:2], "--json", "--out", "o")
+    checked = cli("check", *tables[:2], "o/plan.csv", "--json", "--no-plots")
+    assert {step["minute"] for step in planned.data["steps"]} == {0}
+    assert checked.status == 0 and "no generators" in checked.err
+    assert "give a SCENARIO" in cli("plan", *tables[2:]).err
     assert "give it with --loads" in cli("plan", "f.csv").err
 
 
@@ -55,7 +59,15 @@ def test_a_result_never_replaces_an_input(cli, tables, command):
 def test_the_template_has_help_and_runs_without_a_warning(cli):
     assert cli("examples", "template").status == 0
     book = openpyxl.load_workbook("template.xlsx")
-    assert book.sheetnames == ["Scenario", "Loads", "Generators", "Costs", "Help"]
+    assert book.sheetnames == [
+        "Scenario",
+        "Loads",
+        "Generators",
+        "Costs",
+        "Crews",
+        "Travel",
+        "Help",
+    ]
     assert "[MW]" in book["Loads"]["B1"].comment.text
     ran = cli("run", "template.xlsx", "--no-plots")
     assert ran.status == 0 and "warning" not in ran.err

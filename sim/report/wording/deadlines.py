@@ -15,8 +15,9 @@ def summary(scenario: Scenario, steps: Sequence[Step]) -> Iterator[str]:
         yield f"It {misses(scenario, steps)}."
     elif found:
         name, spare = found[0].load, f"{max(found[0].spare_min, 0):,.1f} min to spare"
+        every = "both" if len(found) == 2 else f"all {len(found):,}"
         yield (
-            f"It keeps all {len(found):,} deadlines; the closest is that of {name}, with {spare}."
+            f"It keeps {every} deadlines; the closest is that of {name}, with {spare}."
             if found[1:]
             else f"It keeps the deadline of {name}, with {spare}."
         )
