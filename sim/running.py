@@ -58,7 +58,7 @@ def run(
             scenario if isinstance(scenario, str | os.PathLike | Mapping) else as_scenario(scenario)
         )
         with recording():
-            scenario, _, plan = read_with_plan(source, None, None, Hints(), plan)
+            scenario, _, plan = read_with_plan(source, {}, Hints(), plan)
     scenario = as_scenario(scenario)
     made = plan if isinstance(plan, Plan) else None
     entries: list[Entry] = []

@@ -1,8 +1,9 @@
 """A scenario together with the plan or the log that is to be held against it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from restoration import Row, Scenario
 from scenarios.loading import File, Loaded, Source, read
@@ -14,8 +15,7 @@ from sim.checking.orders import vetted
 
 def read_with_plan(
     source: Scenario | Source,
-    loads: File | None,
-    generators: File | None,
+    tables: Mapping[str, Any],
     hints: Hints,
     plan: File | None,
 ) -> tuple[Scenario, tuple[Path, ...], Sequence[Row]]:
@@ -29,7 +29,7 @@ def read_with_plan(
     if isinstance(source, Scenario):
         loaded = Loaded(source, ())
     else:
-        loaded = read(source, loads=loads, generators=generators, hints=hints, is_all=not plan)
+        loaded = read(source, hints=hints, is_all=not plan, **tables)
     scenario, files, aliases = loaded
     if plan is None:
         return scenario, files, ()

@@ -16,6 +16,8 @@ def check(
     ] = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    crews: o.Crews = None,
+    travel: o.Travel = None,
     fault_at: o.FaultAt = None,
     columns: o.Columns = None,
     words: o.Words = None,
@@ -37,8 +39,9 @@ def check(
         plan, source = Path(source), None
     if plan is None:
         raise refusal("", "give a SCENARIO and a PLAN, or both --loads and --generators and a PLAN")
+    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
     hints = o.hints(fault_at, columns, words, assume)
-    scenario, inputs, read, rows = reading.inputs_of(source, loads, generators, hints, plan)
+    scenario, inputs, read, rows = reading.inputs_of(source, tables, hints, plan)
     folder = out or files.default_folder(scenario.name) / "check"
     runs.spare_study(folder)
     reading.spare(

@@ -9,6 +9,8 @@ def compare(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    crews: o.Crews = None,
+    travel: o.Travel = None,
     fault_at: o.FaultAt = None,
     columns: o.Columns = None,
     words: o.Words = None,
@@ -39,8 +41,9 @@ def compare(
         raise PlanningError(
             "compare always shows fixed and ranked; --method picks the other planner"
         )
+    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
     hints = o.hints(fault_at, columns, words, assume)
-    scenario, inputs, read, _ = reading.inputs_of(source, loads, generators, hints)
+    scenario, inputs, read, _ = reading.inputs_of(source, tables, hints)
     folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         appraisal = comparing.comparison(scenario, **options)

@@ -12,6 +12,8 @@ def plan(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    crews: o.Crews = None,
+    travel: o.Travel = None,
     fault_at: o.FaultAt = None,
     columns: o.Columns = None,
     words: o.Words = None,
@@ -35,8 +37,9 @@ def plan(
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
 
+    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
     hints = o.hints(fault_at, columns, words, assume)
-    scenario, inputs, _, _ = reading.inputs_of(source, loads, generators, hints)
+    scenario, inputs, _, _ = reading.inputs_of(source, tables, hints)
     if out is not None:
         reading.spare(inputs, out, ["plan.csv", "dispatch.csv"])
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -56,15 +56,15 @@ class Inputs(NamedTuple):
 
 def inputs_of(
     source: str | None,
-    loads: Path | None = None,
-    generators: Path | None = None,
+    tables: Mapping[str, Path | None] | None = None,
     hints: Hints | None = None,
     plan: Path | None = None,
 ) -> Inputs:
     """What a command's arguments name. Tables are a scenario by themselves."""
     with notices(), recording() as reading:
-        whole = source_or_tables(source, loads)
-        scenario, files, rows = read_with_plan(whole, loads, generators, hints or Hints(), plan)
+        tables = tables or {}
+        whole = source_or_tables(source, tables.get("loads"))
+        scenario, files, rows = read_with_plan(whole, tables, hints or Hints(), plan)
     return Inputs(scenario, files, reading, rows)
 
 

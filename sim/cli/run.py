@@ -15,6 +15,8 @@ def run(
     source: o.SourceOrTables = None,
     loads: o.Loads = None,
     generators: o.Generators = None,
+    crews: o.Crews = None,
+    travel: o.Travel = None,
     fault_at: o.FaultAt = None,
     columns: o.Columns = None,
     words: o.Words = None,
@@ -34,8 +36,9 @@ def run(
     from sim.cli import reading
     from sim.report.folders import files, runs
 
+    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
     hints = o.hints(fault_at, columns, words, assume)
-    scenario, inputs, read, _ = reading.inputs_of(source, loads, generators, hints)
+    scenario, inputs, read, _ = reading.inputs_of(source, tables, hints)
     folder = reading.result_folder(out or files.default_folder(scenario.name), inputs)
     with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
         result = running.run(scenario, **options)

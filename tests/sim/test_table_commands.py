@@ -81,3 +81,15 @@ def test_curves_lists_and_plots(cli):
     own = cli("curves", "two-feeders", "--json", "--no-plots").data["curves"]
     assert own["industry"]["per_kw"][:4] == [1.6, 3.9, 9.1, 25.2]
     assert "did you mean 'kile'" in cli("curves", "kyle").err
+
+
+def test_crews_and_travel_may_be_tables_of_their_own(cli):
+    for name, text in {
+        "jobs.csv": "Substation,Feeder,MW,Sector,Crew\nAsh,a,1,Residential,any",
+        "vans.csv": "Crew,Depot,Ready (min)\nvan 1,Yard,20\nvan 2,Yard,5",
+        "roads.csv": "From,To,Time (min)\nYard,Ash,7",
+    }.items():
+        Path(name).write_text(text, "utf-8")
+    tables = ("--loads", "jobs.csv", "--crews", "vans.csv", "--travel", "roads.csv")
+    (action,) = cli("plan", *tables, "--method", "ranked", "--json").data["actions"]
+    assert (action["crew"], action["minute"]) == ("van 2", 12)
