@@ -1,6 +1,9 @@
 """Scenarios for the benchmarks, as dicts in the file's schema."""
 
+import csv
+import math
 import random
+from itertools import combinations
 from pathlib import Path
 
 # Four sector curves of the RBTS (Billinton et al., IEEE Trans. Power Systems 4(3), 1989), in 1987
@@ -76,6 +79,67 @@ def with_rules(count, seed, cold):
     rated = sum(unit["rated_mw"] for unit in data["generators"])
     fraction = round((1.4 if cold else 2.8) * largest / rated, 3)
     return data | {"settle_min": 1, "max_step_fraction": fraction, "horizon_min": 1440}
+
+
+def critical_first(count, seed):
+    """`with_rules`, no surges, and about one feeder in seven on a level of its own."""
+    data, rng = with_rules(count, seed, cold=False), random.Random(seed + 1000)
+    loads = {load["name"]: load | {"priority": 2} for load in data["loads"]}
+    for name in rng.sample(sorted(loads), count // 8):
+        while name:
+            loads[name]["priority"] = 1
+            name = loads[name].get("after", [None])[0]
+    return data | {"loads": list(loads.values())}
+
+
+def cold_only(count, seed):
+    """`feeders` with cold load pickup on six in ten, and no other rule."""
+    data, surging = feeders(count, seed), with_rules(count, seed, cold=True)["loads"]
+    for load, twin in zip(data["loads"], surging, strict=True):
+        load |= {key: twin[key] for key in twin.keys() & {"cold_load"}}
+    return data | {"horizon_min": 1440}
+
+
+def routes(count, vans, sites, seed):
+    """`feeders`, of which four in five need a van. A quarter of those need one particular van."""
+    data, rng = feeders(count, seed), random.Random(seed + 2000)
+    names = [f"van{k}" for k in range(vans)]
+    places = {f"S{k}": (rng.uniform(0, 45), rng.uniform(0, 45)) for k in range(sites)}
+    for load in data["loads"]:
+        load["switch_min"] = 1
+        if rng.random() < 0.8:
+            load["crew"] = rng.choice(names) if rng.random() < 0.25 else names
+            load |= {"switch_min": rng.randint(5, 25), "site": rng.choice(list(places))}
+    data["loads"][0]["due_min"] = 130
+    data["crews"] = [
+        {"name": name, "site": rng.choice(list(places)), "ready_min": rng.choice([0, 25])}
+        for name in names
+    ]
+    data["travel"] = [
+        {"from_site": a, "to_site": b, "minutes": round(4 + math.dist(places[a], places[b]))}
+        for a, b in combinations(places, 2)
+    ]
+    return data | {"settle_min": 1}
+
+
+def parallel_tardiness(folder, optima, jobs, machines):
+    """(number, scenario, published optimum) for OR-Library's problems on identical machines.
+
+    `optima` is the table of Pessoa, Uchoa, Poggi and Rodrigues, who divide each due date.
+    """
+    numbers = [int(word) for word in Path(folder, f"wt{jobs}.txt").read_text().split()]
+    crews = [f"M{k}" for k in range(machines)]
+    for row in csv.DictReader(Path(optima).read_text("utf-8-sig").splitlines()):
+        if (row["n"], row["m"]) == (str(jobs), str(machines)):
+            index, loads, costs = int(row["Inst"]) - 1, [], {}
+            sizes, weights, dues = (numbers[(3 * index + k) * jobs :][:jobs] for k in range(3))
+            for k, (minutes, weight, due) in enumerate(zip(sizes, weights, dues, strict=True)):
+                due //= machines
+                late = {"from_min": due, "a": -due * weight, "b": weight}
+                costs[f"c{k}"] = {"segments": [{"from_min": 0}, late] if due else [late]}
+                load = {"name": f"J{k}", "mw": 1, "cost": f"c{k}"}
+                loads.append(load | {"switch_min": minutes, "crew": crews})
+            yield index + 1, {"loads": loads, "costs": costs}, int(row["Opt"].lstrip("≤ "))
 
 
 def weighted_tardiness(folder, jobs):

@@ -126,6 +126,22 @@ class Curve:
         least: Floats = np.minimum(values[:-1], values[1:])
         return np.minimum(least, inner[::2], out=least, where=first < end)
 
+    def least_slopes(self, edges: Floats) -> Floats:
+        """How fast F rises at the least from its `least_between`, in each interval."""
+        if not self.rises:
+            return np.zeros(len(edges) - 1)
+        begin, _, slope, c = self._columns[1]
+        first = np.maximum(begin.searchsorted(edges[:-1] + MINUTE_TOLERANCE, "right") - 1, 0)
+        last = np.maximum(begin.searchsorted(edges[1:] - MINUTE_TOLERANCE) - 1, first)
+        left, right = (
+            slope[at] + 2 * c[at] * (d - begin[at])
+            for at, d in ((first, edges[:-1]), (last, edges[1:]))
+        )
+        bends = np.append(np.minimum(slope[:-1] + 2 * c[:-1] * np.diff(begin), slope[1:]), 0)
+        inner = np.minimum.reduceat(bends[: last[-1] + 1], np.column_stack([first, last]).ravel())
+        least: Floats = np.minimum(left, right)
+        return np.maximum(np.minimum(least, inner[::2], out=least, where=first < last), 0)
+
     def largest_fall(self, begin: float, end: float) -> float:
         """The most that F can drop by waiting, between two finite durations."""
         if self.rises:

@@ -125,10 +125,14 @@ class Load:
         crew = self.crew
         return () if crew is None else (crew,) if isinstance(crew, str) else crew
 
+    @property
+    def last_min(self) -> float:
+        """The last minute at which a piece of it is in time."""
+        return math.inf if self.due_min is None else self.due_min + MINUTE_TOLERANCE
+
     def is_late(self, minute: float | None) -> bool:
         """Whether a piece that closes at `minute`, or never if None, misses the deadline."""
-        due = self.due_min
-        return due is not None and (minute is None or minute > due + MINUTE_TOLERANCE)
+        return (math.inf if minute is None else minute) > self.last_min
 
     def demand_mw(self, mw: float, minute: float) -> float:
         """What `mw` of this load draws at the moment when it closes at `minute`."""

@@ -8,6 +8,7 @@ from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, NetworkPlan
 from restoration.plans import Plan, Progress, Rule, Situation
+from restoration.solvers.clashes import Clash
 from restoration.solvers.networks import pro_rata, securely
 from restoration.solvers.search import NEGLIGIBLE, Limits, watching
 from restoration.solvers.solving import BASELINES, Request, solve
@@ -57,7 +58,8 @@ def plan(
 
     Raises:
         PlanningError: An option is out of range, or the method does not take the scenario.
-        NoPlanError: No order brings every load back, and there is no horizon.
+        NoPlanError: No order brings every load back, and there is no horizon; or none keeps
+            every deadline, and then it names a smallest set of them that clash.
     """
     if method not in METHODS:
         raise PlanningError(
@@ -73,15 +75,26 @@ def plan(
         problem = Problem(levelled, situation, punctual=method == "bnb")
         _refuse_obstacles(problem)
         request = Request(problem, method, limits, watch, progress)
-        if scenario.network is None or ignore_network:
-            found = solve(request, rule)
-            return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
-        if method in ("little", "lp"):
-            raise PlanningError(
-                f"{method} takes the paper's model only, and this scenario has a network; use the "
-                "method bnb"
-            )
-        return (securely if scenario.is_secure else pro_rata)(request, rule)
+        try:
+            return _planned(request, rule, ignore_network)
+        except NoPlanError:
+            watch.tell = None
+            if problem.punctual and (clash := Clash(problem, limits).message()):
+                raise NoPlanError(clash) from None
+            raise
+
+
+def _planned(request: Request, rule: Rule | None, ignore_network: bool) -> Plan:
+    scenario, method = request.problem.scenario, request.method
+    if scenario.network is None or ignore_network:
+        found = solve(request, rule)
+        return NetworkPlan(**vars(found), network=NOT_CHECKED) if scenario.network else found
+    if method in ("little", "lp"):
+        raise PlanningError(
+            f"{method} takes the paper's model only, and this scenario has a network; use the "
+            "method bnb"
+        )
+    return (securely if scenario.is_secure else pro_rata)(request, rule)
 
 
 def _negligible(scenario: Scenario) -> float:

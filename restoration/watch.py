@@ -39,20 +39,38 @@ class Watch:
         self.limit = math.inf if seconds is None else seconds
         self._began = time.perf_counter()
         self._reported = 0.0
+        self._compiling_since: float | None = None
+        self._is_announced = False
+        self._thread = threading.get_ident()
 
     @property
     def seconds(self) -> float:
         """Time spent searching."""
-        return time.perf_counter() - self._began
+        since = self._compiling_since
+        return (time.perf_counter() if since is None else since) - self._began
 
     def leave_out(self, seconds: float) -> None:
-        """Do not count time that went into compiling or loading."""
+        """Do not count time that went into loading."""
         self._began += seconds
 
-    def report(self, compiling: bool = False) -> None:
-        """Pass on the state of the search, at most ten times a second."""
-        if self.tell and (compiling or self.seconds >= self._reported + REPORT_SECONDS):
-            self._reported = 0.0 if compiling else self.seconds
+    def set_compiling(self, compiling: bool) -> None:
+        """The clock stands still while either thread of the search waits for the compiler."""
+        if self._compiling_since is not None:
+            self.leave_out(time.perf_counter() - self._compiling_since)
+        self._compiling_since, self._is_announced = (
+            time.perf_counter() if compiling else None,
+            False,
+        )
+        if compiling:
+            self.report()
+
+    def report(self) -> None:
+        """Pass on the state of the search, at most ten times a second, and in its own thread."""
+        if not self.tell or threading.get_ident() != self._thread:
+            return
+        compiling = self._compiling_since is not None
+        if not self._is_announced if compiling else self.seconds >= self._reported + REPORT_SECONDS:
+            self._reported, self._is_announced = 0.0 if compiling else self.seconds, compiling
             self.tell(compiling)
 
     def reason_to_stop(self) -> str | None:

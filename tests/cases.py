@@ -119,6 +119,41 @@ def _random_unit(rng, number, room, rules):
     return unit
 
 
+def with_vans(data, seed):
+    """Some of: a choice of crews, travel, deadlines, a reserve, and no generators.
+
+    Trips may differ by direction, and be quicker by way of another site.
+    """
+    rng, vans, sites = random.Random(f"vans {seed}"), ["A", "B", "C"], ["n", "s", "w"]
+    minutes = rng.choice([rng.randint, rng.uniform])
+    chooses, drives, has_dues = (rng.random() < share for share in (0.7, 0.7, 0.5))
+    for load in data["loads"]:
+        load["switch_min"] = rng.choice([0, *[minutes(1, 30)] * 5])
+        load.pop("crew", None)
+        if rng.random() < 0.85:
+            load["crew"] = rng.sample(vans, rng.randint(2, 3)) if chooses else "A"
+            load |= {"crew": rng.choice(vans[:2])} if rng.random() < 0.3 else {}
+            load |= {"site": rng.choice(sites)} if drives and rng.random() < 0.85 else {}
+        load |= {"due_min": minutes(25, 150)} if has_dues and rng.random() < 0.4 else {}
+    data["crews"] = [
+        {"name": name, "ready_min": rng.choice([0, 0, minutes(0, 40)])} for name in vans
+    ]
+    for crew in data["crews"] if drives else ():
+        crew |= {"site": rng.choice(sites)} if rng.random() < 0.7 else {}
+    if drives:
+        pairs = [(a, b) for a in sites for b in sites if a < b or (a > b and rng.random() < 0.3)]
+        trips = [(*pair, rng.choice([0, minutes(1, 15), minutes(1, 70)])) for pair in pairs]
+        data["travel"] = [{"from_site": a, "to_site": b, "minutes": m} for a, b, m in trips]
+    if rng.random() < 0.3:
+        data["reserve_fraction"] = rng.choice([0.1, 0.25])
+        for unit in data["generators"]:
+            unit["rated_mw"] *= 1 + data["reserve_fraction"]
+    elif rng.random() < 0.35:
+        del data["generators"]
+        data.pop("max_step_fraction", None)
+    return data
+
+
 def random_rules(seed):
     """Some of the RULES."""
     rng = random.Random(-seed - 1)

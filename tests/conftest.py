@@ -7,7 +7,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from restoration import watch
-from restoration.solvers import compiled
 from sim.cli import main
 
 # The tests run in parallel already, and idle BLAS threads would spin against each other.
@@ -36,8 +35,7 @@ def as_at_a_terminal():
 def clock(monkeypatch):
     """A search's time stands still, unless the test adds to `seconds`."""
     now = SimpleNamespace(seconds=0.0)
-    for module in watch, compiled:
-        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    monkeypatch.setattr(watch, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
     return now
 
 

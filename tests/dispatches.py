@@ -73,8 +73,8 @@ class Optimal(Flows):
         self.limits, self.first_minute = limits, cache(self._first_minute)
         self.starts = sorted({max(self.start, self.online_at(unit)) for unit in self.units})
 
-    def next_minute(self, closed, name, mw):
-        ready = super().next_minute(closed, name, mw)
+    def next_minute(self, closed, name, mw, crews=None):
+        ready = super().next_minute(closed, name, mw, crews)
         back = tuple(sorted([(name, mw), *[piece[:2] for piece in closed]]))
         for since, until in zip(self.starts, [*self.starts[1:], 500], strict=True):
             if (

@@ -4,6 +4,7 @@ Round numbers make ties by themselves. Others are planted: boundaries and horizo
 minutes at which some order closes a piece, and ratings on the sum of some loads and surges.
 """
 
+import math
 import random
 import warnings
 import zlib
@@ -14,6 +15,7 @@ import scenarios
 from restoration import Situation
 from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem
+from tests.cases import with_vans
 
 PENALTIES = (1e9, 1e12, 5e14, 1e15)
 NEAR = (0,) * 8 + (5e-10, -5e-10, 1e-9, -1e-9, 2e-9, -2e-9, 1e-7, -1e-7)
@@ -45,15 +47,21 @@ def edge_case(seed, most_pieces=5):
         step = rng.choice([max(steps), max(steps), *steps])
         rated = sum(unit["rated_mw"] for unit in units[: rng.randint(1, len(units))])
         data["max_step_fraction"] = min(max(step / rated, 1e-9), 1)
+    if vans := family in ("rules", "surges") and rng.random() < 0.4:
+        with_vans(data, seed)
     problem = Problem(load_quietly(data | {"horizon_min": 1e5}))
     steps = [s for s in schedule(problem, allowed_order(problem, rng)) if s.minute is not None]
     minutes = [step.minute + rng.choice(NEAR) for step in steps] or [10.0]
-    if problem.supply.mw[-1] > TIES_WITHIN_MIN * min(filter(None, problem.supply.rates)):
+    slowest = min(filter(None, problem.supply.rates), default=math.inf)
+    if problem.supply.mw[-1] > TIES_WITHIN_MIN * slowest:
         minutes = [minute + 0.0123 for minute in minutes]
     if family != "paper" and rng.random() < 0.35:
         data["horizon_min"] = max(
             rng.choice([*minutes, max(minutes) + 20, 1440]), data["start_min"]
         )
+    for load in data["loads"] if family != "paper" and rng.random() < 0.15 + 0.2 * vans else ():
+        if rng.random() < 0.4:
+            load["due_min"] = max(rng.choice(minutes), data["start_min"])
     price = rng.choice([1] * 6 + [1e-6, 1e4])
     for number, load in enumerate(data["loads"]):
         durations = [minute - load["tripped_at_min"] for minute in minutes]
@@ -192,7 +200,9 @@ def _situation(rng, data, steps):
     minute = max([data["start_min"], *[s.minute for s in closed]]) + rng.choice([0, 0, 1, 5, 30])
     busy = [load["name"] for load in data["loads"] if rng.random() < 0.35]
     ready = {name: max(minute + rng.choice([-2, 0, 0.5, 3, 20, 55]), 0) for name in busy}
-    return Situation(minute, closed, ready)
+    teams = {o["name"]: o["crew"] for o in data["loads"] if isinstance(o.get("crew"), list)}
+    assigned = {name: rng.choice(teams[name]) for name in ready if name in teams}
+    return Situation(minute, closed, ready, assigned)
 
 
 def _rule(seed, by_time):

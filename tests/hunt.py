@@ -15,13 +15,16 @@ import pytest
 import restoration
 import sim
 from restoration import Row, sums
-from restoration.solvers import choice, enumeration
+from restoration.solvers import choice, cores, enumeration
+from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.grid import orders
 from restoration.solvers.grid import search as grid
 from restoration.solvers.levels import slots, subsets
-from restoration.solvers.timed import bounds, encoding
+from restoration.solvers.search import Limits
+from restoration.solvers.timed import beam, bounds, encoding, prices
 from restoration.solvers.timed import search as timed
 from restoration.solvers.timed.local import search as local
+from restoration.solvers.timed.timetable.tree import Tree
 from restoration.timing import supply
 from restoration.timing.clock import Clock, schedule
 from restoration.timing.problem import Problem
@@ -30,7 +33,8 @@ from tests.edge_cases import allowed_order, edge_case, is_allowed, load_quietly
 LARGE = [(enumeration, "MOST_PIECES", 0), (subsets, "MOST_SETS", 0), (supply, "FEW_LEVELS", 0)]
 LARGE += [(slots, "ASSIGNMENT_PIECES", 0), (slots, "_first_runs", lambda _: 1)]
 NO_GRID = [(choice, "grid_step", lambda _: None), (slots, "fits", lambda _: False)]
-PRICED = [(timed, "SMALL_SETS", 0), (timed, "SOFTNESSES", (0.03,)), (timed, "GROWTH", 2)]
+PRICED = [(timed, "SMALL_SETS", 0), (prices, "SOFTNESSES", (0.03,)), (timed, "GROWTH", 2)]
+PRICED += [(prices, "STAGES", ((0.03, 32, 12), (0.003, 512, 12))), (cores, "FIRST_TURN", 50)]
 HASTY = grid.Effort(1.0, 1, 1)
 PATHS = {
     "narrow sweeps": [(enumeration, "FIRST_WIDTH", 1), (enumeration, "WIDTH", 3)],
@@ -47,14 +51,14 @@ PATHS = {
         *NO_GRID,
         *PRICED,
         (timed, "MODEST_PIECES", 0),
-        (local, "RESTARTS", 1),
+        (local, "DISPATCHES", 2),
     ],
 }
 """Thresholds that send small cases down the paths of large ones."""
 
 
 def brute_force(problem, rule):
-    """The least cost of every allowed order, each timed from the start by the plain clock."""
+    """The least cost of all allowed orders and crews, each timed afresh by the plain clock."""
     pieces = problem.pieces
 
     def best(head, left):
@@ -62,15 +66,15 @@ def brute_force(problem, rule):
             return 0.0, 0.0
         found = [(math.inf, 0.0)]
         for index in {pieces[index]: index for index in left}.values():
-            if is_allowed(problem, index, left):
+            for job in problem.jobs_of(index) if is_allowed(problem, index, left) else ():
                 clock = Clock(problem)
                 for earlier in head:
-                    clock.close(pieces[earlier])
-                minute = clock.earliest(pieces[index])[0] if rule else math.inf
-                if minute == math.inf or rule(clock.question(pieces[index], minute)):
-                    own = clock.close(pieces[index]).cost
+                    clock.close(problem.piece(earlier))
+                minute = clock.earliest(problem.piece(job))[0] if rule else math.inf
+                if minute == math.inf or rule(clock.question(problem.piece(job), minute)):
+                    own = clock.close(problem.piece(job)).cost
                     rest = [other for other in left if other != index]
-                    cost, size = best([*head, index], rest) if own < math.inf else (0.0, 0.0)
+                    cost, size = best([*head, job], rest) if own < math.inf else (0.0, 0.0)
                     found.append((own + cost, abs(own) + size))
         return min(found)
 
@@ -86,10 +90,11 @@ def lowered(path):
 
 
 def faults(seed, most_pieces=5, tally=None):
-    """What is wrong on one case. `tally` counts how its searches ended."""
+    """What is wrong on one case. `tally` counts how its searches ended, and asks for all checks."""
+    thorough = tally is not None
     rng, case = random.Random(~seed), edge_case(seed, most_pieces)
     scenario = load_quietly(case.data)
-    problem = Problem(scenario, case.situation)
+    problem = Problem(scenario, case.situation, punctual=True)
     least, size = brute_force(problem, case.rule)
     slack = 1e-9 * size + 1e-9 * min(1, max(load.mw for load in scenario.loads))
     path = rng.choice(list(PATHS))
@@ -128,13 +133,52 @@ def faults(seed, most_pieces=5, tally=None):
             yield f"{where}: stopped by the {plan.stopped_by}"
         if case.situation is None and not simulated(plan.steps).consistent:
             yield f"{where}: {simulated(plan.steps).verdict}"
+    if (
+        problem.timed
+        and problem.pieces
+        and not case.rule
+        and least < math.inf
+        and (thorough or seed % 4 == 0)
+    ):
+        yield from false_bounds(problem, least, slack)
     if case.situation is None:
         yield from _clocks_differ(problem, allowed_order(problem, rng))
 
 
+def outcome(work):
+    """What a generator returns."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        return end.value
+
+
+def false_bounds(problem, least, slack, nodes=3000):
+    """The bounds by themselves, since a search that has the best order hides any above it."""
+    search = AllLevels(problem, Limits(0, None, None, 500))
+    search.start()
+    search.cost = cutoff = least + 0.2 * abs(least) + 1e3 * slack + 1e-6
+    search.prove = lambda _: None
+    compiled = timed.TimedSearch(search, problem, search.kinds, problem.closed_mw)
+    tree = Tree(outcome(compiled.prices.over_time(search.order, sought=True)), 0.003, cutoff, 1e8)
+    for asked in tree.run():
+        if (nodes := nodes - asked) < 0:
+            break
+    if tree.bound > least + slack:
+        yield f"the timetable's bound {tree.bound} is above the optimum {least}"
+    bounds = compiled.prices.proved(tree.bounds)
+    attempt = beam.Pass(compiled.rules, bounds, 10**4, least + 2 * slack)
+    list(attempt.run(compiled.start))
+    if attempt.cost > least + slack:
+        yield f"the bounds on partial orders cut off the optimum {least}, at {attempt.bound}"
+
+
 def _clocks_differ(problem, order):
     steps = schedule(problem, order)
-    played = sim.run(problem.scenario, [Row(step.load, step.mw) for step in steps]).steps
+    played = sim.run(
+        problem.scenario, [Row(step.load, step.mw).by(step.crew) for step in steps]
+    ).steps
     for planned, seen in zip(steps, played, strict=True):
         minutes = [math.inf if step.minute is None else step.minute for step in (planned, seen)]
         if not math.isclose(*minutes, abs_tol=1e-6):

@@ -45,8 +45,8 @@ class Oracle:
         return unit.get("tripped_at_min", 0) + wait + warm_up
 
     def supply(self, t):
-        total = 0.0
-        for unit in self.data["generators"]:
+        total = 0.0 if "generators" in self.data else np.inf + 0 * t
+        for unit in self.data.get("generators", ()):
             ramping = np.maximum(t - max(self.start, self.online_at(unit)), 0)
             if "ramp_curve" in unit:
                 added = np.interp(ramping, *zip((0, 0), *unit["ramp_curve"], strict=True))
@@ -54,7 +54,7 @@ class Oracle:
                 added = ramping * unit["ramp_mw_per_min"]
             room = unit["rated_mw"] - (0 if unit.get("tripped") else unit.get("output_mw", 0))
             total = total + np.minimum(added, max(room, 0))
-        return total
+        return total / (1 + self.data.get("reserve_fraction", 0))
 
     def demand(self, name, mw, closed_at, t):
         cold = self.loads[name].get("cold_load")
@@ -67,21 +67,40 @@ class Oracle:
         fading = np.maximum(0, t - closed_at - cold["hold_min"])
         return mw * (1 + x * np.exp(-fading / cold["decay_min"]))
 
-    def loss(self, name, mw, minute):
+    def loss(self, name, mw, minute, punctual=False):
         load = self.loads[name]
         shares = {load["cost"]: 1} if isinstance(load["cost"], str) else load["cost"]
         d = min(minute, self.horizon) - load.get("tripped_at_min", 0)
-        if d == math.inf:
+        if d == math.inf or (punctual and minute > load.get("due_min", math.inf) + 1e-9):
             return math.inf
         return mw * sum(w * curve_value(self.data["costs"][c], d) for c, w in shares.items())
 
-    def next_minute(self, closed, name, mw):
-        """When a piece closes after `closed`, a list of (name, mw, minute); inf if unserved."""
-        load, data = self.loads[name], self.data
-        crew = [
-            t for n, _, t in closed if "crew" in load and self.loads[n].get("crew") == load["crew"]
-        ]
-        low = max([self.start, *crew]) + load.get("switch_min", 0)
+    def crews_of(self, name):
+        crew = self.loads[name].get("crew")
+        return crew if isinstance(crew, list) else [crew]
+
+    def breaker_ready(self, closed, crews, name, crew):
+        """`crews` says who worked each piece in `closed`."""
+        load = self.loads[name]
+        told = next((c for c in self.data.get("crews", ()) if c["name"] == crew), {})
+        free, site = max(self.start, told.get("ready_min", 0)), told.get("site")
+        for (other, _, minute), worker in zip(closed, crews, strict=True):
+            if crew is not None and worker == crew:
+                free, site = minute, self.loads[other].get("site", site)
+        trip = site, load.get("site")
+        if None not in trip and trip[0] != trip[1]:
+            table = {(t["from_site"], t["to_site"]): t["minutes"] for t in self.data["travel"]}
+            free += table[trip if trip in table else trip[::-1]]
+        return free + load.get("switch_min", 0)
+
+    def next_minute(self, closed, name, mw, crews=None):
+        """When a piece closes after `closed`, a list of (name, mw, minute); inf if unserved.
+
+        Where there is a choice, `crews` says who works each of those and this one.
+        """
+        data = self.data
+        *crews, crew = crews or [self.crews_of(n)[0] for n in [*[c[0] for c in closed], name]]
+        low = self.breaker_ready(closed, crews, name, crew)
         if closed:
             low = max(low, closed[-1][2] + data.get("settle_min", 0))
         if low == math.inf:
@@ -95,7 +114,7 @@ class Oracle:
                 fine = fine & (own <= data["max_step_fraction"] * rated + 1e-9)
             return fine
 
-        online = [t for t in map(self.online_at, data["generators"]) if t > low]
+        online = [t for t in map(self.online_at, data.get("generators", ())) if t > low]
         grid = np.union1d(low + np.append(0, np.geomspace(0.05, 3000, 1500)), online)
         fine = holds(grid, 1e-12)
         if not fine.any():
@@ -129,21 +148,21 @@ class Oracle:
         return all(self.may_go(name, order[k + 1 :]) for k, (name, _) in enumerate(order))
 
     def brute_force(self, rule=None):
-        """The least cost over every allowed order. `rule` gets (closed, name, mw, minute)."""
+        """The least cost of all orders and crews. `rule` gets (closed, name, mw, minute)."""
 
-        def best(closed, left):
+        def best(closed, crews, left):
             costs = [math.inf if left else 0.0]
             for name, mw in dict.fromkeys(left):
-                if self.may_go(name, left):
-                    minute = self.next_minute(closed, name, mw)
+                for crew in self.crews_of(name) if self.may_go(name, left) else ():
+                    minute = self.next_minute(closed, name, mw, [*crews, crew])
                     if rule is None or minute == math.inf or rule(closed, name, mw, minute):
                         rest = list(left)
                         rest.remove((name, mw))
-                        later = best([*closed, (name, mw, minute)], rest)
-                        costs.append(self.loss(name, mw, minute) + later)
+                        later = best([*closed, (name, mw, minute)], [*crews, crew], rest)
+                        costs.append(self.loss(name, mw, minute, punctual=True) + later)
             return min(costs)
 
-        return best([], self.pieces)
+        return best([], [], self.pieces)
 
     def subset_table(self):
         """The least cost where supply alone sets the times, over all sets of closed pieces."""

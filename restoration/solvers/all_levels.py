@@ -1,13 +1,16 @@
 """All levels at once, for scenarios whose rules tie the pieces together beyond supply."""
 
 import math
+from dataclasses import replace
+from itertools import filterfalse
 
 from restoration.model import Load
 from restoration.solvers.enumeration import Enumeration, are_few
-from restoration.solvers.fixed import by_rank, fixed_order
-from restoration.solvers.search import Limits, Search, Work, rescaling
+from restoration.solvers.fixed import by_deadline, by_rank, fixed_order, needed_for
+from restoration.solvers.search import ANY_ORDER, Limits, Search, Work, advance, rescaling
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
+from restoration.timing.rules.deadlines import dues_of
 from restoration.watch import SHORT_LOOP, out_of_time
 
 
@@ -35,7 +38,7 @@ class AllLevels(Search):
             loss = problem.scenario.loss
             return load.priority, loss(load, 1, first) - loss(load, 1, last)
 
-        for key in (by_rank, steepest):
+        for key in [by_deadline(problem)] * problem.punctual + [by_rank, steepest]:
             if self.order and len(problem.pieces) > SHORT_LOOP and out_of_time():
                 break
             order = fixed_order(problem, key)
@@ -43,9 +46,28 @@ class AllLevels(Search):
         least = [len(kind) * problem.least_loss(problem.pieces[kind[0]]) for kind in self.kinds]
         self.floor = math.fsum(least)
 
+    def _keep_deadlines(self) -> Work:
+        """Only the loads that deadlines need can make one be missed, so search those first."""
+        problem, dues = self.problem, dues_of(self.problem.pieces)
+        needed = needed_for(problem, dues)
+        if not 0 < len(needed) < len(problem.pieces):
+            return
+        head = AllLevels(problem.part(needed, dues), replace(self.limits, gap=ANY_ORDER))
+        yield from advance([head])
+        if head.cost < math.inf:
+            jobs = [divmod(job, len(needed)) for job in head.order]
+            order = [needed[index] + choice * len(problem.pieces) for choice, index in jobs]
+            order += filterfalse(set(needed).__contains__, fixed_order(problem))
+            self.offer(order, total_cost(schedule(problem, order)))
+        elif head.bound == math.inf and not problem.roster.has_detours:
+            self.prove(math.inf)
+
     def _work(self) -> Work:
         self.start()
         yield 0
+        if self.cost == math.inf and self.problem.punctual:
+            yield from self._keep_deadlines()
+            yield 0
         if are_few(self.problem, self.kinds):
             yield from Enumeration(self, self.problem, self.kinds).run()
             return

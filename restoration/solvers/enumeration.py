@@ -28,8 +28,8 @@ Refusal = Callable[[list[int]], Generator[int, None, int | None]]
 
 
 def are_few(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
-    """Whether the levels leave few enough orders."""
-    if len(problem.pieces) > MOST_PIECES:
+    """Whether the levels leave few enough orders, of crews that stay put."""
+    if len(problem.pieces) > MOST_PIECES or problem.has_routes:
         return False
     levels = Counter(piece.load.priority for piece in problem.pieces).values()
     alike = math.prod(math.factorial(len(kind)) for kind in kinds)
@@ -72,6 +72,7 @@ class Enumeration:
         self._unserved = np.full(len(self._sets), np.inf)
         if problem.horizon < math.inf:
             self._unserved = self._left @ problem.costs(pieces, np.array([problem.horizon]))[:, 0]
+            self._unserved[self._left @ (self._clocks.due < np.inf)] = np.inf
         self._prepare_bounds()
 
     def _prepare_bounds(self) -> None:
@@ -148,6 +149,8 @@ class Enumeration:
         soonest = np.maximum(self._clocks.soonest(closings), self._powered_with[closed])
         alone = (self._least_from(soonest) * self._left[closed]).sum(axis=1)
         bound = cost + np.maximum(alone, self._by_supply[closed])
+        if self._problem.punctual:
+            bound[((soonest > self._clocks.due) & self._left[closed]).any(axis=1)] = np.inf
         orders = _Orders(bound, cost, closed, path, closings)
         if self._refusal or not self._clocks.forgetful or len(bound) < FIRST_WIDTH:
             return orders

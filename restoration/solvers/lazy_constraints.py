@@ -21,7 +21,7 @@ from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import eligible, may_overtake
 from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.timing.clock import Clock, schedule, total_cost
-from restoration.timing.problem import Problem, deal
+from restoration.timing.problem import Problem
 from restoration.watch import keep_time, overtime
 
 LAZY_PASSES = 2
@@ -61,7 +61,7 @@ class LazyConstraints(Search):
                 keep_time()
         if self.order:
             return self.order
-        pieces, back = self._problem.pieces, set(self._furthest)
+        pieces, back = self._problem.pieces, set(map(self._problem.index_of, self._furthest))
         names = list(dict.fromkeys(p.load.name for i, p in enumerate(pieces) if i not in back))
         listed = ", ".join(map(repr, names[:MOST_NAMED])) + " and more" * (len(names) > MOST_NAMED)
         verdict, fate = (
@@ -87,10 +87,10 @@ class LazyConstraints(Search):
             minute = self._last_refusal.minute
             yield f"with every load back at minute {minute:,.2f}, whatever the order, {reason}"
         pieces, clock = self._problem.pieces, Clock(self._problem)
-        for index in self._furthest:
-            clock.close(pieces[index])
-        told = 0
-        for index in eligible(self._problem, sorted(set(range(len(pieces))) - set(self._furthest))):
+        for job in self._furthest:
+            clock.close(self._problem.piece(job))
+        told, back = 0, map(self._problem.index_of, self._furthest)
+        for index in eligible(self._problem, sorted(set(range(len(pieces))).difference(back))):
             piece, minute = pieces[index], clock.earliest(pieces[index])[0]
             if minute < math.inf and (reason := why_not(clock.question(piece, minute))):
                 yield f"if {piece.load.name!r} closes next, at minute {minute:,.2f}, {reason}"
@@ -145,7 +145,7 @@ class LazyConstraints(Search):
             yield 0
             if place >= passed and not self._allows(clock, index, ask=True):
                 return place
-            steps.append(clock.close(self._problem.pieces[index]))
+            steps.append(clock.close(self._problem.piece(index)))
             if steps[-1].cost == math.inf:
                 return place
             if place >= len(self._furthest):
@@ -155,7 +155,7 @@ class LazyConstraints(Search):
 
     def _allows(self, clock: Clock, index: int, ask: bool) -> bool:
         """The rule's answer for a piece; if that is not known and we do not `ask`, yes."""
-        piece = self._problem.pieces[index]
+        piece = self._problem.piece(index)
         minute = clock.earliest(piece)[0]
         if minute == math.inf:
             return True
@@ -178,7 +178,7 @@ class LazyConstraints(Search):
 
         A piece that is refused rests for longer each time, so that it is not asked at every place.
         """
-        pieces, clock = self._problem.pieces, Clock(self._problem)
+        clock = Clock(self._problem)
         left, order = list(wanted), list[int]()
         refusals, due = Counter[int](), Counter[int]()
         while left:
@@ -190,7 +190,7 @@ class LazyConstraints(Search):
                 due[index] = len(order) + refusals[index]
             else:
                 break
-            clock.close(pieces[index])
+            clock.close(self._problem.piece(index))
             left.remove(index)
             order.append(index)
         if not (yield from self._try(order + left)) and not self.order:
@@ -251,12 +251,12 @@ class LazyConstraints(Search):
         bounds = yield from timed.price(self._tried)
         asking = False
 
-        def gate(head: list[int], kind: int) -> Generator[int, None, bool]:
+        def gate(head: list[int], job: int) -> Generator[int, None, bool]:
             yield 0
-            *closed, index = deal(self._kinds, [*head, kind])
+            *closed, index = timed.sequences.dealt([*head, job])
             clock = Clock(self._problem)
             for earlier in closed:
-                clock.close(self._problem.pieces[earlier])
+                clock.close(self._problem.piece(earlier))
             allowed = self._allows(clock, index, asking)
             if allowed and asking and len(closed) >= len(self._furthest):
                 self._furthest = [*closed, index]
@@ -271,7 +271,7 @@ class LazyConstraints(Search):
                 self.prove(min(attempt.bound, attempt.cost))
                 if attempt.sequence is None or attempt.cost >= self.cost:
                     break
-                if (yield from self._try(timed.completed(attempt.sequence))):
+                if (yield from self._try(timed.sequences.completed(attempt.sequence))):
                     break
             self.out_of_memory = attempt.crowded and width == timed.widest
             if not attempt.crowded or self.out_of_memory:

@@ -21,6 +21,8 @@ Work = Iterator[int]
 
 NEGLIGIBLE = 1e-9
 """A difference of cost that is nothing, for loads of a MW or more at a price of 1 or more."""
+ANY_ORDER = 1e100
+"""As a gap, it ends a search at the first order that is allowed."""
 RESCALE_AT = 1e-3
 """A search starts afresh when what is at stake has fallen to this share."""
 

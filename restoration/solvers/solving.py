@@ -58,10 +58,12 @@ def concluded(
     request: Request, steps: tuple[Step, ...], searches: Sequence[Search], stopped_by: str
 ) -> Plan:
     """The steps, with what the searches have proved about them."""
-    _, method, limits, watch, _ = request
+    problem, method, limits, watch, _ = request
     bound = math.fsum([search.bound for search in searches])
     found = "there is no order that works; in one of them" if stopped_by == "done" else None
-    cost = _finite_cost(steps, found or f"no order that works was found before the {stopped_by}:")
+    cost = _finite_cost(
+        problem, steps, found or f"no order that works was found before the {stopped_by}:"
+    )
     size = sum([abs(step.cost) for step in steps])
     if bound - cost > limits.negligible + CLOCKS_AGREE * size:
         for search in searches:
@@ -85,7 +87,7 @@ def _by_list(problem: Problem, method: str, watch: Watch) -> Plan:
     else:
         made = list(ranked_steps(problem, out_of_time))
         steps, in_time = tuple([step for step, _ in made]), all(chosen for _, chosen in made)
-    cost = _finite_cost(steps, f"in the {method} order")
+    cost = _finite_cost(problem, steps, f"in the {method} order")
     stopped_by = "interrupt" if watch.interrupted else "done" if in_time else "time limit"
     late = late_loads(problem.scenario, steps) if problem.rules else ()
     return Plan(
@@ -113,10 +115,15 @@ def _cheaper(
     return found
 
 
-def _finite_cost(steps: tuple[Step, ...], context: str) -> float:
+def _finite_cost(problem: Problem, steps: tuple[Step, ...], context: str) -> float:
     cost = total_cost(steps)
     if not math.isfinite(cost):
         stuck = next(step for step in steps if not math.isfinite(step.cost))
+        if stuck.minute is not None or problem.horizon < math.inf:
+            closes = (
+                "is unserved" if stuck.minute is None else f"closes at minute {stuck.minute:,.2f}"
+            )
+            raise NoPlanError(f"{context} {stuck.load!r} {closes}, and so misses its deadline")
         cause = (
             "the units have nothing to spare for the surges of the loads before it, which never "
             "quite end; add generation"

@@ -26,6 +26,7 @@ class ManyClocks:
         self.mw = np.array([piece.mw for piece in pieces], float)
         self.left = np.arange(1 << len(pieces))[:, None] >> np.arange(len(pieces)) & 1 == 0
         """For each set of closed pieces, a bit for each, which are not in it."""
+        self.due = np.array([p.load.last_min if problem.punctual else np.inf for p in pieces])
         self._levels = problem.closed_mw + ~self.left @ self.mw
         self.powered = problem.supply.minutes_of(self._levels)
         """When supply first covers each set."""
@@ -107,4 +108,5 @@ class ManyClocks:
         for (name, tripped_at), weights in self._weights.items():
             (rows,) = (shares := weights[which]).nonzero()
             found[rows] += shares[rows] * curves[name].at(minutes[rows] - tripped_at)
+        found[minutes > self.due[which]] = np.inf
         return found

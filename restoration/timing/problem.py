@@ -1,7 +1,9 @@
 """A scenario as the planners see it: the pieces that remain, and where things stand."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -70,6 +72,16 @@ class Problem:
         alike = {mw: self.roster.piece(load, mw) for mw in set(sizes)}
         return [alike[mw] for mw in sizes]
 
+    def part(self, indices: Iterable[int], dues: Mapping[str, float]) -> "Problem":
+        """Some of the pieces, as if the others were not there, and with only these deadlines."""
+        part = copy(self)
+        vars(part).pop("latest", None)
+        pieces = [self.pieces[index] for index in indices]
+        loads = {p.load.name: p.load for p in pieces}
+        loads = {name: replace(load, due_min=dues.get(name)) for name, load in loads.items()}
+        part.pieces = [piece._replace(load=loads[piece.load.name]) for piece in pieces]
+        return part
+
     def jobs_of(self, index: int) -> range:
         """The ways to close a piece: the index itself, or a number for each crew of a choice."""
         count, piece = len(self.pieces), self.pieces[index]
@@ -123,6 +135,10 @@ class Problem:
     def least_costs(self, pieces: Sequence[Piece], edges: Floats) -> Floats:
         """A lower bound on the cost of each piece between each two neighbouring minutes."""
         return self._mix(pieces, edges, len(edges) - 1, Curve.least_between)
+
+    def least_slopes(self, pieces: Sequence[Piece], edges: Floats) -> Floats:
+        """How fast each cost rises at the least from its `least_costs`, per minute."""
+        return self._mix(pieces, edges, len(edges) - 1, Curve.least_slopes)
 
     def _mix(
         self,

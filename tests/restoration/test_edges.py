@@ -44,7 +44,9 @@ def test_a_round_of_the_hunt(first):
 
 
 def test_the_hunt_finds_a_bound_that_trusts_overdue_work(monkeypatch):
-    monkeypatch.setattr("restoration.timing.many_clocks.at_its_soonest", lambda piece, _: piece)
+    monkeypatch.setattr(
+        "restoration.timing.rules.crews.Roster.at_its_soonest", lambda _, piece: piece
+    )
     monkeypatch.setattr(hunt, "PATHS", {"narrow sweeps": hunt.PATHS["narrow sweeps"]})
     busy = (s for s in range(9000) if (now := edge_case(s).situation) and now.ready)
     assert any(any(hunt.faults(seed)) for seed in busy)

@@ -5,7 +5,6 @@ import random
 import zlib
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -21,9 +20,12 @@ from restoration.solvers.timed import search as timed
 from restoration.solvers.timed.draft import COST, NOW
 from restoration.solvers.timed.encoding import encode
 from restoration.solvers.timed.local import annealing
+from restoration.solvers.timed.sequences import Sequences
 from restoration.timing.clock import schedule
-from restoration.timing.problem import Problem, deal
-from tests.cases import RULES, linear, random_case, random_rules, shared
+from restoration.timing.problem import Problem
+from tests.cases import RULES, linear, random_case, random_rules, shared, with_vans
+from tests.edge_cases import load_quietly
+from tests.hunt import outcome
 from tests.oracle import Oracle
 
 seeds = st.integers(0, 10**6)
@@ -65,38 +67,43 @@ def test_prices_never_cut_off_the_optimum(with_crews, seed, count):
         patch.setattr(enumeration, "MOST_PIECES", 0)
         patch.setattr(timed, "SCOUTING_WIDTH", 0)
         patch.setattr(timed.LocalSearch, "_stretches", lambda *_: iter(()))
-        patch.setattr(timed.LocalSearch, "use_prices", lambda *_: None)
+        patch.setattr(timed.LocalSearch, "improve", lambda *_: iter([100]))
         search = AllLevels(Problem(scenario), Limits(0, None, None, 500))
         for _ in search.work:
             assert search.bound <= least + 1e-9 * abs(least) + 1e-7
     assert (search.closed, search.cost) == (True, close_to(least))
 
 
-@given(seed=seeds)
-def test_the_compiled_timing_rule_equals_its_slow_twin(seed):
-    problem = Problem(scenarios.load(random_case(seed, 12, random_rules(seed))))
+@given(seed=seeds, vans=st.booleans())
+def test_the_compiled_timing_rule_equals_its_slow_twin(seed, vans):
+    data, rng = random_case(seed, 12, random_rules(seed)), random.Random(seed)
+    problem = Problem(load_quietly(with_vans(data, seed) if vans else data))
     kinds = AllLevels(problem, Limits(0, None, None, 1)).kinds
-    sequence = [k for k, kind in enumerate(kinds) for _ in kind]
-    random.Random(seed).shuffle(sequence)
-    states = annealing.play(*encode(problem, kinds, 0.0), np.array(sequence))[1:]
-    steps = schedule(problem, deal(kinds, sequence))
+    order = [rng.choice([index, *problem.jobs_of(index)]) for index in range(len(problem.pieces))]
+    rng.shuffle(order)
+    rules, start = encode(problem, kinds, 0.0)
+    states = annealing.play(rules, start, Sequences(problem, kinds, rules).of(order))[1:]
+    steps = schedule(problem, order)
     minutes = [math.inf if step.minute is None else step.minute for step in steps]
     assert states[:, NOW] == pytest.approx(minutes, abs=1e-7)
     assert states[:, COST] == close_to([step.cost for step in steps])
 
 
-@given(seed=seeds, count=st.integers(2, 12))
-def test_local_search_offers_only_allowed_orders_at_their_true_cost(seed, count):
+@given(seed=seeds, count=st.integers(2, 12), vans=st.booleans())
+def test_local_search_offers_only_allowed_orders_at_their_true_cost(seed, count, vans):
     data = random_case(seed, count, [*random_rules(seed), "crew"])
-    oracle, problem = Oracle(data), Problem(scenarios.load(data))
+    data = with_vans(data, seed) if vans else data
+    oracle, problem = Oracle(data), Problem(load_quietly(data))
     search, offers = AllLevels(problem, Limits(0, None, None, 500)), []
     search.start()
     search.offer = lambda order, cost: offers.append((order, cost))
     search.cost = math.inf
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(timed, "SMALL_SETS", 0)
-        patch.setattr(timed, "SOFTNESSES", (0.1,))
-        list(timed.TimedSearch(search, problem, search.kinds, 0.0).prepare())
+    compiled = timed.TimedSearch(search, problem, search.kinds, 0.0)
+    local = outcome(compiled.local_search())
+    if problem.timed:
+        local.use_prices(outcome(compiled.prices.over_time(search.order, True)).payments(0.01))
+    for _ in range(4):
+        list(local.improve(compiled.sequences.of(search.order), 0.05))
     assert offers
     for order, cost in {tuple(order): cost for order, cost in offers}.items():
         steps = schedule(problem, order)

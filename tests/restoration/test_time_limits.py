@@ -11,16 +11,23 @@ import restoration
 import scenarios
 import sim
 from restoration import watch
-from restoration.solvers.timed import bounds, encoding, pricing
+from restoration.solvers.timed import encoding
+from restoration.solvers.timed.by_power.resources import Resources
+from restoration.solvers.timed.timetable.charges import Charges
 from restoration.timing.rules import cold_load
 from tests.cases import linear, random_case
 
 
 @pytest.mark.parametrize(
-    ("module", "name"),
-    [(encoding, "_merged"), (pricing.Resources, "likely_points"), (bounds, "_least_charges")],
+    ("module", "name", "rule"),
+    [
+        (encoding, "_merged", "settle"),
+        (Charges, "add", "settle"),
+        (Resources, "likely_points", "after"),
+        (Resources, "_least_charges", "after"),
+    ],
 )
-def test_a_loop_over_the_pieces_stops_when_time_is_up(module, name, clock, monkeypatch):
+def test_a_loop_over_the_pieces_stops_when_time_is_up(module, name, rule, clock, monkeypatch):
     slow, calls = getattr(module, name), itertools.count()
 
     def taking_a_second(*arguments):
@@ -28,7 +35,7 @@ def test_a_loop_over_the_pieces_stops_when_time_is_up(module, name, clock, monke
         return slow(*arguments)
 
     monkeypatch.setattr(module, name, taking_a_second)
-    scenario = scenarios.load(random_case(1, 400, ["settle"], falling=False))
+    scenario = scenarios.load(random_case(1, 400, [rule], falling=False))
     plan = restoration.plan(scenario, time_limit=5)
     assert (plan.stopped_by, len(plan.steps)) == ("time limit", 400)
     assert clock.seconds < 15 and plan.bound <= plan.cost

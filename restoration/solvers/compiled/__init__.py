@@ -4,7 +4,6 @@ A kernel is called from Python. What it calls is a `leaf` or a `helper`, which s
 for Python, so that a single call needs no compiler.
 """
 
-import time
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
@@ -67,17 +66,17 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     """Kernels compile their callees from within, so only the outermost one is timed."""
 
     def __init__(self) -> None:
-        self._began: list[float] = []
+        self._depth = 0
 
     def on_start(self, _: object) -> None:
-        self._began.append(time.perf_counter())
-        if len(self._began) == 1 and (watch := running.get()):
-            watch.report(compiling=True)
+        self._depth += 1
+        if self._depth == 1 and (watch := running.get()):
+            watch.set_compiling(True)
 
     def on_end(self, _: object) -> None:
-        began = self._began.pop()
-        if not self._began and (watch := running.get()):
-            watch.leave_out(time.perf_counter() - began)
+        self._depth -= 1
+        if not self._depth and (watch := running.get()):
+            watch.set_compiling(False)
 
 
 class _Interrupter(event.Listener):  # type: ignore[misc]

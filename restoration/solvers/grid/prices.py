@@ -28,22 +28,22 @@ def tangent(costs: GridCosts) -> Floats:
 
 def smoothed(costs: GridCosts) -> Generator[int, None, Floats]:
     """The general search's prices, which are close to the best and do not need the grid."""
+    from restoration.solvers.timed.by_power.pricing import Pricing
+    from restoration.solvers.timed.by_power.resources import SOFTNESSES, Resources
     from restoration.solvers.timed.encoding import encode
     from restoration.solvers.timed.price_tables import POWER
-    from restoration.solvers.timed.pricing import Pricing
-    from restoration.solvers.timed.resources import SOFTNESSES, Resources
 
     level = costs.level
     rules, start = encode(level.problem, level.kinds, level.base_mw)
-    resources = Resources(level.problem, level.pieces, rules, start, 0.0, KNOTS)
+    resources = Resources(level.problem, level.pieces, rules, start, KNOTS)
     at_stake = float(costs.table.max(axis=1) @ costs.counts / (3 * costs.counts.sum()))
     pricing = Pricing(resources, costs.unit * at_stake or 1.0)
     for softness in SOFTNESSES:
         yield STEPS
         pricing.improve(softness, STEPS)
     at = np.linspace(0, KNOTS, costs.end + 1)
-    paid = np.interp(at, np.arange(KNOTS + 1), pricing.tables()[POWER])
-    return _of_kinds(costs, paid / costs.unit)
+    ahead = np.interp(at, np.arange(KNOTS + 1), pricing.tables()[POWER])
+    return _of_kinds(costs, (ahead[0] - ahead) / costs.unit)
 
 
 def _of_kinds(costs: GridCosts, paid: Floats) -> Floats:

@@ -41,6 +41,8 @@ class LeastLosses:
         if minute == math.inf == self._problem.horizon:
             return math.inf
         (load, mw, _, _), scenario = self._problem.pieces[index], self._problem.scenario
+        if self._problem.punctual and load.is_late(minute):
+            return math.inf
         minute = min(minute, self._problem.horizon)
         if all(scenario.costs[name].rises for name, _ in load.cost):
             return scenario.loss(load, mw, minute)

@@ -50,7 +50,7 @@ def _hope(problem: Problem, best: Played, order: list[int], first: int, end: int
             delay = min(delay, step.minute - supplied(reached))
     saving = 0.0
     for place in range(first, len(order) if problem.timed else end):
-        piece, old = problem.pieces[order[place]], best.steps[place]
+        piece, old = problem.piece(order[place]), best.steps[place]
         level += piece.mw
         if problem.timed:
             waited = place < len(best.found) and best.found[place].delay > 0

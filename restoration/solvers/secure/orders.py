@@ -87,7 +87,7 @@ class Player:
 
     def extended(self, head: Played, clock: SecureClock, index: int) -> Played:
         """With one more piece, which closes on the clock."""
-        piece = self.problem.pieces[index]
+        piece = self.problem.piece(index)
         announce(
             f"finding a dispatch for pickup {len(head.order) + 1:,} of {len(self.problem.pieces):,}"
         )
@@ -96,6 +96,8 @@ class Player:
         step = clock.close(piece)
         if step.cost == math.inf:
             cause = f"at best {clock.obstacle}" if step.waited_for == Wait.NETWORK else ""
+            if step.minute is not None or (self.problem.horizon < math.inf and not cause):
+                cause = "it misses its deadline"
             cause = cause or f"it waits for ever for {step.waited_for}"
             return head._replace(obstacle=f"if {step.load!r} is next, {cause}")
         self.furthest = max(self.furthest, len(clock.found))
@@ -133,7 +135,7 @@ class Player:
         level = problem.closed_mw + math.fsum([step.mw for step in played.steps])
         supplied, loss = problem.supply.minute_of, problem.scenario.loss
         for index in sorted(candidates, key=lambda index: max(freed.get(index, now), now)):
-            load, mw, _, _ = piece = problem.pieces[index]
+            load, mw, _, _ = piece = problem.piece(index)
             if freed.get(index, now) > soonest:
                 break
             yield 1

@@ -204,7 +204,9 @@ class SecureSearch(Search):
             before, given = self.cost, (problem, relaxation, self._losses, np.array(closings))
             bound, lateness = yield from sliced_bound(*given)
             self.prove(bound)
-            wanted = _allowed(problem, sorted(free, key=lateness.__getitem__))
+            wanted = _allowed(
+                problem, sorted(free, key=lambda job: lateness[problem.index_of(job)])
+            )
             self._keep((yield from self._player.play(wanted)))
             if not self._is_loose() or not self.cost < (1 - WORTH_RELAXING) * before:
                 break

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from restoration.numeric import Floats, Ints
+from restoration.solvers.timed.bounds import scratch_for
 from restoration.solvers.timed.draft import COST
 from restoration.solvers.timed.layers import BOUND, CHILD, Index, Layer, admit, branch
 from restoration.solvers.timed.price_tables import Bounds
@@ -19,13 +20,18 @@ COMPARISONS = 300_000
 """Between partial orders, between two yields. Where none dominates, each meets thousands."""
 
 Gate = Callable[[list[int], int], Generator[int, None, bool]]
-"""Whether a kind may close after a sequence of kinds."""
+"""Whether a job may close after a sequence of jobs."""
 
 
 def bytes_per_place(rules: Rules, start: Floats) -> int:
     """The memory that one more place in every layer takes."""
     label = 8 * len(start) + 4 * len(rules.kinds) + 56
     return 3 * label + 8 * int(rules.kinds["count"].sum()) + 160 * CHILDREN_PER_PLACE
+
+
+def weight(rules: Rules) -> float:
+    """The nodes that one partial order counts for, by the time that it takes."""
+    return max(1.0, len(rules.crews.jobs) * len(rules.kinds) / 3000) if rules.timed else 1.0
 
 
 class Pass:
@@ -43,7 +49,11 @@ class Pass:
         """Whether an order that might win was dropped for want of room."""
         self._rules, self._bounds, self._width = rules, bounds, width
         self._cutoff, self._gate = cutoff, gate
-        self._kinds = len(rules.kinds)
+        self.only_proves = False
+        """If set, all that is worse than something dropped goes too: it cannot raise the bound."""
+        self.proved = -math.inf
+        """A lower bound on all orders but the best one found, so far."""
+        self._kinds, self._jobs = len(rules.kinds), len(rules.crews.jobs)
         self._keys = np.random.default_rng(0).integers(2**62, size=self._kinds)
         self._history: list[Ints] = []
 
@@ -52,12 +62,13 @@ class Pass:
         counts = self._rules.kinds["count"]
         root = np.array([self._bounds.root])
         layer = Layer(start[None].copy(), counts[None].astype(np.int32), root, root)
-        self._scratch = np.empty((4, self._kinds + len(start)))
+        self._scratch = np.empty((3, self._jobs + len(start))), scratch_for(self._rules)
         for place in range(int(counts.sum())):
             children = yield from self._branch(layer, place)
             if self._gate is not None:
                 children = yield from self._ask(children, self._gate)
             layer = yield from self._admit(layer, children)
+            self.proved = min(self.bound, layer.bound.min(initial=np.inf))
             if not len(layer.bound):
                 return
         best = int(layer.states[:, COST].argmin())
@@ -66,22 +77,23 @@ class Pass:
 
     def _branch(self, layer: Layer, place: int) -> Generator[int, None, Floats]:
         """The best children of the layer, in order of their bounds."""
-        rules, kinds, gated = self._rules, self._kinds, self._gate is not None
+        rules, jobs, gated = self._rules, self._jobs, self._gate is not None
         room = math.inf if gated else CHILDREN_PER_PLACE * self._width
-        wanted = STRETCH // kinds if rules.timed else 0
-        fan = kinds if gated else min(kinds, max(wanted, 3 + self._width))
+        wanted = STRETCH // jobs if rules.timed else 0
+        fan = jobs if gated else min(jobs, max(wanted, 3 + self._width))
         limit, found, total = min(self._cutoff, self.cost), [], 0
-        stride = max(1, min(STRETCH // (kinds * (fan + 20)), self._width // 4))
+        limit = min(limit, self.bound) if self.only_proves else limit
+        stride = max(1, min(STRETCH // (jobs * (fan + 20)), self._width // 4))
         for low in range(0, len(layer.bound), stride):
             high = min(low + stride, len(layer.bound))
             yield high - low
             children = np.empty(((high - low) * fan, 4))
             count, dropped, ending, cost = branch(
-                rules, self._bounds, layer, low, high, place, limit, fan, children, self._scratch
+                rules, self._bounds, layer, low, high, place, limit, fan, children, *self._scratch
             )
             self._drop(dropped)
             if cost < self.cost:
-                self.sequence, self.cost = [*self._path(ending // kinds), ending % kinds], cost
+                self.sequence, self.cost = [*self._path(ending // jobs), ending % jobs], cost
             found.append(children[:count].copy())
             total += count
             if total > 2 * room:
@@ -104,7 +116,7 @@ class Pass:
             if len(passed) == self._width:
                 self._drop(float(children[turn, BOUND]))
                 break
-            if (yield from gate(self._path(child // self._kinds), child % self._kinds)):
+            if (yield from gate(self._path(child // self._jobs), child % self._jobs)):
                 passed.append(turn)
         return children[passed]
 
@@ -118,7 +130,7 @@ class Pass:
         count, done, free = 0, 0, self._gate is None
         while done < len(children) and count < size:
             yield 0
-            part = children[done : done + 1 + STRETCH // (self._kinds + 200)]
+            part = children[done : done + 1 + STRETCH // (self._jobs + 200)]
             looked_at, count = admit(
                 self._rules,
                 layer,
@@ -129,7 +141,7 @@ class Pass:
                 free,
                 COMPARISONS,
                 added,
-                self._scratch[0],
+                self._scratch[0][0],
             )
             done += looked_at
         if done < len(children):
@@ -143,9 +155,9 @@ class Pass:
         self.crowded |= bound < min(self._cutoff, self.cost)
 
     def _path(self, label: int) -> list[int]:
-        """The kinds of a partial order of the last layer."""
+        """The jobs of a partial order of the last layer."""
         backwards = []
         for children in reversed(self._history):
-            label, kind = divmod(int(children[label]), self._kinds)
-            backwards.append(kind)
+            label, job = divmod(int(children[label]), self._jobs)
+            backwards.append(job)
         return backwards[::-1]

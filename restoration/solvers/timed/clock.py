@@ -11,23 +11,24 @@ from restoration.numeric import (
 )
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import COST, EARLIEST, LEVEL, NOW
-from restoration.solvers.timed.rules import Rules, cold_load, crews, step_limit
+from restoration.solvers.timed.rules import Rules, cold_load, crews, deadlines, kind_of, step_limit
 
 leaf(mw_tolerance)
 leaf(level_room)
 
 
 @leaf
-def ready_minute(rules: Rules, state: Floats, k: int, next_up: bool) -> float:
-    """When the rules allow kind `k` to close, power aside: next, or else at any later place."""
-    return float(max(crews.ready(rules.crews, rules.kinds[k], state, next_up), state[EARLIEST]))
+def ready_minute(rules: Rules, state: Floats, job: int, next_up: bool) -> float:
+    """When the rules allow a job to close, power aside: next, or else at any later place."""
+    kind = rules.kinds[kind_of(rules, job)]
+    return float(max(crews.ready(rules.crews, kind, job, state, next_up), state[EARLIEST]))
 
 
 @leaf
-def closing_minute(rules: Rules, state: Floats, k: int) -> float:
-    """When kind `k` closes if it goes next; infinite if it is unserved."""
-    kind, knots = rules.kinds[k], rules.knots
-    minute, needed = ready_minute(rules, state, k, True), state[LEVEL] + kind.mw
+def closing_minute(rules: Rules, state: Floats, job: int) -> float:
+    """When a job closes if it goes next; infinite if it is unserved."""
+    kind, knots = rules.kinds[kind_of(rules, job)], rules.knots
+    minute, needed = ready_minute(rules, state, job, True), state[LEVEL] + kind.mw
     slack, peak = mw_tolerance(needed), kind.mw * kind.excess
     knot, high = 0, len(knots)
     while high - knot > 1:
@@ -63,6 +64,8 @@ def closing_minute(rules: Rules, state: Floats, k: int) -> float:
 def cost_at(rules: Rules, k: int, minute: float) -> float:
     """What kind `k` costs if it closes at `minute`."""
     kind, segments, cost = rules.kinds[k], rules.segments, 0.0
+    if deadlines.is_late(kind, minute):
+        return deadlines.penalty(kind, minute)
     if minute == np.inf:
         return float(kind.at_horizon if rules.horizon < np.inf else np.inf)
     duration = minute - kind.tripped
@@ -82,10 +85,11 @@ def cost_at(rules: Rules, k: int, minute: float) -> float:
 
 
 @leaf
-def close(rules: Rules, state: Floats, k: int, minute: float, new: Floats) -> None:
-    """Write into `new` the state after kind `k` has closed at `minute`."""
+def close(rules: Rules, state: Floats, job: int, minute: float, new: Floats) -> None:
+    """Write into `new` the state after a job has closed at `minute`."""
+    k = kind_of(rules, job)
     kind = rules.kinds[k]
     new[NOW], new[EARLIEST], new[LEVEL] = minute, minute + rules.spacing, state[LEVEL] + kind.mw
     new[COST] = state[COST] + cost_at(rules, k, minute)
-    crews.close(rules.crews, kind, state, minute, new)
+    crews.close(rules.crews, kind, job, state, minute, new)
     cold_load.close(rules.cold_load, kind, state, minute, new)

@@ -15,6 +15,8 @@ and no piece can close before EARLIEST."""
 
 Kinds = NDArray[Any]
 """A record for each kind of piece."""
+Jobs = NDArray[Any]
+"""A record for each way to close a kind: with each of its crews. The sequences hold these."""
 
 
 @dataclass

@@ -6,11 +6,20 @@ import numpy as np
 
 from restoration.numeric import MINUTE_RESOLUTION, Flags, Floats, Ints
 from restoration.solvers.compiled import leaf, lean_kernel
-from restoration.solvers.timed.bounds import bound_of, cell_of
+from restoration.solvers.timed.bounds import between, bound_of, point_of
 from restoration.solvers.timed.clock import close, closing_minute, ready_minute
 from restoration.solvers.timed.draft import COST, LEVEL
 from restoration.solvers.timed.price_tables import Bounds, Counts
-from restoration.solvers.timed.rules import Rules, forget, lag, may_go, no_later
+from restoration.solvers.timed.rules import (
+    Rules,
+    crews,
+    deadlines,
+    forget,
+    kind_of,
+    lag,
+    may_go,
+    no_later,
+)
 
 
 class Layer(NamedTuple):
@@ -24,7 +33,7 @@ class Layer(NamedTuple):
 
 
 CHILD, BOUND, BASE, MINUTE = range(4)
-"""The columns of a table of children: parent × kinds + kind, the two bounds, and the closing."""
+"""The columns of a table of children: parent × jobs + job, the two bounds, and the closing."""
 
 
 class Index(NamedTuple):
@@ -49,52 +58,63 @@ def branch(
     fan: int,
     children: Floats,
     scratch: Floats,
+    spare: Floats,
 ) -> tuple[int, float, int, float]:
     """Write the children of some parents whose bounds are below `limit`, and return their number.
 
     Also returns the least bound among the rest, and the cheapest child that ends its order (by
     being unserved) with its cost. Each parent has only its `fan` most promising children bounded.
-    `scratch` has four rows, each as long as the kinds and a state together.
+    `scratch` has three rows, each as long as the jobs and a state together. `spare` is the bound's.
     """
-    kinds = len(rules.kinds)
+    jobs = len(rules.crews.jobs)
     count, dropped, ending, ending_cost = 0, np.inf, -1, np.inf
-    new, spare, minutes, quick = scratch[0], scratch[1], scratch[2], scratch[3]
+    new, minutes, quick = scratch[0], scratch[1], scratch[2]
     for parent in range(low, high):
-        state, left, base = layer.states[parent], layer.left[parent], layer.base[parent]
+        state, left = layer.states[parent], layer.left[parent]
         unserved = state[COST]
-        for k in range(kinds):
-            quick[k] = np.inf
-            unserved += left[k] * rules.kinds[k].at_horizon
-        for k in range(kinds):
-            if may_go(rules, left, k, place):
-                minutes[k] = closing_minute(rules, state, k)
-                if minutes[k] < np.inf:
-                    level = state[LEVEL] + rules.kinds[k].mw
-                    ready = ready_minute(rules, state, k, False)
-                    least = bounds.from_here[cell_of(rules, bounds, ready, level), k]
-                    own = bounds.priced[k, cell_of(rules, bounds, minutes[k], level)]
-                    raised = base + (own - least) if own < np.inf else base
-                    quick[k] = max(layer.bound[parent], raised)
+        for k in range(len(left)):
+            unserved += left[k] * rules.kinds[k].at_horizon if left[k] else 0.0
+        for job in range(jobs):
+            k, quick[job] = kind_of(rules, job), np.inf
+            if may_go(rules, left, k, place) and not crews.has_twin(rules.crews, job, state):
+                minutes[job] = closing_minute(rules, state, job)
+                if minutes[job] < np.inf:
+                    raised = layer.base[parent] + _rise(rules, bounds, state, k, minutes[job])
+                    quick[job] = max(layer.bound[parent], raised)
                 elif rules.horizon < np.inf and unserved < ending_cost:
-                    ending, ending_cost = parent * kinds + k, unserved
-        for turn in range(kinds if fan >= kinds else fan + 1):
-            k = turn
-            for other in range(0 if fan >= kinds else kinds):
-                k = other if quick[other] < quick[k] or not other else k
-            value, quick[k] = quick[k], np.inf
+                    ending, ending_cost = parent * jobs + job, unserved
+        for turn in range(jobs if fan >= jobs else fan + 1):
+            job = turn
+            for other in range(0 if fan >= jobs else jobs):
+                job = other if quick[other] < quick[job] or not other else job
+            value, quick[job] = quick[job], np.inf
             if value < limit and turn < fan:
-                close(rules, state, k, minutes[k], new)
-                left[k] -= 1
+                close(rules, state, job, minutes[job], new)
+                left[kind_of(rules, job)] -= 1
                 own = bound_of(rules, bounds, new, left, spare)
-                left[k] += 1
+                left[kind_of(rules, job)] += 1
                 value = max(value, own)
                 if value < limit:
-                    children[count, CHILD], children[count, BOUND] = parent * kinds + k, value
-                    children[count, BASE], children[count, MINUTE] = own, minutes[k]
+                    children[count, CHILD], children[count, BOUND] = parent * jobs + job, value
+                    children[count, BASE], children[count, MINUTE] = own, minutes[job]
                     count += 1
                     continue
             dropped = min(dropped, value)
     return count, dropped, ending, ending_cost
+
+
+@leaf
+def _rise(rules: Rules, bounds: Bounds, state: Floats, k: int, minute: float) -> float:
+    """The least by which the bound of a state rises if kind `k` closes at `minute`."""
+    kind, ready = rules.kinds[k], np.inf
+    if deadlines.is_late(kind, minute):
+        return np.inf
+    for job in range(kind.first_job, kind.end_job):
+        ready = min(ready, ready_minute(rules, state, job, False))
+    level = state[LEVEL] + kind.mw
+    own = between(bounds.priced[k], point_of(rules, bounds, minute, level))
+    least = between(bounds.from_here[:, k], point_of(rules, bounds, ready, level))
+    return own - least if own < np.inf else 0.0
 
 
 @lean_kernel
@@ -115,15 +135,15 @@ def admit(
     It also stops after `effort` comparisons. Returns how many children were looked at, and the new
     count. `added` says which each was.
     """
-    kinds, turn = len(rules.kinds), 0
+    kinds, jobs, turn = len(rules.kinds), len(rules.crews.jobs), 0
     while turn < len(children) and count < len(new.bound) and effort > 0:
         added[count] = int(children[turn, CHILD])
-        parent, k = added[count] // kinds, added[count] % kinds
+        parent, job = added[count] // jobs, added[count] % jobs
         state, left = new.states[count], new.left[count]
-        close(rules, layer.states[parent], k, children[turn, MINUTE], state)
+        close(rules, layer.states[parent], job, children[turn, MINUTE], state)
         key, fall = 0, 0.0 if sooner_is_better else np.inf
         for other in range(kinds):
-            left[other] = layer.left[parent, other] - (other == k)
+            left[other] = layer.left[parent, other] - (other == kind_of(rules, job))
             if left[other]:
                 key += left[other] * index.keys[other]
                 fall += left[other] * rules.kinds[other].fall

@@ -1,147 +1,45 @@
-"""A price is held as a table of running totals on even knots, so a charge is a few look-ups."""
+"""A table holds the price of a resource from each point on, so a charge is a few look-ups."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration.numeric import Floats, Ints
+from restoration.numeric import Floats
 from restoration.solvers.compiled import leaf
-from restoration.timing.problem import Problem
 
 POWER = 0
-"""The row of the price on closed MW. Those of the rules follow."""
-
-Block = tuple[int, int, Floats]
-"""(table, row of variables, the matrix from those to it)."""
-
-
-class Term(NamedTuple):
-    """`sign` times one table's value at positions that are counted in knots."""
-
-    row: int
-    sign: float
-    at: Floats
-
-
-class Axis(NamedTuple):
-    """The points at which pieces may close: ascending minutes, each with its closed MW.
-
-    The last point is that of the unserved pieces, and its minute is infinite.
-    """
-
-    minutes: Floats
-    levels: Floats
-
-
-class Scale:
-    """The minutes and the MW that the knots are spread over."""
-
-    def __init__(
-        self, problem: Problem, kinds: NDArray[Any], base_mw: float, last_minute: float, knots: int
-    ) -> None:
-        """`last_minute` is about when a good order ends. Time has no price after it."""
-        self.problem, self.kinds, self.knots, self.base_mw = problem, kinds, knots, base_mw
-        self.total_mw = float(kinds["mw"] @ kinds["count"])
-        self.begin = min(problem.now, problem.horizon)
-        self.span = max(min(last_minute, problem.horizon) - self.begin, 1e-3)
-        self.knot_minutes = np.linspace(self.begin, self.begin + self.span, knots + 1)
-
-    def position(self, minutes: Floats) -> Floats:
-        """Minutes, counted in knots."""
-        return np.clip((minutes - self.begin) * (self.knots / self.span), 0, self.knots)
-
-
-class Price:
-    """A rule's `rows` tables, from `row` on. Without any, the bound is weaker and still true."""
-
-    row = rows = 0
-    on_demand = False
-    """Whether it prices MW at each minute. Such tables come first."""
-    longest = 0.0
-    """How long before its closing a piece can begin to pay."""
-
-    def __init__(self, scale: Scale, rule: Any) -> None:
-        """`rule` is what the rule's `encode` returned."""
-        self.scale, self.kinds, self.rule = scale, scale.kinds, rule
-
-    def shifts(self, k: int) -> Iterable[float]:
-        """The minutes after each knot at which the charge of kind `k` bends."""
-        return ()
-
-    def terms(self, k: int, axis: Axis, filled: tuple[Floats, Floats]) -> list[Term]:
-        """What kind `k` pays at each point, where it fills the MW between two positions."""
-        return []
-
-    def growing_terms(self, k: int, axis: Axis) -> list[tuple[Floats, list[Term]]]:
-        """Charges, never negative, each with a factor that grows with the minute."""
-        return []
-
-    def blocks(self, running: Floats) -> list[Block]:
-        """The tables from prices that are not negative; `running` adds those up."""
-        return [(row, row, running) for row in range(self.row, self.row + self.rows)]
-
-    def stock(self, capacity: Floats) -> None:
-        """Mark how much of each table's value all the pieces together may pay."""
-
-    def tighten(self, tables: Floats) -> None:
-        """Lower the tables that are not straight between knots, so that the bound stays true."""
-
-
-class Lanes(Price):
-    """Resources that serve one piece at a time, each for some minutes up to its closing."""
-
-    def use(self, rows: int, lanes: Ints, minutes: Floats) -> None:
-        """Each kind's lane, or -1 for none, and its minutes."""
-        self.rows, self._lanes, self._minutes = rows, lanes, minutes
-        self.longest = float(minutes.max())
-
-    def shifts(self, k: int) -> Iterable[float]:
-        return [self._minutes[k]]
-
-    def terms(self, k: int, axis: Axis, filled: tuple[Floats, Floats]) -> list[Term]:
-        if self._lanes[k] < 0 or not self._minutes[k]:
-            return []
-        row, at = self.row + self._lanes[k], self.scale.position
-        return [
-            Term(row, 1.0, at(axis.minutes)),
-            Term(row, -1.0, at(axis.minutes - self._minutes[k])),
-        ]
-
-    def blocks(self, running: Floats) -> list[Block]:
-        return super().blocks(running) if self.scale.problem.timed else []
-
-    def stock(self, capacity: Floats) -> None:
-        capacity[self.row : self.row + self.rows, -1] = 1
-
+"""The row of the price on closed MW, where that is the axis."""
 
 Counts = NDArray[np.int32]
 """How many pieces of each kind are left."""
+OUTLOOK = np.dtype((np.record, [("row", "i8"), ("lead", "i8"), ("rise", "i8"), ("minutes", "f8")]))
+"""A price on power over time: its table, the steps for which a piece saves up, the row of the rise
+of spare power, and how far it looks ahead. See `timetable.power`."""
 
 
 class Bounds(NamedTuple):
-    """The axis is cut into cells, with one more for the unserved."""
+    """The axis is in even steps: of MW where supply alone sets the times, and else of minutes."""
 
     priced: Floats
-    """The least that each kind pays, cost and charges, anywhere in each cell."""
+    """What each kind pays at the least, cost and charges, at each point of the axis."""
     from_here: Floats
-    """The least of that over each cell and all later ones. The cells are the rows here."""
+    """The least of that over each point and all later ones. The points are the rows here."""
     tables: Floats
-    supply: Floats
-    """Supply at the knots of the tables."""
-    first_cell: Ints
-    """For even steps of closed MW, the first cell in which supply can cover them."""
+    first_point: Floats
+    """For even steps of closed MW, where on the axis supply can first cover them."""
     rows: Any
     """The first row of each rule's tables, by its name."""
     base_mw: float
     total_mw: float
-    begin: float
-    span: float
-    cell_min: float
     doubt: float
     """Taken off every bound, for the rounding of large prices and the timing rule's tolerances."""
-    root: float
+    begin: float = 0.0
+    step_min: float = 1.0
+    supply: Floats = np.zeros((1, 1))
+    """On an axis of minutes, the rows that `timetable.power` names."""
+    outlooks: Any = np.zeros(0, OUTLOOK)
+    root: float = -np.inf
     """The bound on all orders."""
 
 
@@ -158,4 +56,5 @@ def look_up(bounds: Bounds, row: int, share: float) -> float:
 @leaf
 def price_at(bounds: Bounds, row: int, minute: float) -> float:
     """The value of a table over time."""
-    return look_up(bounds, row, (minute - bounds.begin) / bounds.span)
+    span = bounds.step_min * (bounds.tables.shape[1] - 1)
+    return look_up(bounds, row, (minute - bounds.begin) / span)

@@ -13,6 +13,7 @@ from restoration.model import Load, Scenario
 from restoration.numeric import MINUTE_RESOLUTION, Floats
 from restoration.plans import Situation, Step, Wait
 from restoration.timing.rules.base import Delay, Obstacle, Piece
+from restoration.watch import paced
 
 MOST_MISSING_TRIPS = 20
 """An error names so many."""
@@ -114,12 +115,21 @@ class Roster:
 
     @cached_property
     def quickest(self) -> Floats:
-        """`travel`, by way of any other sites."""
-        minutes = self.travel.copy()
+        """`travel`, by way of jobs at any other sites."""
+        minutes, stops = self.travel.copy(), dict[int, float]()
+        for load in self._scenario.loads:
+            if load.crew and load.site is not None:
+                site = self.sites[load.site]
+                stops[site] = min(stops.get(site, np.inf), load.switch_min)
         among = minutes[:-1, :-1]
-        for via in range(len(among)):
-            np.minimum(among, among[:, via, None] + among[via], out=among)
+        for via, stop in paced(stops.items()):
+            np.minimum(among, among[:, via, None] + stop + among[via], out=among)
         return minutes
+
+    @property
+    def has_detours(self) -> bool:
+        """Whether a crew can ever be ready for a piece sooner by closing another one first."""
+        return bool(self._under_way or (self.quickest < self.travel)[self.travel < np.inf].any())
 
     def number_of(self, site: str | None) -> int:
         """A site's row in `travel`."""

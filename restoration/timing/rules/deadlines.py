@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from restoration.model import Load, Scenario
 from restoration.plans import Step
-from restoration.timing.rules.base import OperatingRule
+from restoration.timing.rules.base import OperatingRule, Piece
 
 
 class Deadlines(OperatingRule):
@@ -16,6 +16,11 @@ class Deadlines(OperatingRule):
 
     def longest_wait(self, load: Load) -> float:
         return 0.0
+
+
+def dues_of(pieces: Iterable[Piece]) -> dict[str, float]:
+    """The deadline of each load that has one."""
+    return {p.load.name: p.load.due_min for p in pieces if p.load.due_min is not None}
 
 
 def late_loads(scenario: Scenario, steps: Iterable[Step]) -> tuple[str, ...]:

@@ -9,15 +9,15 @@ from restoration.solvers.timed.draft import COST
 from restoration.solvers.timed.local.moves import propose
 from restoration.solvers.timed.rules import Rules, lag, length
 
-STRANDED = 1e30
+STRANDED = 1e44
 """What each piece counts that can never close, so that fewer of them is better."""
 
 
 @leaf
-def _step(rules: Rules, state: Floats, k: int, new: Floats) -> None:
-    """Close kind `k`, and leave in the new state the cost of this piece alone."""
+def _step(rules: Rules, state: Floats, job: int, new: Floats) -> None:
+    """Close a job, and leave in the new state the cost of this piece alone."""
     own, state[COST] = state[COST], 0.0
-    close(rules, state, k, closing_minute(rules, state, k), new)
+    close(rules, state, job, closing_minute(rules, state, job), new)
     state[COST], new[COST] = own, min(new[COST], STRANDED)
 
 
@@ -51,7 +51,7 @@ def anneal(
     trial, scratch, tried = sequence.copy(), sequence.copy(), np.empty(states.shape)
     for draw in draws:
         low, high = propose(rules, sequence, draw, 0.0, trial, scratch)
-        if low == high:
+        if low > high:
             continue
         allowed, change, state, end = -heat * np.log(1 - draw[3]), 0.0, states[low], low
         while end < n:

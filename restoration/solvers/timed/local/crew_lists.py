@@ -11,76 +11,114 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import kernel, leaf
-from restoration.solvers.timed.bounds import certify
-from restoration.solvers.timed.local.moves import propose
-from restoration.solvers.timed.resources import Resources
-from restoration.solvers.timed.rules import Rules
+from restoration.solvers.timed.local.moves import crew_of, propose
+from restoration.solvers.timed.rules import Rules, kind_of
+from restoration.solvers.timed.timetable.relaxation import Payments
 
-MOST_CELLS = 1000
+LATE, LATER = 3.0, 0.2
+"""What missing a deadline costs here, and each minute of it, in what a typical piece can lose."""
 
 
 class Estimates(NamedTuple):
-    """For each kind (rows) that is ready in each cell of time (columns)."""
+    """For each kind (rows) that is ready at each point in time (columns)."""
 
     closes: Floats
     """When it closes: it waits while power is too dear."""
     pays: Floats
     """Its cost, and the price of its power."""
+    beyond: Floats
+    """What each minute after the last point costs each kind."""
     begin: float
-    cell_min: float
+    step_min: float
+    unit: float
 
 
-def estimate(resources: Resources, tables: Floats, tolerance: float) -> Estimates:
-    """A piece waits as long as that saves it more than `tolerance` at the prices in `tables`."""
-    cells = int(np.clip(1e6 / len(resources.pieces), 100, MOST_CELLS))
-    full, power_only = certify(resources, tables, cells), tables.copy()
-    power_only[full.rows.crews :] = 0
-    goes = full.priced[:, :-1] <= full.from_here.T[:, :-1] + tolerance
-    cell = np.minimum.accumulate(np.where(goes, np.arange(cells), cells - 1)[:, ::-1], axis=1)
-    cell = np.ascontiguousarray(cell[:, ::-1])
-    pays = np.take_along_axis(certify(resources, power_only, cells).priced, cell, axis=1)
-    return Estimates(full.begin + cell * full.cell_min, pays, full.begin, full.cell_min)
+def estimate(payments: Payments, tolerance: float) -> Estimates:
+    """A piece waits as long as that saves it more than `tolerance` at the prices."""
+    grid, windows, full, pays, _, unit = payments
+    points = np.arange(grid.points)
+    goes = full <= np.minimum.accumulate(full[:, ::-1], axis=1)[:, ::-1] + tolerance
+    goes &= points >= windows[:, :1]
+    point = np.minimum.accumulate(np.where(goes, points, points[-1])[:, ::-1], axis=1)[:, ::-1]
+    back = grid.points // 10
+    beyond = np.maximum(pays[:, -1] - pays[:, -1 - back], 0) / (max(back, 1) * grid.step_min)
+    pays = np.take_along_axis(pays, point, axis=1).copy()
+    closes = np.ascontiguousarray(grid.minutes[point])
+    return Estimates(closes, pays, beyond, grid.begin, grid.step_min, unit)
 
 
 @leaf
 def _play(
-    rules: Rules, estimates: Estimates, ranking: Ints, free: Floats, minutes: Floats
+    rules: Rules, estimates: Estimates, ranking: Ints, crews: Floats, minutes: Floats
 ) -> float:
     """The priced cost of a ranking. Leaves each kind's last closing in `minutes`."""
-    for crew in range(rules.crews.number):
-        free[crew] = -1.0
-    total, last = 0.0, estimates.closes.shape[1] - 1.0
-    for k in ranking:
+    free, sites, team = crews[0], crews[1], rules.crews
+    for crew in range(team.number):
+        free[crew], sites[crew] = -1.0, team.first_sites[crew]
+    total, last, level, floor, latest = 0.0, estimates.closes.shape[1] - 1.0, 0, 0.0, 0.0
+    for job in ranking:
+        k, crew, ready = kind_of(rules, job), crew_of(rules, job), team.jobs[job].ready
         kind = rules.kinds[k]
-        ready = kind.ready
-        if kind.crew >= 0 and free[kind.crew] >= 0:
-            ready = free[kind.crew] + kind.switch
+        if crew >= 0 and free[crew] >= 0:
+            ready = free[crew] + team.travel[int(sites[crew]), kind.site] + kind.switch
+        if kind.level > level:
+            level, floor = kind.level, latest + rules.spacing
         for at in range(kind.first_after, kind.end_after):
             ready = max(ready, minutes[rules.precedence.after[at]] + rules.spacing)
-        cell = int(min(max((ready - estimates.begin) * (1 / estimates.cell_min), 0.0), last))
-        minutes[k] = max(ready, estimates.closes[k, cell])
-        total += estimates.pays[k, cell]
-        if kind.crew >= 0:
-            free[kind.crew] = minutes[k]
+        ready = max(ready, floor)
+        steps = (ready - estimates.begin) * (1 / estimates.step_min)
+        point = int(min(max(steps, 0.0), last))
+        minutes[k] = minute = max(ready, estimates.closes[k, point])
+        total += estimates.pays[k, point]
+        if steps > last:
+            total += (steps - last) * estimates.step_min * estimates.beyond[k]
+        if ready > kind.due:
+            total += estimates.unit * (LATE + LATER * (ready - kind.due))
+        latest = max(latest, minute)
+        if crew >= 0:
+            free[crew], sites[crew] = minute, kind.site if kind.site >= 0 else sites[crew]
     return total
+
+
+@leaf
+def _sort(rules: Rules, ranking: Ints, minutes: Floats) -> None:
+    """By the minutes, which changes no crew's list, so that near places are near in time."""
+    for place in range(1, len(ranking)):
+        job, at = ranking[place], place
+        while at and minutes[kind_of(rules, ranking[at - 1])] > minutes[kind_of(rules, job)]:
+            ranking[at] = ranking[at - 1]
+            at -= 1
+        ranking[at] = job
 
 
 @kernel
 def anneal(
-    rules: Rules, estimates: Estimates, ranking: Ints, draws: Floats, heats: Floats
-) -> tuple[float, Floats]:
-    """Change `ranking` by one move for each heat. Returns its priced cost and its minutes."""
+    rules: Rules,
+    estimates: Estimates,
+    ranking: Ints,
+    best: Ints,
+    least: float,
+    draws: Floats,
+    heats: Floats,
+) -> float:
+    """Change `ranking` by one move for each heat. Returns the priced cost of `best`."""
     trial, scratch = ranking.copy(), ranking.copy()
-    free, minutes = np.empty(rules.crews.number), np.zeros(len(rules.kinds))
-    cost = _play(rules, estimates, ranking, free, minutes)
+    crews, minutes = np.empty((2, rules.crews.number)), np.zeros(len(rules.kinds))
+    cost, sorts = _play(rules, estimates, ranking, crews, minutes), len(minutes) == len(ranking)
     for turn in range(len(heats)):
         low, high = propose(rules, ranking, draws[turn], 1.0, trial, scratch)
-        if low == high:
+        if low > high:
             continue
-        tried = _play(rules, estimates, trial, free, minutes)
+        tried = _play(rules, estimates, trial, crews, minutes)
         source, target = ranking, trial
         if tried <= cost - heats[turn] * np.log(1 - draws[turn, 3]):
-            source, target, cost = trial, ranking, tried
+            source, target, cost, low, high = trial, ranking, tried, 0, len(ranking) - 1
+            if sorts:
+                _sort(rules, trial, minutes)
+            if cost < least:
+                least = cost
+                for at in range(len(best)):
+                    best[at] = trial[at]
         for at in range(low, high + 1):
             target[at] = source[at]
-    return _play(rules, estimates, ranking, free, minutes), minutes
+    return least

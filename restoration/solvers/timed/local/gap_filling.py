@@ -14,14 +14,14 @@ from restoration.solvers.compiled import kernel, leaf
 from restoration.solvers.timed.clock import close, closing_minute, ready_minute
 from restoration.solvers.timed.draft import COST, EARLIEST
 from restoration.solvers.timed.local.annealing import STRANDED
-from restoration.solvers.timed.local.moves import propose
+from restoration.solvers.timed.local.moves import crew_of, propose
 from restoration.solvers.timed.price_tables import Counts
-from restoration.solvers.timed.rules import Rules, lag, length, may_go
+from restoration.solvers.timed.rules import Rules, kind_of, lag, length, may_go
 
 LOOK_AHEAD = 40
 """Ranks that may fill a gap, or three for each crew if that is more."""
 MOST_MISSES = 2
-CREW_SHARE = 0.2
+FAR_SHARE = 0.2
 
 
 class Played(NamedTuple):
@@ -62,16 +62,16 @@ def _choose(
         taken[crew] = 0
     chosen, minute, gap_ends, misses, at = place, np.inf, np.inf, 0, place
     for at in range(place, min(place + max(LOOK_AHEAD, 3 * rules.crews.number), len(rest))):
-        k = ranking[rest[at]]
-        crew = rules.kinds[k].crew
+        job = ranking[rest[at]]
+        k, crew = kind_of(rules, job), crew_of(rules, job)
         if crew >= 0:
             if taken[crew]:
                 continue
             taken[crew] = 1
-        ready = max(ready_minute(rules, state, k, True), earliest[k])
+        ready = max(ready_minute(rules, state, job, True), earliest[k])
         if at > place and (ready >= gap_ends or not may_go(rules, left, k, place)):
             continue
-        closes = closing_minute(rules, state, k)
+        closes = closing_minute(rules, state, job)
         if at == place or closes < gap_ends:
             chosen, minute, gap_ends = at, closes, ready - rules.spacing
             if (closes > ready + 1e-6 and closes < np.inf) or gap_ends <= state[EARLIEST]:
@@ -102,8 +102,8 @@ def anneal(
     for draw in draws:
         for at in range(n):
             ranking[at] = now.ranking[at]
-        low, high = propose(rules, now.ranking, draw, CREW_SHARE, ranking, rest)
-        if low == high:
+        low, high = propose(rules, now.ranking, draw, FAR_SHARE, ranking, rest)
+        if low > high:
             continue
         first = 0
         while now.seen[first + 1] < low:
@@ -113,16 +113,16 @@ def anneal(
         state, seen, key = now.states[first], now.seen[first] if first else 0, now.key[first]
         while end < n:
             chosen, minute, last = _choose(rules, earliest, state, left, ranking, rest, end, taken)
-            k, seen = ranking[rest[chosen]], max(seen, rest[last])
+            job, seen = ranking[rest[chosen]], max(seen, rest[last])
             for at in range(chosen, end, -1):
                 rest[at] = rest[at - 1]
-            left[k] -= 1
-            key += keys[k]
-            same &= k == now.sequence[end]
-            trial.sequence[end] = k
+            left[kind_of(rules, job)] -= 1
+            key += keys[kind_of(rules, job)]
+            same &= job == now.sequence[end]
+            trial.sequence[end] = job
             end += 1
             trial.seen[end], trial.key[end] = seen, key
-            close(rules, state, k, minute, trial.states[end])
+            close(rules, state, job, minute, trial.states[end])
             trial.states[end, COST] = min(trial.states[end, COST], state[COST] + STRANDED)
             state = trial.states[end]
             if end < n and rest[end] > high and key == now.key[end]:
@@ -152,9 +152,9 @@ def _remaining(
     for k in range(len(left)):
         left[k] = 0
     for place in range(first):
-        left[sequence[place]] -= 1
+        left[kind_of(rules, sequence[place])] -= 1
     for rank in range(len(ranking)):
-        left[ranking[rank]] += 1
-        if left[ranking[rank]] > 0:
+        left[kind_of(rules, ranking[rank])] += 1
+        if left[kind_of(rules, ranking[rank])] > 0:
             rest[first] = rank
             first += 1

@@ -8,15 +8,22 @@ import numpy as np
 from restoration.numeric import Floats, Ints
 from restoration.solvers.search import Work
 from restoration.solvers.timed.draft import COST
-from restoration.solvers.timed.local import annealing, crew_lists, gap_filling
-from restoration.solvers.timed.resources import Resources
+from restoration.solvers.timed.local import annealing, crew_lists, dispatching, gap_filling
 from restoration.solvers.timed.rules import Rules
+from restoration.solvers.timed.timetable.relaxation import Payments
+from restoration.solvers.timed.timetable.windows import links_in_order
 
 # Heats are (first, last), as shares of what a typical piece has at stake.
 LISTING, ROUGH, RANKING = (2.0, 0.02), (0.3, 0.01), (0.05, 0.005)
 HOT, POLISHING, COLD = (0.1, 0.002), (0.01, 0.0003), (1e-12, 1e-12)
-WAITING_PAYS = 0.3
-RESTARTS = 24
+WAITING_PAYS = 0.1
+CHOOSING = (1.0, 0.01), (0.2, 0.002), (0.04, 0.0003)
+STIRRING = 7e-6
+"""The first heat, for each move that a piece gets."""
+UNTRIED, WANING = 1e6, 0.6
+"""The promise of a way to search at first, and beside the least once it has saved nothing."""
+DISPATCHES = 30
+MOVES_PER_PIECE = 330
 STRETCH = 200_000
 """Moves times pieces between two yields."""
 MOVES_PER_NODE = 20
@@ -24,22 +31,33 @@ MOVES_PER_NODE = 20
 
 
 class LocalSearch:
-    """Gives each good sequence of kinds, with its cost, to `offer`."""
+    """Gives each good sequence of jobs, with its cost, to `offer`."""
 
     def __init__(
         self,
         rules: Rules,
         start: Floats,
         earliest: Floats,
-        stake: float,
+        scale: float,
         offer: Callable[[Ints, float], None],
     ) -> None:
         self._rules, self._start, self._earliest = rules, start, earliest
-        self._stake, self._offer = stake, offer
+        self.scale, self._offer, self._least = scale, offer, math.inf
+        self._chooses = len(rules.crews.jobs) > len(rules.kinds)
+        ways = {
+            self._dispatched: rules.leaves_gaps and not self._chooses,
+            self._listed: rules.leaves_gaps and rules.crews.number,
+            self._stirred: True,
+            self._ranked: rules.leaves_gaps,
+        }
+        self._promise = {way: UNTRIED for way, applies in ways.items() if applies}
+        """What each way of searching has lately saved, for its effort."""
         self._count = int(rules.kinds["count"].sum())
+        self._weight = (self._count / 45 if rules.timed else 1) / MOVES_PER_NODE
         self._random = np.random.default_rng(0)
         self._keys = self._random.integers(1, 2**62, len(rules.kinds))
-        self._estimates: crew_lists.Estimates | None = None
+        self._payments: Payments | None = None
+        self._links = links_in_order(rules)
 
     def begin(self, sequence: Ints) -> Work:
         """A quick improvement, before there are prices."""
@@ -49,31 +67,90 @@ class LocalSearch:
             hot = self._rules.timed and self._count < 300
             yield from self.reorder(sequence, min(self._count**3, 60_000), HOT if hot else COLD)
 
-    def use_prices(self, resources: Resources, tables: Floats) -> None:
-        """Prices let the crews' lists be searched by themselves."""
-        if self._rules.crews.number and self._rules.leaves_gaps:
-            self._estimates = crew_lists.estimate(resources, tables, WAITING_PAYS * self._stake)
+    def use_prices(self, payments: Payments) -> None:
+        """Prices let the crews' lists be searched alone, and say when pieces should close."""
+        self._payments = payments
 
     def improve(self, sequence: Ints, effort: float) -> Work:
         """One round. An `effort` of 1 gives a hundred pieces about two seconds."""
-        size = min(self._count, 100) * min(1, self._count / 30)
-        if not self._rules.leaves_gaps:
-            heats = HOT if self._rules.timed else COLD
-            yield from self.reorder(sequence, int(3000 * size * effort), heats)
+        size = effort * min(self._count, 100) * min(1, self._count / 30)
+        if not self._rules.timed:
+            yield from self.reorder(sequence, int(3000 * size))
             return
-        if self._estimates is not None:
-            sequence = yield from self._by_lists(self._estimates, sequence, int(330 * size), effort)
-        sequence = yield from self._rank(sequence, int(200 * size * effort), RANKING)
-        yield from self.reorder(sequence, int(1200 * size * effort), POLISHING)
+        way, before = max(self._promise, key=self._promise.__getitem__), self._least
+        yield from way(sequence, size)
+        saved = (before - self._least) / (effort * self.scale) if self._least < before else 0.0
+        self._promise[way] = min(saved, UNTRIED / 2) or WANING * min(self._promise.values())
+
+    def _stirred(self, sequence: Ints, size: float) -> Work:
+        """The order itself, as hot as there are moves to cool it again."""
+        moves = int(6000 * size)
+        heat = min(STIRRING * moves / self._count, HOT[0]) * 3.0 ** self._random.integers(-1, 2)
+        yield from self.reorder(sequence, moves, (heat, heat / 20))
+
+    def _ranked(self, sequence: Ints, size: float) -> Work:
+        sequence = yield from self._rank(sequence, int(500 * size), RANKING)
+        yield from self._polished(sequence, size)
+
+    def _polished(self, sequence: Ints, size: float) -> Work:
+        moves = max(int(1500 * size), 100 * min(self._count, 1000))
+        heat = min(POLISHING[0], 5 * STIRRING * moves / self._count)
+        yield from self.reorder(sequence, moves, (heat, POLISHING[1]))
+
+    def _listed(self, sequence: Ints, size: float) -> Work:
+        """The best of several runs. Where crews are chosen they are longer, and begin cooler."""
+        assert self._payments is not None
+        estimates, moves = (
+            crew_lists.estimate(self._payments, WAITING_PAYS * self.scale),
+            8000 * size,
+        )
+        length = int(max(MOVES_PER_PIECE * min(self._count, 300), moves / 3 * self._chooses))
+        now, best, least = sequence.copy(), sequence.copy(), math.inf
+        for _ in range(max(1, int(moves / length))):
+            span = CHOOSING[self._random.integers(len(CHOOSING))] if self._chooses else LISTING
+            heats = self.scale * np.geomspace(*span, length)
+            for part in np.array_split(heats, 1 + length * self._count // (5 * STRETCH)):
+                yield math.ceil(len(part) * self._weight / 2.5)
+                draws = self._random.random((len(part), 4))
+                least = crew_lists.anneal(self._rules, estimates, now, best, least, draws, part)
+        best = yield from self._rank(best, int(200 * size), RANKING)
+        yield from self._polished(best, size)
+
+    def _dispatched(self, sequence: Ints, size: float) -> Work:
+        """The best of several, each with its own idea of what is soon and what is urgent."""
+        assert self._payments is not None
+        rules, grid, closed = (
+            self._rules,
+            self._payments.grid,
+            self._payments.closings.cumsum(axis=1),
+        )
+        crewed, best, least = rules.crews.jobs["crew"] >= 0, sequence, math.inf
+        for share, lead, wait in self._random.random(
+            (max(1, min(DISPATCHES, 20_000 // self._count)), 3)
+        ):
+            yield 1 + self._count * min(self._count, dispatching.LOOK_AHEAD) // 1500
+            minutes = grid.minutes[(closed >= (0.2 + 0.6 * share) * closed[:, -1:]).argmax(axis=1)]
+            for first, second, _ in self._links:
+                minutes[second] = max(minutes[second], minutes[first])
+            ranking, order = sequence[minutes[sequence].argsort(kind="stable")], sequence.copy()
+            urgency = minutes[: len(crewed)] - crewed * lead * rules.kinds["switch"] / 2
+            patience = max(
+                0.99 * rules.spacing, (grid.minutes[-1] - grid.begin) / self._count * 4 * wait**3
+            )
+            if (
+                cost := dispatching.dispatch(rules, self._start, ranking, urgency, patience, order)
+            ) < least:
+                best, least = order, cost
+        yield from self._polished(best, size)
 
     def reorder(self, sequence: Ints, moves: int, heats: tuple[float, float] = COLD) -> Work:
         """Anneal the order itself."""
         states = annealing.play(self._rules, self._start, sequence)
         sequence, best, cost = sequence.copy(), sequence.copy(), float(states[:, COST].sum())
         for draws, heat in self._stretches(moves, heats, 1):
-            yield len(draws) // MOVES_PER_NODE
+            yield math.ceil(len(draws) * self._weight)
             cost = annealing.anneal(self._rules, sequence, states, best, cost, draws, heat)
-            self._offer(best, cost)
+            self._keep(best, cost)
 
     def _rank(
         self, sequence: Ints, moves: int, heats: tuple[float, float]
@@ -81,30 +158,16 @@ class LocalSearch:
         now, trial = (gap_filling.unplayed(sequence, self._start) for _ in range(2))
         best, cost = sequence.copy(), math.inf
         for draws, heat in self._stretches(moves, heats, 5):
-            yield 5 * len(draws) // MOVES_PER_NODE
+            yield math.ceil(9 * len(draws) * self._weight)
             cost = gap_filling.anneal(
                 self._rules, self._earliest, self._keys, now, trial, best, cost, draws, heat
             )
-            self._offer(best, cost)
+            self._keep(best, cost)
         return best
 
-    def _by_lists(
-        self, estimates: crew_lists.Estimates, sequence: Ints, moves: int, effort: float
-    ) -> Generator[int, None, Ints]:
-        """The best of many short runs, sorted by the minutes that it expects."""
-        moves = max(moves, 330 * self._count if self._count > 100 else 1)
-        heats = self._stake * np.geomspace(*LISTING, moves)
-        runs = max(1, int(RESTARTS * math.sqrt(effort) * min(1, 100 / self._count) ** 2))
-        now, best, least = sequence.copy(), sequence, math.inf
-        for _ in range(runs):
-            for part in np.array_split(heats, 1 + moves * self._count // (25 * STRETCH)):
-                yield len(part) // (5 * MOVES_PER_NODE)
-                draws = self._random.random((len(part), 4))
-                cost, minutes = crew_lists.anneal(self._rules, estimates, now, draws, part)
-            if cost < least:
-                places = self._rules.kinds["first_place"][now]
-                best, least = now[np.lexsort((minutes[now], places))], cost
-        return best
+    def _keep(self, sequence: Ints, cost: float) -> None:
+        self._least = min(self._least, cost)
+        self._offer(sequence, cost)
 
     def _stretches(
         self, moves: int, heats: tuple[float, float], weight: int
@@ -112,4 +175,4 @@ class LocalSearch:
         """Random numbers for a few moves at a time, with a heat that falls."""
         stretch = max(MOVES_PER_NODE, min(STRETCH // (weight * self._count), moves // 30))
         for heat in np.geomspace(*heats, math.ceil(moves / stretch)):
-            yield self._random.random((stretch, 4)), float(self._stake * heat)
+            yield self._random.random((stretch, 4)), float(self.scale * heat)

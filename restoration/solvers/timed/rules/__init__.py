@@ -1,6 +1,6 @@
 """The operating rules in the compiled search, one to a file, and the kernels that list them.
 
-Each file has `encode`, and may have `COLUMNS` for the table of kinds, and `Prices`. Numba cannot
+Each file has `encode`, and may have `COLUMNS` for the table of kinds, and `charge`. Numba cannot
 loop over modules, so the kernels here and in `clock` name each rule that has a say.
 """
 
@@ -11,11 +11,19 @@ import numpy as np
 
 from restoration.numeric import MINUTE_RESOLUTION, Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, Kinds
-from restoration.solvers.timed.price_tables import POWER, Bounds, Counts, look_up
-from restoration.solvers.timed.rules import cold_load, crews, precedence, settling, step_limit
+from restoration.solvers.timed.draft import EARLIEST, NOW, Kinds
+from restoration.solvers.timed.price_tables import Counts
+from restoration.solvers.timed.rules import (
+    cold_load,
+    crews,
+    deadlines,
+    precedence,
+    reserve,
+    settling,
+    step_limit,
+)
 
-RULES = (settling, crews, precedence, step_limit, cold_load)
+RULES = (settling, crews, precedence, step_limit, deadlines, reserve, cold_load)
 """They encode in this order, and `cold_load` stays last. The order also fixes the rounding of sums,
 and with that the plan at a node limit."""
 NAMED = {rule.__name__.rpartition(".")[2]: rule for rule in RULES}
@@ -41,7 +49,15 @@ class Rules(NamedTuple):
     crews: crews.Crews
     precedence: precedence.Links
     step_limit: float
+    deadlines: bool
+    reserve: float
     cold_load: cold_load.Surges
+
+
+@leaf
+def kind_of(rules: Rules, job: int) -> int:
+    """The kind that a job closes."""
+    return int(rules.crews.jobs[job].kind)
 
 
 @leaf
@@ -85,29 +101,3 @@ def lag(rules: Rules, new: Floats, old: Floats) -> tuple[float, float]:
     behind = 0.0 if new[NOW] == old[NOW] else new[NOW] - old[NOW]
     most = np.inf if len(rules.cold_load.decays) else behind
     return crews.lag(rules.crews, new, old, behind, most)
-
-
-@leaf
-def refunded(
-    rules: Rules,
-    bounds: Bounds,
-    state: Floats,
-    left: Counts,
-    first: float,
-    ready: Floats,
-    total: float,
-) -> float:
-    """`total` less the price of all that the pieces left, the first from `first` on, can use.
-
-    `ready` has each kind's minute, infinite if none is left, and then scratch as long as a state.
-    """
-    kinds, timed, used = rules.kinds, rules.timed, (state[LEVEL] - bounds.base_mw) / bounds.total_mw
-    rows, links = bounds.rows, rules.precedence
-    total += look_up(bounds, POWER, used) - bounds.tables[POWER, -1]
-    if timed:
-        total -= settling.refund(rules.settling, bounds, rows.settling, first)
-        total = crews.refunded(rules.crews, kinds, bounds, rows.crews, ready, total)
-    total = precedence.refunded(
-        links, kinds, bounds, rows.precedence, left, ready, used, timed, total
-    )
-    return total - cold_load.refund(rules.cold_load, bounds, rows.cold_load, state, first)

@@ -1,4 +1,4 @@
-"""Cold load pickup, priced by demand: at every minute what is back, surges included, fits supply.
+"""Cold load pickup. A surge pays the price of power for as long as it lasts.
 
 Its part of a state comes last, as its length varies. It has the number of surges at their height,
 the decaying surge at NOW for each time constant, and then (end, extra MW, time constant's number)
@@ -6,19 +6,20 @@ for each of the former.
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from restoration.numeric import COST_ROUNDING, Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import EARLIEST, LEVEL, NOW, Draft
-from restoration.solvers.timed.price_tables import Axis, Block, Bounds, Price, Scale, Term, price_at
+from restoration.solvers.timed.draft import EARLIEST, NOW, Draft, Kinds
+from restoration.solvers.timed.price_tables import Bounds, price_at
+from restoration.solvers.timed.timetable.charges import Charges
+from restoration.watch import paced
 
 COLUMNS = {"excess": float, "hold": float, "build": float, "decay": int}
-SUPPLY, FIRST_DECAY = 1, 2
-"""Rows after that of the price on demand."""
+MOST_DECAYS = 200
+"""A surge with any further time constant is priced only while it holds."""
 
 
 class Surges(NamedTuple):
@@ -168,73 +169,88 @@ def _surge(surges: Surges, state: Floats, decay: int, minute: float) -> float:
 
 
 @leaf
-def refund(surges: Surges, bounds: Bounds, row: int, state: Floats, minute: float) -> float:
-    """At least the price of the supply, from `minute` on, that the closed pieces leave over."""
-    if not len(surges.decays) or minute >= bounds.begin + bounds.span:
-        return 0.0
-    knots = len(bounds.supply) - 1
-    below = min(int((minute - bounds.begin) / bounds.span * knots), knots - 1)
-    ahead = price_at(bounds, row, minute)
-    spare = bounds.tables[row + SUPPLY, below] - ahead * state[LEVEL]
-    spare -= (bounds.tables[row, below] - ahead) * bounds.supply[below]
+def paid(
+    surges: Surges, bounds: Bounds, row: int, state: Floats, minute: float, ahead: float
+) -> tuple[float, float]:
+    """The closed pieces' surges at `minute`, and their price from then on, as if `ahead` older."""
+    mw, total, price = 0.0, 0.0, price_at(bounds, row, minute)
     for decay in range(len(surges.decays)):
         fading = state[surges.at + 1 + decay]
-        fading *= math.exp((state[NOW] - minute) / surges.decays[decay])
-        spare -= fading * price_at(bounds, row + FIRST_DECAY + decay, minute)
+        if fading:
+            fading *= math.exp((state[NOW] - minute - ahead) / surges.decays[decay])
+            mw, total = mw + fading, total + fading * _faded(surges, bounds, row, decay, minute)
     for hold in range(int(state[surges.at])):
         at = surges.holds + 3 * hold
-        decay, fades = int(state[at + 2]), max(state[at], minute)
-        extra = state[at + 1] * math.exp((state[at] - fades) / surges.decays[decay])
-        held = ahead - price_at(bounds, row, fades)
-        spare -= extra * (held + price_at(bounds, row + FIRST_DECAY + decay, fades))
-    return float(spare)
+        extra, decay, fades = state[at + 1], int(state[at + 2]), state[at] - ahead
+        if fades < minute:
+            extra, fades = extra * math.exp((fades - minute) / surges.decays[decay]), minute
+        held = price - price_at(bounds, row, fades)
+        mw, total = mw + extra, total + extra * (held + _faded(surges, bounds, row, decay, fades))
+    return float(mw), float(total)
 
 
-class Prices(Price):
-    on_demand = True
+@leaf
+def _faded(surges: Surges, bounds: Bounds, row: int, decay: int, minute: float) -> float:
+    """The price of a MW that fades from `minute` on. Each time constant's table follows `row`."""
+    at = (minute - bounds.begin) / bounds.step_min
+    if at >= bounds.tables.shape[1] - 1 or decay >= MOST_DECAYS:
+        return 0.0
+    step, pace = int(at), bounds.step_min / surges.decays[decay]
+    gone = -math.expm1((at - step - 1) * pace)
+    within = (bounds.tables[row, step] - bounds.tables[row, step + 1]) * gone / pace
+    return float(within + (1 - gone) * bounds.tables[row + 1 + decay, step + 1])
 
-    def __init__(self, scale: Scale, surges: Surges) -> None:
-        super().__init__(scale, surges)
-        self.rows = FIRST_DECAY + len(surges.decays)
 
-    def shifts(self, k: int) -> Iterable[float]:
-        return [-self.kinds[k]["hold"]]
+def add_charges(surges: Surges, kinds: Kinds, charges: Charges, row: int, ahead: float) -> Floats:
+    """A surge pays for power while it holds, and less and less as it fades; as if `ahead` older.
 
-    def terms(self, k: int, axis: Axis, filled: tuple[Floats, Floats]) -> list[Term]:
-        if not len(self.rule.decays):
-            return []
-        return [Term(self.row, self.kinds[k]["mw"], self.scale.position(axis.minutes))]
-
-    def growing_terms(self, k: int, axis: Axis) -> list[tuple[Floats, list[Term]]]:
-        kind, row, position = self.kinds[k], self.row, self.scale.position
-        if not kind["excess"]:
-            return []
-        extra = np.full(len(axis.minutes), kind["mw"] * kind["excess"])
+    Returns the least surge of each kind that closes within a step of each point.
+    """
+    grid = charges.grid
+    paces = grid.step_min / surges.decays[:MOST_DECAYS]
+    fading = [charges.add_table(row, pace) for pace in paces.tolist()]
+    extras = np.zeros((len(kinds), grid.points))
+    for k in paced(np.flatnonzero(kinds["excess"]).tolist()):
+        kind = kinds[k]
+        decay, hold = kind["decay"], grid.steps_in(kind["hold"] - ahead)
+        extras[k] = kind["mw"] * kind["excess"]
+        extras[k] *= math.exp(min(kind["hold"] - ahead, 0) / surges.decays[decay])
         if kind["build"]:
-            extra *= -np.expm1((kind["tripped"] - axis.minutes) / kind["build"])
-        at, fades = position(axis.minutes), position(axis.minutes + kind["hold"])
-        decay = row + FIRST_DECAY + kind["decay"]
-        return [(extra, [Term(row, 1.0, at), Term(row, -1.0, fades), Term(decay, 1.0, fades)])]
+            off = np.maximum(grid.minutes - grid.step_min - kind["tripped"], 0)
+            extras[k] *= -np.expm1(-off / kind["build"])
+        extra = charges.add_factor(extras[k])
+        charges.add(k, row, 0, 1.0, extra)
+        charges.add(k, row, hold, -1.0, extra)
+        if decay < MOST_DECAYS and (pace := paces[decay]) < 5:
+            bent = 1 + pace**2 / 8 * math.exp(pace)  # A chord is above the decay by no more.
+            charges.add(k, fading[decay], hold, 1 / bent, extra)
+    return extras
 
-    def blocks(self, running: Floats) -> list[Block]:
-        if not len(self.rule.decays):
-            return []
-        scale, edges, supply = self.scale, self.scale.knot_minutes, self.scale.problem.supply
-        ahead = float(self.kinds["count"].sum()) / scale.total_mw * (1 - running)
-        minutes = np.union1d(edges, supply.minutes)
-        mw = np.interp(minutes, supply.minutes, supply.mw)
-        energy = np.append(0, (np.diff(minutes) * (mw[1:] + mw[:-1]) / 2).cumsum())
-        bases = [ahead, ahead * (np.diff(energy[minutes.searchsorted(edges)]) / np.diff(edges))]
-        away, width = np.maximum(edges[:-1] - edges[:, None], 0), scale.span / scale.knots
-        for decay in self.rule.decays:
-            mean = -math.expm1(-width / decay) * decay / width
-            bases.append(ahead * np.exp(-away / decay) * mean)
-        return [(row, self.row, basis) for row, basis in enumerate(bases, self.row)]
 
-    def stock(self, capacity: Floats) -> None:
-        capacity[self.row + SUPPLY, 0], capacity[self.row, 0] = 1, -self.scale.base_mw
+def of_the_past(surges: Surges, state: Floats, minutes: Floats) -> tuple[Floats, Floats]:
+    """The MW of the surges of a state at some later minutes, and the most that they fall by."""
+    mw, fall = np.zeros((2, len(minutes)))
+    holds = state[surges.holds : end_of(surges, state)].reshape(-1, 3).tolist()
+    holds += [[state[NOW], state[surges.at + 1 + n], n] for n in range(len(surges.decays))]
+    for end, extra, decay in paced([hold for hold in holds if hold[1]]):
+        left = extra * np.exp(np.minimum(end - minutes, 0) / surges.decays[int(decay)])
+        mw, fall = mw + left, fall + left / surges.decays[int(decay)]
+    return mw, fall
 
-    def tighten(self, tables: Floats) -> None:
-        steepest, width = -np.diff(tables[self.row]).min(), self.scale.span / self.scale.knots
-        for row, decay in enumerate(self.rule.decays, self.row + FIRST_DECAY):
-            tables[row] -= steepest * min(0.5, width / (8 * decay))
+
+def most_relief(surges: Surges, kinds: Kinds, minutes: Floats, spare_mw: Floats) -> Floats:
+    """The most MW a minute by which the kinds' surges can be falling, up to each minute.
+
+    Those that fade have closed a hold ago, and had to fit into what there was to spare by then.
+    """
+    cold = kinds[kinds["excess"] > 0]
+    if not len(cold):
+        return np.zeros(len(minutes))
+    drawn = cold["count"] * cold["mw"] * (1 + cold["excess"])
+    relief = cold["count"] * cold["mw"] * cold["excess"] / surges.decays[cold["decay"]]
+    order = np.argsort(-relief / drawn, kind="stable")
+    ago = minutes.searchsorted(minutes - cold["hold"].min())
+    room = np.where(minutes - cold["hold"].min() < minutes[0], 0, spare_mw[ago])
+    drawn, relief = (np.append(0, each[order].cumsum()) for each in (drawn, relief))
+    most: Floats = np.interp(room, drawn, relief)
+    return most

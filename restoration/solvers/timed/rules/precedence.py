@@ -1,11 +1,9 @@
 """Precedence, priced by links: a piece closes some time after each one in its `after`.
 
 Where supply alone sets the times, its MW begin after theirs have ended. A kind of several pieces
-pays their mean.
+pays their mean. Elsewhere levels are links too, through a milestone for the end of each.
 """
 
-from collections.abc import Iterable
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,19 +11,11 @@ import numpy as np
 from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import Draft, Kinds
-from restoration.solvers.timed.price_tables import (
-    Axis,
-    Bounds,
-    Counts,
-    Price,
-    Scale,
-    Term,
-    look_up,
-    price_at,
-)
+from restoration.solvers.timed.price_tables import Bounds, Counts, look_up, price_at
+from restoration.solvers.timed.timetable.charges import Charges
 
-COLUMNS = {"first_after": int, "end_after": int}
-MOST_LINKS = 300
+COLUMNS = {"first_after": int, "end_after": int, "level": int}
+MOST_LINKS = 1500
 
 
 class Links(NamedTuple):
@@ -33,24 +23,39 @@ class Links(NamedTuple):
 
     after: Ints
     pairs: Ints
-    """The (first, second) kinds that have a price."""
+    """(first, second) kinds. The milestones are numbered after the kinds."""
     lags: Floats
     """The least time between their closings."""
+    priced: int
+    """So many of the pairs have a price."""
+    milestones: int
 
 
 def encode(draft: Draft) -> Links:
     """Comes after the rules that keep closings apart."""
-    kinds_of: dict[str, list[int]] = {}
+    kinds, kinds_of = draft.kinds, dict[str, list[int]]()
     for k, piece in enumerate(draft.pieces):
         kinds_of.setdefault(piece.load.name, []).append(k)
     ahead = [[k for name in p.load.after for k in kinds_of.get(name, ())] for p in draft.pieces]
     edges = np.cumsum([0, *map(len, ahead)])
-    draft.kinds["first_after"], draft.kinds["end_after"] = edges[:-1], edges[1:]
-    pairs = list(islice(((a, b) for b, firsts in enumerate(ahead) for a in firsts), MOST_LINKS))
+    kinds["first_after"], kinds["end_after"] = edges[:-1], edges[1:]
+    kinds["level"] = np.unique(kinds["first_place"], return_inverse=True)[1]
+    pairs = [(a, b) for b, firsts in enumerate(ahead) for a in firsts]
+    lags = [max([draft.spacing, *[gap(*pair) for gap in draft.gaps]]) for pair in pairs]
+    milestones = int(kinds["level"].max()) * draft.problem.timed
+    for k, level in enumerate(kinds["level"].tolist() if milestones else ()):
+        if level < milestones:
+            pairs.append((k, len(kinds) + level))
+            lags.append(0.0)
+        if level:
+            pairs.append((len(kinds) + level - 1, k))
+            lags.append(draft.spacing)
     return Links(
         np.array([k for firsts in ahead for k in firsts], np.int64),
         np.array(pairs, np.int64).reshape(-1, 2),
-        np.array([max([draft.spacing, *[gap(*p) for gap in draft.gaps]]) for p in pairs], float),
+        np.array(lags, float),
+        len(pairs) if len(pairs) <= MOST_LINKS else min(int(edges[-1]), MOST_LINKS // 5),
+        milestones,
     )
 
 
@@ -73,21 +78,17 @@ def allows(links: Links, kind: Any, left: Counts) -> bool:
 
 
 @leaf
-def refunded(
-    links: Links,
-    kinds: Kinds,
-    bounds: Bounds,
-    row: int,
-    left: Counts,
-    ready: Floats,
-    used: float,
-    timed: bool,
-    total: float,
+def refund(
+    links: Links, bounds: Bounds, row: int, off: Floats, ready: Floats, used: float, timed: bool
 ) -> float:
-    """`total` with each link of which the first piece is closed and the second is not."""
-    for link in range(len(links.lags)):
-        first, second = links.pairs[link, 0], links.pairs[link, 1]
-        share = (1 - left[first] / kinds[first].count) * left[second] / kinds[second].count
+    """The most that is charged for links of which the first is closed and the second is not.
+
+    `off` is the share of each kind or milestone that is still to come, from its `ready` on.
+    """
+    total = 0.0
+    for link in range(links.priced):
+        second = links.pairs[link, 1]
+        share = (1 - off[links.pairs[link, 0]]) * off[second]
         if share and timed:
             total += share * price_at(bounds, row + link, ready[second] - links.lags[link])
         elif share:
@@ -95,21 +96,7 @@ def refunded(
     return total
 
 
-class Prices(Price):
-    def __init__(self, scale: Scale, links: Links) -> None:
-        super().__init__(scale, links)
-        self.rows = len(links.lags)
-
-    def shifts(self, k: int) -> Iterable[float]:
-        return list(self.rule.lags[self.rule.pairs[:, 1] == k])
-
-    def terms(self, k: int, axis: Axis, filled: tuple[Floats, Floats]) -> list[Term]:
-        share, sides = 1 / self.kinds[k]["count"], np.argwhere(self.rule.pairs == k).tolist()
-        if not self.scale.problem.timed:
-            signs = share, -share
-            return [Term(self.row + link, signs[side], filled[1 - side]) for link, side in sides]
-        at, lags = self.scale.position, self.rule.lags
-        terms = [Term(self.row + n, share, at(axis.minutes)) for n, side in sides if not side]
-        return terms + [
-            Term(self.row + n, -share, at(axis.minutes - lags[n])) for n, side in sides if side
-        ]
+def charge(links: Links, kinds: Kinds, charges: Charges) -> None:
+    """The second of a pair pays for being early, and the first earns as much."""
+    for link, (first, second) in enumerate(links.pairs[: links.priced].tolist()):
+        charges.add_link(first, second, float(links.lags[link]))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from restoration.numeric import Floats
 from restoration.solvers.compiled import leaf
-from restoration.solvers.timed.draft import Draft
-from restoration.solvers.timed.price_tables import Block, Bounds, Lanes, Scale, price_at
+from restoration.solvers.timed.draft import Draft, Kinds
+from restoration.solvers.timed.price_tables import Bounds, price_at
+from restoration.solvers.timed.timetable.charges import Charges
 
 
 def encode(draft: Draft) -> float:
@@ -18,13 +18,10 @@ def encode(draft: Draft) -> float:
 @leaf
 def refund(minutes: float, bounds: Bounds, row: int, first: float) -> float:
     """The price of the lane that is left when the next piece can close at `first`."""
-    return float(bounds.tables[row, -1] - price_at(bounds, row, first - minutes))
+    return price_at(bounds, row, first - minutes) if minutes else 0.0
 
 
-class Prices(Lanes):
-    def __init__(self, scale: Scale, minutes: float) -> None:
-        super().__init__(scale, minutes)
-        self.use(1, np.zeros(len(self.kinds), np.int64), np.full(len(self.kinds), minutes))
-
-    def blocks(self, running: Floats) -> list[Block]:
-        return super().blocks(running) if self.rule else []
+def charge(minutes: float, kinds: Kinds, charges: Charges) -> None:
+    """Every kind uses the lane."""
+    if minutes:
+        charges.add_lane(np.arange(len(kinds)), np.full(len(kinds), minutes), np.array([-np.inf]))
