@@ -72,7 +72,7 @@ def plan(
     watch = Watch(time_limit)
     with nullcontext() if method == "fixed" and not scenario.network else watching(watch):
         levelled = without_priority(scenario) if ignore_priority else scenario
-        problem = Problem(levelled, situation, punctual=method == "bnb")
+        problem = Problem(levelled, situation, method not in BASELINES)
         _refuse_obstacles(problem)
         request = Request(problem, method, limits, watch, progress)
         try:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from restoration.numeric import Floats
-from restoration.solvers.search import Search
+from restoration.solvers.search import Search, Work
 from restoration.solvers.timed.bounds import with_root
 from restoration.solvers.timed.by_power.resources import SOFTNESSES, Resources
 from restoration.solvers.timed.draft import LEVEL
@@ -57,13 +57,17 @@ class Prices:
         timetable = Timetable(
             *self._given, grid, self.earliest, self._search.stake, self._scale(last)
         )
-        for softness, knots, steps in STAGES if sought else ():
-            timetable.refine(knots)
-            nodes = timetable.nodes
-            for _ in islice(timetable.improve(softness), steps):
-                yield nodes
-            self._search.prove(timetable.bound())
+        for stage in STAGES if sought else ():
+            yield from self.sharpen(timetable, *stage)
         return timetable
+
+    def sharpen(self, timetable: Timetable, softness: float, knots: int, steps: int) -> Work:
+        """One stage of better prices."""
+        timetable.refine(knots)
+        nodes = timetable.nodes
+        for _ in islice(timetable.improve(softness), steps):
+            yield nodes
+        self._search.prove(timetable.bound())
 
     def on_power(self, sought: bool, fine: bool = False) -> Generator[int, None, Bounds]:
         """Where supply alone sets the times."""

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from restoration.numeric import Ints
+from restoration.numeric import Floats, Ints
 from restoration.solvers.cores import side_by_side
 from restoration.solvers.fixed import fixed_order
 from restoration.solvers.search import Search, Work
@@ -15,7 +15,7 @@ from restoration.solvers.timed.encoding import encode
 from restoration.solvers.timed.local import annealing
 from restoration.solvers.timed.local.search import LocalSearch
 from restoration.solvers.timed.price_tables import Bounds
-from restoration.solvers.timed.prices import BYTES_PER_KNOT, STAGES, Prices
+from restoration.solvers.timed.prices import BYTES_PER_KNOT, FINE_SOFTNESSES, STAGES, Prices
 from restoration.solvers.timed.rules.deadlines import LATE
 from restoration.solvers.timed.sequences import Sequences
 from restoration.solvers.timed.timetable.tree import Tree
@@ -32,6 +32,8 @@ MODEST_GAP = 0.01
 """With a wider gap than this by `REFINING_WIDTH`, or four times that before, it is needed."""
 PRICES_FIRST = 2500
 """With more pieces, even a quick local search would keep the first real bound waiting."""
+LONG_LIST = 1000
+"""With so many kinds, a timetable bounds better than prices on MW, even without rules."""
 HEAVY_SIZE = 1500
 """From this many pieces and knots of supply on, a single move or node can take long."""
 GROWTH = 4
@@ -98,20 +100,26 @@ class TimedSearch:
                 return min(width, REFINING_WIDTH, self.widest)
         return None
 
-    def local_search(self) -> Generator[int, None, LocalSearch]:
-        """One that has made its quick first round."""
+    def local_search(self, begin: bool = True) -> Generator[int, None, LocalSearch]:
+        """One that has made a quick first round, if it is to `begin`."""
         search, prices = self._search, self.prices
         scale = prices.scale(search.order)
         local = LocalSearch(self.rules, self.start, prices.earliest, scale, self._offer)
-        if self._count <= PRICES_FIRST:
+        if begin and self._count <= PRICES_FIRST:
             yield from local.begin(self.sequences.of(search.order))
         return local
 
     def _by_power(self, width: int) -> Work:
         """Where supply alone sets the times."""
-        search, count, local = self._search, self._count, (yield from self.local_search())
+        search, count, is_long = self._search, self._count, len(self._pieces) >= LONG_LIST
+        if is_long:
+            yield from self._from_timetable()
+        local, moves = (yield from self.local_search(not is_long)), min(100 * count, 200_000)
+        if is_near := is_long and search.limits.gap_of(search.cost, search.bound) < MODEST_GAP:
+            yield from local.reorder(self.sequences.of(search.order), moves)
         bounds = yield from self.price(search.order)
-        yield from local.reorder(self._by_price(bounds), min(100 * count, 200_000))
+        if not is_near:
+            yield from local.reorder(self._by_place(bounds.priced.argmin(axis=1)), moves)
         while True:
             if width == (16 if count >= 300 else REFINING_WIDTH) and count > 24:
                 bounds = yield from self.prices.on_power(True, fine=True)
@@ -125,9 +133,17 @@ class TimedSearch:
             width = min(GROWTH * width, self.widest)
         search.out_of_memory = True
 
-    def _by_price(self, bounds: Bounds) -> Ints:
-        """The kinds in the order of the places that they like best at the prices."""
-        liked = bounds.priced.argmin(axis=1)
+    def _from_timetable(self) -> Work:
+        """With pieces that are small beside the whole, a timetable is nearly an order."""
+        timetable = yield from self.prices.over_time(self._search.order, True)
+        for softness in FINE_SOFTNESSES[-3:]:
+            yield from self.prices.sharpen(timetable, softness, 512, 50)
+            timetable.look(softness)
+            liked = (timetable.closings * timetable.grid.minutes).sum(axis=1) / timetable.counts
+            self._offer(self._by_place(liked), -math.inf)
+
+    def _by_place(self, liked: Floats | Ints) -> Ints:
+        """The kinds in the order of the places that they like best."""
         if len(self.rules.precedence.after):
             place = dict(zip([piece.load.name for piece in self._pieces], liked, strict=True))
             order = fixed_order(self._problem, lambda load: (load.priority, place[load.name]))
