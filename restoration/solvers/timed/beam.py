@@ -45,7 +45,7 @@ class Pass:
         self.cost = math.inf
         self.bound = math.inf
         """A lower bound on the orders that were not followed to their end."""
-        self.crowded = False
+        self.nodes, self.crowded = 0, False
         """Whether an order that might win was dropped for want of room."""
         self._rules, self._bounds, self._width = rules, bounds, width
         self._cutoff, self._gate = cutoff, gate
@@ -87,6 +87,7 @@ class Pass:
         for low in range(0, len(layer.bound), stride):
             high = min(low + stride, len(layer.bound))
             yield high - low
+            self.nodes += high - low
             children = np.empty(((high - low) * fan, 4))
             count, dropped, ending, cost = branch(
                 rules, self._bounds, layer, low, high, place, limit, fan, children, *self._scratch

@@ -29,8 +29,10 @@ PENALTY, MOST_STAKES = 1000, 10
 scale of use that is more than the other many times the stake."""
 BYTES_PER_KNOT, BYTES_PER_POINT = 1500, 300
 """For each kind, while prices are sought."""
-MOST_POINTS = 2_000_000
-"""Of all kinds in a timetable."""
+FINE_POINTS, MOST_POINTS = 15_000, 2_000_000
+"""Of all kinds in a timetable. Without routes, a fine one is worth its time."""
+FEWEST_POINTS = 150
+"""Of each kind."""
 
 
 class Prices:
@@ -48,12 +50,15 @@ class Prices:
         """Before which no piece of each kind can close."""
         return earliest_minutes(*self._given)
 
-    def over_time(self, order: Sequence[int], sought: bool) -> Generator[int, None, Timetable]:
+    def over_time(
+        self, order: Sequence[int], sought: bool, fine: bool = False
+    ) -> Generator[int, None, Timetable]:
         """A timetable for the time that a good `order` takes. Its prices are 0 unless `sought`."""
         rules, last, travel = self._rules, self._last_minute(order), self._rules.crews.travel
         most = int(min(MOST_POINTS, self._memory / BYTES_PER_POINT) / len(self._pieces))
+        fewest = FINE_POINTS // len(self._pieces) if fine and not rules.crews.number else 0
         durations = np.append(rules.kinds["switch"], travel[travel < np.inf])
-        grid = Grid(self._problem, last, durations, most)
+        grid = Grid(self._problem, last, durations, max(min(fewest, 500), FEWEST_POINTS), most)
         timetable = Timetable(
             *self._given, grid, self.earliest, self._search.stake, self._scale(last)
         )

@@ -1,7 +1,7 @@
 """Puts the parts together: a first order, prices, then wider passes with local search between."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
@@ -41,7 +41,7 @@ SCOUTING_WIDTH = 256
 """Up to here, where supply alone sets the times, a pass looks for an order of its own."""
 REFINING_WIDTH = 1024
 """A search that gets this far is worth finer prices."""
-MOST_EFFORT = 30
+FIRST_EFFORT, EFFORT_GROWTH, MOST_EFFORT = 0.15, 1.15, 30
 """Of one round of local search."""
 WORTHWHILE = 0.02
 """A round of local search has paid if it closes this share of the gap."""
@@ -154,7 +154,7 @@ class TimedSearch:
     def _by_time(self, width: int) -> Work:
         """One core raises the timetable's bound, while the other seeks orders and makes passes."""
         search, local = self._search, (yield from self.local_search())
-        timetable = yield from self.prices.over_time(search.order, True)
+        timetable = yield from self.prices.over_time(search.order, True, fine=True)
         tree = Tree(timetable, STAGES[-1][0], search.cutoff, 0.2 * self._memory)
         payments, bounds = None, tree.bounds
 
@@ -166,40 +166,47 @@ class TimedSearch:
             if payments is not tree.payments:
                 local.use_prices(payments := tree.payments)
 
-        def orders(width: int) -> Work:
-            effort, credit, helps = 0.15, 0.0, True
-            while True:
-                before, spent = search.cost, 0
-                local.scale = self.prices.scale(search.order)
-                for asked in local.improve(self.sequences.of(search.order), effort):
-                    spent += asked
-                    yield asked
-                paid = before - search.cost > WORTHWHILE * (search.cost - search.bound)
-                effort = min(1.25 * effort, MOST_EFFORT)
-                credit += spent * (0.03 if not helps else 0.3 if paid else 8)
-                while credit >= (nodes := width * self._count * beam.weight(self.rules)):
-                    before, proved = search.cost, search.bound
-                    attempt = yield from self._pass(self.prices.proved(bounds), width)
-                    if not attempt.crowded:
-                        return
-                    if width == self.widest:
-                        search.out_of_memory = True
-                        return
-                    helps = (
-                        search.cost < before
-                        or attempt.bound > proved - (search.cost - proved) * (width < 256) / 2
-                    )
-                    credit, width = credit - nodes, min(GROWTH * width, self.widest)
-
         meet()
-        yield from side_by_side(orders(max(width, min(GROWTH, self.widest))), tree.run(), meet)
+        orders = self._orders(local, lambda: bounds, max(width, min(GROWTH, self.widest)))
+        yield from side_by_side(orders, tree.run(), meet)
 
-    def _pass(self, bounds: Bounds, width: int) -> Generator[int, None, beam.Pass]:
+    def _orders(self, local: LocalSearch, bounds: Callable[[], Bounds], width: int) -> Work:
+        """Rounds of local search and passes. Whichever has lately paid gets most of the time."""
+        search, effort, credit, helps, finds = self._search, FIRST_EFFORT, 0.0, True, True
+        nodes = width * self._count * beam.weight(self.rules)
+        while True:
+            before, spent = search.cost, 0
+            local.scale = self.prices.scale(search.order)
+            for asked in local.improve(self.sequences.of(search.order), effort):
+                spent += asked
+                yield asked
+            paid = before - search.cost > WORTHWHILE * (search.cost - search.bound)
+            effort = min(effort * EFFORT_GROWTH, MOST_EFFORT)
+            credit += spent * (0.03 if not helps else 0.3 if paid else 8)
+            while credit >= nodes:
+                before, gap = search.cost, search.cost - search.bound
+                only_proves = not finds and width > SCOUTING_WIDTH and before < math.inf
+                attempt = yield from self._pass(self.prices.proved(bounds()), width, only_proves)
+                if not attempt.crowded or width == self.widest:
+                    search.out_of_memory = attempt.crowded
+                    return
+                finds = search.cost < before
+                helps = finds or not before - attempt.bound > gap * (1.5 if width < 256 else 1.1)
+                nodes = attempt.nodes * beam.weight(self.rules)
+                credit, nodes, width = (
+                    credit - nodes,
+                    GROWTH * nodes,
+                    min(GROWTH * width, self.widest),
+                )
+
+    def _pass(
+        self, bounds: Bounds, width: int, only_proves: bool = False
+    ) -> Generator[int, None, beam.Pass]:
         """Make a pass, and take over its order and its bound."""
         search, timed = self._search, self.rules.timed
         scouting = width <= SCOUTING_WIDTH and self._count < 300 and not timed
         attempt = beam.Pass(self.rules, bounds, width, math.inf if scouting else search.cutoff)
-        attempt.only_proves = timed and width > MODEST_WIDTH / GROWTH and search.cost < math.inf
+        attempt.only_proves = only_proves
         for asked in attempt.run(self.start):
             yield math.ceil(asked * beam.weight(self.rules))
             search.prove(min(attempt.proved, attempt.cost))

@@ -35,7 +35,7 @@ class Estimates(NamedTuple):
 
 def estimate(payments: Payments, tolerance: float) -> Estimates:
     """A piece waits as long as that saves it more than `tolerance` at the prices."""
-    grid, windows, full, pays, _, unit = payments
+    grid, windows, full, pays, _, unit, _ = payments
     points = np.arange(grid.points)
     goes = full <= np.minimum.accumulate(full[:, ::-1], axis=1)[:, ::-1] + tolerance
     goes &= points >= windows[:, :1]

@@ -10,10 +10,30 @@ from restoration.numeric import Floats, Ints
 from restoration.solvers.compiled import kernel
 from restoration.solvers.timed.clock import close, closing_minute, ready_minute
 from restoration.solvers.timed.draft import COST
-from restoration.solvers.timed.local.moves import crew_of
+from restoration.solvers.timed.local.moves import crew_of, handed
 from restoration.solvers.timed.rules import Rules, kind_of, may_go
+from restoration.solvers.timed.timetable.grid import Grid
+from restoration.solvers.timed.timetable.routes import Walk
 
 LOOK_AHEAD = 500
+
+
+def along(rules: Rules, sequence: Ints, walks: list[Walk], grid: Grid, minutes: Floats) -> Ints:
+    """The sequence with the crews of some routes, whose minutes replace those in `minutes`.
+
+    A kind that is on several goes by the stop that is nearest to its minute.
+    """
+    stops: dict[int, tuple[float, int, float]] = {}
+    for crew, kinds, points in walks:
+        for k, minute in zip(kinds, grid.minutes[points].tolist(), strict=True):
+            stop = abs(minute - minutes[k]), crew, minute
+            stops[k] = min(stop, stops.get(k, stop))
+    jobs = sequence.tolist()
+    for place, k in enumerate(rules.crews.jobs["kind"][sequence].tolist()):
+        if k in stops and rules.kinds[k]["count"] == 1:
+            _, crew, minutes[k] = stops[k]
+            jobs[place] = handed(rules, jobs[place], crew)
+    return np.array(jobs)
 
 
 @kernel

@@ -19,7 +19,7 @@ def crew_of(rules: Rules, job: int) -> int:
 
 
 @leaf
-def _handed(rules: Rules, job: int, crew: int) -> int:
+def handed(rules: Rules, job: int, crew: int) -> int:
     """The same kind with this crew, or the job as it is if that crew may not close it."""
     kind = rules.kinds[kind_of(rules, job)]
     for other in range(kind.first_job, kind.end_job):
@@ -72,9 +72,9 @@ def _swap_tails(rules: Rules, sequence: Ints, i: int, j: int, trial: Ints) -> No
     for at in range(min(i, j), len(sequence)):
         job = trial[at] = sequence[at]
         if crew_of(rules, job) == a and at >= i:
-            trial[at] = _handed(rules, job, b)
+            trial[at] = handed(rules, job, b)
         elif crew_of(rules, job) == b and at >= j:
-            trial[at] = _handed(rules, job, a)
+            trial[at] = handed(rules, job, a)
 
 
 @leaf
@@ -86,7 +86,7 @@ def _bring_along(
     for at in range(low, high + 1):
         origin, place = at if trial[at] == job else origin, at if trial[at] == moved else place
     if origin >= 0 and place >= 0 and origin != place:
-        trial[origin] = _handed(rules, job, crew_of(rules, moved))
+        trial[origin] = handed(rules, job, crew_of(rules, moved))
         _carry(rules, trial, origin, place + (place < origin), held)
 
 
@@ -121,11 +121,11 @@ def propose(
     for at in range(low, high + 1):
         trial[at] = sequence[at]
     if handing:
-        trial[i] = _handed(rules, job, theirs)
+        trial[i] = handed(rules, job, theirs)
         if (trial[i] == job or style < 2 * TAIL_SHARE) and not (swaps or far):
             trial[i] = kind.first_job + int(dice * 64 % 1 * choices)
         if swaps:
-            trial[j] = _handed(rules, trial[j], own)
+            trial[j] = handed(rules, trial[j], own)
     moved, displaced = trial[i], trial[j]
     if not swaps and far and handing and dice * 64 % 1 < 0.5 and i != j:
         j += -1 if j > i else 1

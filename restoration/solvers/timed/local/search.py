@@ -45,7 +45,7 @@ class LocalSearch:
         self.scale, self._offer, self._least = scale, offer, math.inf
         self._chooses = len(rules.crews.jobs) > len(rules.kinds)
         ways = {
-            self._dispatched: rules.leaves_gaps and not self._chooses,
+            self._dispatched: rules.leaves_gaps,
             self._listed: rules.leaves_gaps and rules.crews.number,
             self._stirred: True,
             self._ranked: rules.leaves_gaps,
@@ -77,7 +77,9 @@ class LocalSearch:
         if not self._rules.timed:
             yield from self.reorder(sequence, int(3000 * size))
             return
-        way, before = max(self._promise, key=self._promise.__getitem__), self._least
+        is_blind = self._chooses and not (self._payments and self._payments.walks)
+        ways = [way for way in self._promise if not (is_blind and way == self._dispatched)]
+        way, before = max(ways, key=self._promise.__getitem__), self._least
         yield from way(sequence, size)
         saved = (before - self._least) / (effort * self.scale) if self._least < before else 0.0
         self._promise[way] = min(saved, UNTRIED / 2) or WANING * min(self._promise.values())
@@ -100,10 +102,8 @@ class LocalSearch:
     def _listed(self, sequence: Ints, size: float) -> Work:
         """The best of several runs. Where crews are chosen they are longer, and begin cooler."""
         assert self._payments is not None
-        estimates, moves = (
-            crew_lists.estimate(self._payments, WAITING_PAYS * self.scale),
-            8000 * size,
-        )
+        estimates = crew_lists.estimate(self._payments, WAITING_PAYS * self.scale)
+        moves = 8000 * size
         length = int(max(MOVES_PER_PIECE * min(self._count, 300), moves / 3 * self._chooses))
         now, best, least = sequence.copy(), sequence.copy(), math.inf
         for _ in range(max(1, int(moves / length))):
@@ -119,29 +119,27 @@ class LocalSearch:
     def _dispatched(self, sequence: Ints, size: float) -> Work:
         """The best of several, each with its own idea of what is soon and what is urgent."""
         assert self._payments is not None
-        rules, grid, closed = (
-            self._rules,
-            self._payments.grid,
-            self._payments.closings.cumsum(axis=1),
-        )
-        crewed, best, least = rules.crews.jobs["crew"] >= 0, sequence, math.inf
-        for share, lead, wait in self._random.random(
-            (max(1, min(DISPATCHES, 20_000 // self._count)), 3)
-        ):
-            yield 1 + self._count * min(self._count, dispatching.LOOK_AHEAD) // 1500
+        rules, grid, walks = self._rules, self._payments.grid, self._payments.walks
+        closed, best, least = self._payments.closings.cumsum(axis=1), sequence, math.inf
+        lead = rules.kinds["switch"] / 2 * (rules.crews.jobs["crew"][rules.kinds["first_job"]] >= 0)
+        usual = (grid.minutes[-1] - grid.begin) / self._count
+        for turn in range(max(1, min(DISPATCHES, 20_000 // self._count))):
+            yield 3 + self._count * min(self._count, dispatching.LOOK_AHEAD) // 1500
+            share, haste, wait = self._random.random(3)
             minutes = grid.minutes[(closed >= (0.2 + 0.6 * share) * closed[:, -1:]).argmax(axis=1)]
+            ranking, order = sequence, sequence.copy()
+            if walks and self._chooses:
+                ranking = dispatching.along(
+                    rules, sequence, walks[turn % len(walks)], grid, minutes
+                )
             for first, second, _ in self._links:
                 minutes[second] = max(minutes[second], minutes[first])
-            ranking, order = sequence[minutes[sequence].argsort(kind="stable")], sequence.copy()
-            urgency = minutes[: len(crewed)] - crewed * lead * rules.kinds["switch"] / 2
-            patience = max(
-                0.99 * rules.spacing, (grid.minutes[-1] - grid.begin) / self._count * 4 * wait**3
-            )
-            if (
-                cost := dispatching.dispatch(rules, self._start, ranking, urgency, patience, order)
-            ) < least:
+            ranking = ranking[minutes[rules.crews.jobs["kind"][ranking]].argsort(kind="stable")]
+            urgency, patience = minutes[: len(lead)] - haste * lead, 4 * usual * wait**3
+            given = ranking, urgency, max(0.99 * rules.spacing, patience), order
+            if (cost := dispatching.dispatch(rules, self._start, *given)) < least:
                 best, least = order, cost
-        yield from self._polished(best, size)
+        yield from self._polished(best, size * (2 if self._chooses else 1))
 
     def reorder(self, sequence: Ints, moves: int, heats: tuple[float, float] = COLD) -> Work:
         """Anneal the order itself."""

@@ -9,7 +9,7 @@ from restoration.numeric import MINUTE_TOLERANCE, Floats
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
 
-FEWEST_POINTS, MOST_POINTS = 150, 2048
+MOST_POINTS = 2048
 ON_A_POINT = 1e-9
 """So small a share of a step is the rounding of a float."""
 
@@ -17,12 +17,14 @@ ON_A_POINT = 1e-9
 class Grid:
     """Even steps from now on. The last point stands for all later minutes, and for never."""
 
-    def __init__(self, problem: Problem, last_minute: float, durations: Floats, most: int) -> None:
+    def __init__(
+        self, problem: Problem, last_minute: float, durations: Floats, fewest: int, most: int
+    ) -> None:
         """A step is a power of two, and divides the `durations` if at `most` points can do that."""
         self.begin = float(min(problem.now, problem.horizon))
         span = max(min(last_minute, problem.horizon) - self.begin, 1e-3)
         most = max(min(most, MOST_POINTS), 16)
-        self.step_min = 2.0 ** math.floor(math.log2(span / min(FEWEST_POINTS, most / 2)))
+        self.step_min = 2.0 ** math.floor(math.log2(span / min(fewest, most / 2)))
         while 2 * span / self.step_min <= most and not self.divides(durations):
             self.step_min /= 2
         self.points = int(span / self.step_min) + 1

@@ -124,7 +124,7 @@ def walk(
 ) -> int:
     """One of the routes that `send` takes, as places in `pays`. Returns its length."""
     nodes, point, length, turn = len(graph.spans), 0, 0, 0
-    while point < points - 1:
+    while point < points - 1 and graph.spans[node, 0] <= point <= graph.spans[node, 1]:
         _weigh(
             graph, values[point * nodes :], pays[point * graph.columns :], node, softness, weights
         )

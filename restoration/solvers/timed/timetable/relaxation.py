@@ -16,7 +16,7 @@ from restoration.solvers.timed.timetable.ascent import climb
 from restoration.solvers.timed.timetable.charges import Charges
 from restoration.solvers.timed.timetable.grid import Grid
 from restoration.solvers.timed.timetable.paths import BARRED
-from restoration.solvers.timed.timetable.routes import Routes
+from restoration.solvers.timed.timetable.routes import Routes, Walk
 from restoration.solvers.timed.timetable.windows import Windows
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
@@ -28,6 +28,7 @@ CROWD = 4
 """About so many knots share each piece's attention."""
 ROUTE_SOFTNESS = 6
 """A route's choices are softened this much more, as their softening has no tails."""
+SAMPLES = 6
 WHOLE = 1e-3
 """Costs that together are this near to whole numbers are taken as such."""
 LOOK_UPS_PER_NODE = 12_000
@@ -44,6 +45,8 @@ class Payments(NamedTuple):
     """With no price on crews or links."""
     closings: Floats
     unit: float
+    walks: list[list[Walk]]
+    """Some samples of a route for each crew."""
 
 
 class Timetable:
@@ -89,6 +92,7 @@ class Timetable:
                 rule.charge(getattr(rules, name), rules.kinds, charges)
         charges.finish()
         self._rows: Any = Rows._make(rows)
+        self._random = np.random.default_rng(0)
         self.routes: Routes | None = None
         self._routed = np.zeros(len(self.counts), bool)
         self._resources: Ints = np.flatnonzero(charges.open.any(axis=1))
@@ -152,9 +156,9 @@ class Timetable:
         """Bring `closings`, and the routes, up to these prices. Returns the softened bound."""
         return self._in_money(self._softened(self.variables, softness)[0])
 
-    def remember(self, softness: float, random: np.random.Generator) -> bool:
+    def remember(self, softness: float) -> bool:
         """Have the routes of the last `look` repeat fewer pieces, if there is room for that."""
-        return bool(self.routes and self.routes.remember(ROUTE_SOFTNESS * softness, random))
+        return bool(self.routes and self.routes.remember(ROUTE_SOFTNESS * softness, self._random))
 
     @property
     def is_empty(self) -> bool:
@@ -289,6 +293,12 @@ class Timetable:
     def payments(self, softness: float) -> Payments:
         """At the present prices."""
         self.look(softness)
+        samples = range(SAMPLES) if self.routes else ()
+        walks = [
+            self.routes.walks(ROUTE_SOFTNESS * softness, self._random)
+            for _ in samples
+            if self.routes
+        ]
         prices = self._prices(self.variables)
         full = self._at(prices, True)[0]
         if self.routes:
@@ -296,7 +306,7 @@ class Timetable:
         prices[np.append(self._charges.resource_of, len(prices))[self._rows.crews] :] = 0
         own = self._held(self._at(prices, True)[0])
         return Payments(
-            self.grid, self.windows, self._held(full), own, self.closings.copy(), self.unit
+            self.grid, self.windows, self._held(full), own, self.closings.copy(), self.unit, walks
         )
 
     def _held(self, priced: Floats) -> Floats:

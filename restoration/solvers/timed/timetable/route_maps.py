@@ -10,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration.numeric import Ints
+from restoration.solvers.timed.draft import Jobs
+from restoration.solvers.timed.rules import Rules
+from restoration.solvers.timed.timetable.grid import Grid
 from restoration.solvers.timed.timetable.paths import Graph
-from restoration.watch import keep_time
+from restoration.watch import keep_time, paced
 
 GROUP, FEW_KINDS = 6, 12
 """With more than a few kinds, nodes share their arcs to groups of pieces that they do not know."""
@@ -29,8 +32,35 @@ class Round(NamedTuple):
     steps: list[int]
     starts: list[tuple[int, ...]]
     """For each way in which a crew begins, when it can first close each kind."""
-    crews: list[int]
-    """How many begin in each way."""
+    crews: list[list[int]]
+    """Those that begin in each way."""
+
+
+def rounds_of(rules: Rules, grid: Grid, jobs: Jobs, ready: str, pooled: bool) -> list[Round]:
+    """The rounds of some jobs, which are sorted as a round's kinds are.
+
+    If `pooled`, a crew may close any kind of its pool once it has begun, so they share a round.
+    """
+    kinds, pools = rules.kinds, rules.crews.pools
+    starts: dict[tuple[int, ...], dict[tuple[int, ...], list[int]]] = {}
+    for crew in paced(np.unique(jobs["crew"]).tolist()):
+        own = jobs[jobs["crew"] == crew]
+        first = dict(
+            zip(own["kind"].tolist(), map(grid.point_before, own[ready].tolist()), strict=True)
+        )
+        key = tuple(
+            dict.fromkeys(
+                (jobs[pools[jobs["crew"]] == pools[crew]] if pooled else own)["kind"].tolist()
+            )
+        )
+        start = tuple([first.get(k, grid.points - 1) for k in key])
+        starts.setdefault(key, {}).setdefault(start, []).append(crew)
+    found = []
+    for key, ways in starts.items():
+        own = kinds[list(key)]
+        steps = list(map(grid.steps_in, own["switch"].tolist()))
+        found.append(Round(list(key), own["site"].tolist(), steps, [*ways], [*ways.values()]))
+    return found
 
 
 def route_map(

@@ -1,6 +1,8 @@
 """Each crew takes its cheapest route through time, and is paid for each piece that it closes."""
 
 from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +11,18 @@ from restoration.solvers.timed.rules import Rules
 from restoration.solvers.timed.timetable import paths
 from restoration.solvers.timed.timetable.grid import ON_A_POINT, Grid
 from restoration.solvers.timed.timetable.paths import BARRED, Graph
-from restoration.solvers.timed.timetable.route_maps import Round, route_map
+from restoration.solvers.timed.timetable.route_maps import Round, rounds_of, route_map
 
 WALKS = 12
 LONGEST_MEMORY = 10
+
+
+class Walk(NamedTuple):
+    """A crew's route, on which a kind may repeat."""
+
+    crew: int
+    kinds: list[int]
+    points: list[int]
 
 
 class _Router:
@@ -20,6 +30,7 @@ class _Router:
 
     def __init__(self, work: Round, graph: Graph, points: int) -> None:
         self.work, self.kinds, self.points = work, np.array(work.kinds), points
+        self.crews = list(map(len, work.crews))
         self.take(graph)
 
     def take(self, graph: Graph) -> None:
@@ -38,11 +49,11 @@ class _Router:
     def least(self, pays: Floats, softness: float) -> float:
         self.pays[: self.points - 1, :-1] = pays[self.kinds, :-1].T
         paths.values_of(*self._given(), softness, self.values, self.picks)
-        return float((self.values[self.starts] * self.work.crews).sum())
+        return float((self.values[self.starts] * self.crews).sum())
 
     def send(self, softness: float, closings: Floats) -> None:
         closed = np.zeros(self.pays.shape)
-        self.flows[self.starts] = self.work.crews
+        self.flows[self.starts] = self.crews
         paths.send(
             *self._given(),
             softness,
@@ -54,13 +65,15 @@ class _Router:
         )
         closings[self.kinds] += closed[: self.points, :-1].T
 
-    def walk(self, softness: float, start: int, draws: Floats) -> list[tuple[int, int]]:
+    def walks(self, softness: float, random: np.random.Generator) -> Iterator[Walk]:
         route = np.empty(self.points, np.int64)
-        length = paths.walk(
-            *self._given(), softness, self.values, start, draws, route, self.weights
-        )
-        points, columns = np.divmod(route[:length], self.graph.columns)
-        return list(zip(self.kinds[columns].tolist(), points.tolist(), strict=True))
+        for start, crews in zip(self.starts.tolist(), self.work.crews, strict=True):
+            for crew, draws in zip(crews, random.random((len(crews), self.points)), strict=True):
+                length = paths.walk(
+                    *self._given(), softness, self.values, start, draws, route, self.weights
+                )
+                points, columns = np.divmod(route[:length], self.graph.columns)
+                yield Walk(crew, self.kinds[columns].tolist(), points.tolist())
 
     def focus(self, most: float, excess: Floats) -> None:
         graph = self.graph
@@ -95,21 +108,21 @@ class Routes:
         self._travel = np.minimum(travel / grid.step_min + ON_A_POINT, grid.points).astype(np.int64)
         self._once, self._points, self._room = kinds["count"] == 1, grid.points, most_arcs
         self._minds = [int(each) << k for k, each in enumerate(self._once)]
-        jobs = jobs[np.lexsort((liked[jobs["kind"]], kinds["site"][jobs["kind"]]))]
-        rounds: dict[tuple[int, ...], Counter[tuple[int, ...]]] = {}
-        for crew in np.unique(jobs["crew"]):
-            own = jobs[jobs["crew"] == crew]
-            start = tuple(map(grid.point_before, own[ready].tolist()))
-            rounds.setdefault(tuple(own["kind"].tolist()), Counter())[start] += 1
+        jobs = jobs[np.lexsort((jobs["kind"], liked[jobs["kind"]], kinds["site"][jobs["kind"]]))]
         self._routers: list[_Router] = []
-        for key, starts in rounds.items():
-            own = list(key)
-            sites = kinds["site"][own].tolist()
-            work = Round(own, sites, steps[own].tolist(), [*starts], [*starts.values()])
-            if (graph := self._map(work, most_arcs - self.arcs)) is None:
-                self.kinds, self._routers = self.kinds[:0], []
-                break
-            self._routers.append(_Router(work, graph, grid.points))
+        for pooled in (False, True):
+            if self._take_up(rounds_of(rules, grid, jobs, ready, pooled)):
+                return
+        self.kinds = self.kinds[:0]
+
+    def _take_up(self, rounds: list[Round]) -> bool:
+        graphs, room = [], self._room // 2
+        for work in rounds:
+            if (graph := self._map(work, room)) is None or (room := room - len(graph.heads)) < 0:
+                return False
+            graphs.append(graph)
+        self._routers = [_Router(*each, self._points) for each in zip(rounds, graphs, strict=True)]
+        return True
 
     def _map(self, work: Round, most: int) -> Graph | None:
         return route_map(work, self._travel, self._minds, self._points, most)
@@ -157,21 +170,19 @@ class Routes:
         for router in self._routers:
             router.focused = router.graph
 
+    def walks(self, softness: float, random: np.random.Generator) -> list[Walk]:
+        """For each crew, one of the routes of the last `least`."""
+        return [walk for router in self._routers for walk in router.walks(softness, random)]
+
     def remember(self, softness: float, random: np.random.Generator) -> bool:
         """Bar the commonest short repeats on the routes of the last `least`, if there is room."""
         repeats = Counter[tuple[int, frozenset[int]]]()
-        once = set(np.flatnonzero(self._once).tolist())
-        for router in self._routers:
-            for start, crews in zip(router.starts.tolist(), router.work.crews, strict=True):
-                for draws in random.random((WALKS * crews, 2 * self._points)):
-                    route, last = (
-                        [k for k, _ in router.walk(softness, start, draws)],
-                        dict[int, int](),
-                    )
-                    for place, k in enumerate(route):
-                        if k in last and k in once:
-                            repeats[k, frozenset(route[last[k] : place])] += 1
-                        last[k] = place
+        for _, route, _ in [walk for _ in range(WALKS) for walk in self.walks(softness, random)]:
+            last: dict[int, int] = {}
+            for place, k in enumerate(route):
+                if k in last and self._once[k]:
+                    repeats[k, frozenset(route[last[k] : place])] += 1
+                last[k] = place
         wanted = sorted(repeats, key=lambda repeat: len(repeat[1]) ** 2 / repeats[repeat])
         before, share = self._minds, 1.0
         while wanted and share * len(self.kinds) >= 1:

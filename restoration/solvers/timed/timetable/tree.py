@@ -27,6 +27,7 @@ MOST_LOOK_UPS = 30_000_000
 """Of the routes, in one evaluation."""
 WORTH_REMEMBERING = 0.05
 """The share of the gap that routes must close to be worth twice their arcs."""
+PARTS_PER_LOOK = 3
 TRIES = 4
 """So many times in a row memories may grow without being worth it."""
 
@@ -45,7 +46,7 @@ class Tree:
     def __init__(self, timetable: Timetable, softness: float, cutoff: float, memory: float) -> None:
         self.bound, self.cutoff = -math.inf, timetable.cutoff_for(cutoff)
         self.payments = timetable.payments(softness)
-        """At the latest prices for the whole problem."""
+        """At the latest prices for the whole problem, or for its most promising part."""
         self.bounds = timetable.bounds()
         """For partial orders, at the last prices on the crews' time."""
         self._timetable, self._softness, self._memory = timetable, softness, memory
@@ -110,7 +111,7 @@ class Tree:
         """Work until the bound reaches the cutoff, or no window can be cut."""
         timetable = self._timetable
         while self.bound < self.cutoff and timetable.refine(4 * timetable.knots):
-            yield from self._price(ROOT_STEPS, BIAS)
+            yield from self._price(ROOT_STEPS, BIAS / 2)
             self.bounds = timetable.bounds()
         if self.bound >= self.cutoff:
             return
@@ -121,17 +122,13 @@ class Tree:
         yield from self._branch(root._replace(bound=max(bound, self.bound)))
 
     def _lengthen_memories(self) -> Work:
-        timetable, routes, random = (
-            self._timetable,
-            self._timetable.routes,
-            np.random.default_rng(0),
-        )
+        timetable, routes = self._timetable, self._timetable.routes
         assert routes is not None
         self._softness *= 3
         bound, misses = (yield from self._price(ROUTE_STEPS, 1.0)), 0
         kept = bound, routes.arcs, routes.memories()
         while misses < TRIES and self.bound < self.cutoff:
-            if not timetable.remember(self._softness, random):
+            if not timetable.remember(self._softness):
                 break
             bound = yield from self._price(ROUTE_STEPS, 1.0)
             misses += 1
@@ -169,6 +166,8 @@ class Tree:
         if timetable.is_empty:
             return []
         soft = timetable.look(softness)
+        if not part.ticket % PARTS_PER_LOOK:
+            self.payments = timetable.payments(softness)
         if before - soft > 3 * BIAS * self._gap(before) and softness > LEAST_SOFTNESS:
             softness /= 2
         (spreads, middles), windows = timetable.spreads(), timetable.windows
