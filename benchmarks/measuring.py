@@ -6,7 +6,7 @@ import sys
 import timeit
 from pathlib import Path
 
-from instances import feeders, with_rules
+from instances import feeders, routes, with_rules
 
 import restoration
 import scenarios
@@ -21,7 +21,8 @@ def best_of(function, repeat=5):
 
 def warm_up():
     """Compile or load every kernel, so that no figure includes it."""
-    for data in (feeders(60, 0), feeders(2500, 0, decimals=6), with_rules(40, 0, cold=True)):
+    cases = feeders(60, 0), feeders(2500, 0, decimals=6), with_rules(40, 0, cold=True)
+    for data in (*cases, routes(40, 3, 10, 0)):
         restoration.plan(scenarios.load(data), gap=0, time_limit=4)
 
 

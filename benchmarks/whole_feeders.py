@@ -71,7 +71,16 @@ def hundred():
 
 def large():
     heading("Large cases, 60 s", "feeders", "decimals", "seed", "gap", "s", "peak MB")
-    for count, seed, decimals in [(100, 0, 6), (300, 0, 1), (300, 1, 1), (300, 0, 6), (2000, 0, 1)]:
+    _each_alone([(100, 0, 6), (300, 0, 1), (300, 1, 1), (300, 0, 6)])
+
+
+def thousands():
+    heading("Long lists, 60 s", "feeders", "decimals", "seed", "gap", "s", "peak MB")
+    _each_alone([(2000, 0, 1), *[(5000, seed, 1) for seed in range(5)]])
+
+
+def _each_alone(cases):
+    for count, seed, decimals in cases:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             found, peak = pool.apply(_alone, (count, seed, decimals))
         row(count, decimals, seed, f"{found.gap:.3%}", f"{found.seconds:.1f}", f"{peak:.0f}")
@@ -88,5 +97,5 @@ def equal_blocks():
 
 
 if __name__ == "__main__":
-    # `large` comes first because its processes inherit this one's peak memory.
-    run_parts(large, orlib, highs, hundred, equal_blocks)
+    # The first two come first because their processes inherit this one's peak memory.
+    run_parts(large, thousands, orlib, highs, hundred, equal_blocks)
