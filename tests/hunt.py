@@ -24,6 +24,7 @@ from restoration.solvers.search import Limits
 from restoration.solvers.timed import beam, bounds, encoding, prices
 from restoration.solvers.timed import search as timed
 from restoration.solvers.timed.local import search as local
+from restoration.solvers.timed.timetable import route_maps
 from restoration.solvers.timed.timetable.tree import Tree
 from restoration.timing import supply
 from restoration.timing.clock import Clock, schedule
@@ -162,9 +163,12 @@ def false_bounds(problem, least, slack, nodes=3000):
     search.prove = lambda _: None
     compiled = timed.TimedSearch(search, problem, search.kinds, problem.closed_mw)
     tree = Tree(outcome(compiled.prices.over_time(search.order, sought=True)), 0.003, cutoff, 1e8)
-    for asked in tree.run():
-        if (nodes := nodes - asked) < 0:
-            break
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(route_maps, "FEW_KINDS", len(problem.pieces) % 2 * 12)
+        patch.setattr(route_maps, "GROUP", 2)
+        for asked in tree.run():
+            if (nodes := nodes - asked) < 0:
+                break
     if tree.bound > least + slack:
         yield f"the timetable's bound {tree.bound} is above the optimum {least}"
     bounds = compiled.prices.proved(tree.bounds)

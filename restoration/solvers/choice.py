@@ -14,6 +14,7 @@ from restoration.solvers.lazy_constraints import LazyConstraints
 from restoration.solvers.levels import slots, subsets
 from restoration.solvers.levels.level import Level, levels
 from restoration.solvers.levels.little import little
+from restoration.solvers.penalties import Penalised
 from restoration.solvers.search import Limits, Search, Work, rescaling
 from restoration.timing.problem import Problem
 from restoration.timing.rules import rules_of
@@ -34,7 +35,12 @@ def searches_for(
         return []
     if rule is not None:
         return [LazyConstraints(problem, limits, rule, searches_for(problem, method, limits, None))]
-    if problem.timed or any(piece.load.name in problem.follows for piece in problem.pieces):
+    is_linked = bool(problem.follows) and any(
+        p.load.name in problem.follows for p in problem.pieces
+    )
+    if problem.punctual and not problem.is_delayed and not is_linked:
+        return [Penalised(problem, limits, lambda free: searches_for(free, method, limits, None))]
+    if problem.timed or is_linked:
         return [AllLevels(problem, limits)]
     solver = {"bnb": _branch_and_bound, "little": little, "lp": slots.linear_program}[method]
     searches = list(levels(problem, limits))

@@ -32,6 +32,8 @@ class Clash:
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self._problem, self._limits = problem, replace(limits, gap=ANY_ORDER)
+        self._nodes = math.inf if limits.nodes is None else limits.nodes
+        """What is left for all questions."""
         self._dues = dues_of(problem.pieces)
         self._names: Sequence[str] = ()
         self._is_least = False
@@ -58,7 +60,8 @@ class Clash:
             search, nodes = AllLevels(part := problem.part(indices, dues), self._limits), 0
             for asked in advance([search]):
                 keep_time()
-                if (nodes := nodes + asked) > MOST_NODES:
+                nodes, self._nodes = nodes + asked, self._nodes - asked
+                if nodes > MOST_NODES or self._nodes < 0:
                     break
             if search.cost < math.inf:
                 return schedule(part, search.order)

@@ -29,11 +29,17 @@ Refusal = Callable[[list[int]], Generator[int, None, int | None]]
 
 def are_few(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
     """Whether the levels leave few enough orders, of crews that stay put."""
-    if len(problem.pieces) > MOST_PIECES or problem.has_routes:
+    return not problem.has_routes and are_few_orders(problem, kinds)
+
+
+def are_few_orders(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
+    """Whether the levels and the choice of crews leave few enough."""
+    if len(problem.pieces) > MOST_PIECES:
         return False
     levels = Counter(piece.load.priority for piece in problem.pieces).values()
     alike = math.prod(math.factorial(len(kind)) for kind in kinds)
-    return math.prod(map(math.factorial, levels)) // alike <= MOST_ORDERS
+    choices = math.prod(len(problem.jobs_of(index)) for index in range(len(problem.pieces)))
+    return choices * math.prod(map(math.factorial, levels)) // alike <= MOST_ORDERS
 
 
 class _Orders(NamedTuple):

@@ -46,10 +46,8 @@ class Problem:
         self._least: dict[tuple[str, float], float] = {}
         self.rules, self.situation = rules_of(scenario), situation
         self.punctual = punctual and any(isinstance(rule, Deadlines) for rule in self.rules)
-        self.timed = self.punctual or any(
-            isinstance(rule, Delay | StepRule | Transient) for rule in self.rules
-        )
-        """Whether a closing depends on more than the MW closed before it."""
+        self.is_delayed = any(isinstance(r, Delay | StepRule | Transient) for r in self.rules)
+        """Whether a closing time depends on more than the MW closed before it."""
         self.roster = Roster(scenario, self.now, situation, self.largest)
         others = [rule for rule in self.rules if not isinstance(rule, Crews)]
         crewed = len(others) < len(self.rules)
@@ -58,12 +56,14 @@ class Problem:
         self.follows = follows(scenario.loads) if self.rules else {}
         self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
         if situation:
-            self.timed |= any(piece.ready_min > self.now for piece in self.pieces)
+            self.is_delayed |= any(piece.ready_min > self.now for piece in self.pieces)
         self.has_choice = crewed and any(p.load.crew and p.crew is None for p in self.pieces)
         """Whether it matters which crew takes a piece."""
         self.has_routes = self.has_choice or (crewed and len(self.roster.sites) > 1)
         """Whether crews are chosen, or drive."""
-        self.timed |= self.has_choice
+        self.is_delayed |= self.has_choice
+        self.timed = self.is_delayed or self.punctual
+        """Whether a search must follow the minutes, and not only the MW."""
 
     def cut(self, load: Load, sizes: Sequence[float]) -> list[Piece]:
         """The load's next pieces."""

@@ -1,20 +1,25 @@
 """Plans whose pickups wait for a dispatch, against closed forms and an optimal power flow."""
 
+import random
 import signal
+from itertools import permutations, product
 
 import numpy as np
 import pytest
 
 import restoration
 import scenarios
+import sim
 from restoration import NoPlanError, Situation, Wait
 from restoration.network.limits import Breach
 from restoration.network.secure.clock import Fleet
 from restoration.network.secure.redispatch import Redispatch
 from restoration.network.secure.relaxation import Relaxation
 from restoration.solvers.secure import search
+from restoration.solvers.secure.orders import Player
 from restoration.timing.problem import Problem
 from tests.dispatches import Optimal, congested, secure, two_towns
+from tests.hunt import outcome
 from tests.networks import corridor
 
 
@@ -108,6 +113,28 @@ def test_the_plan_equals_brute_force_over_orders_of_optimal_power_flows(seed):
     best, found = Optimal(data, allowed).brute_force(), restoration.plan(scenario)
     assert found.cost == pytest.approx(best, rel=2e-4)
     assert found.bound <= best * (1 + 1e-6)
+
+
+def test_crews_are_chosen_and_deadlines_kept_while_pickups_wait_for_the_network():
+    for seed in (68, 145, 251):
+        rng, data = random.Random(seed), two_towns(east={"ramp_mw_per_min": 0.5})
+        rates = [rng.randint(1, 20) for _ in range(3)]
+        data["costs"] = {str(b): {"segments": [{"from_min": 0, "b": b}]} for b in rates}
+        data["loads"] = loads = []
+        for k, b in enumerate(rates):
+            load = {"name": f"L{k}", "bus": rng.choice("ABB"), "mw": rng.randint(5, 16)}
+            crew = rng.choice(["A", ["A", "B"]]) if k else ["A", "B"]
+            loads.append(load | {"cost": str(b), "crew": crew, "switch_min": rng.randint(1, 9)})
+        for unit, bus in zip(data["generators"], "AB", strict=True):
+            unit["before_mw"] = sum(load["mw"] for load in loads if load["bus"] == bus)
+        rng.choice(loads)["due_min"] = rng.randint(8, 25)
+        problem = Problem(scenarios.load(data), punctual=True)
+        player = Player(problem, Fleet(problem), None, 100)
+        orders = [j for o in permutations(range(3)) for j in product(*map(problem.jobs_of, o))]
+        least = min(outcome(player.play(order)).cost for order in orders)
+        result = sim.run(problem.scenario)
+        assert result.consistent and result.plan.bound <= least * (1 + 1e-6)
+        assert result.simulated_cost == pytest.approx(least, rel=2e-4)
 
 
 @pytest.mark.parametrize("seed", [4, 5, 6])

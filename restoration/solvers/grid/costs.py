@@ -41,6 +41,8 @@ class GridCosts:
         self.table: Floats = np.rint(table, out=table)
         """The cost of each kind (rows) when it ends at each step (columns). It is capped at twice
         the stake, so that no penalty drowns the other costs."""
+        self.hopeless = 1.5 * stake / self.unit
+        """No order that is as good as the first has a piece that costs this."""
         self.solved = False
         """Whether no order is better by a unit."""
         self.best = level.sequence()

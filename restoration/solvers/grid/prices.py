@@ -20,6 +20,7 @@ def tangent(costs: GridCosts) -> Floats:
     sizes = costs.sizes[best]
     ends, around = sizes.cumsum(), int(sizes.max())
     low, high = np.maximum(ends - around, sizes), np.minimum(ends + around, ends[-1])
+    high = np.where(table[best, high] >= costs.hopeless, ends, high)  # A penalty has no slope.
     slopes = (table[best, high] - table[best, low]) / np.maximum(high - low, 1)
     waiting = slopes[::-1].cumsum()[::-1] - slopes / 2
     per_step = np.interp(np.arange(costs.end) + 0.5, ends - sizes / 2, waiting)
@@ -36,7 +37,8 @@ def smoothed(costs: GridCosts) -> Generator[int, None, Floats]:
     level = costs.level
     rules, start = encode(level.problem, level.kinds, level.base_mw)
     resources = Resources(level.problem, level.pieces, rules, start, KNOTS)
-    at_stake = float(costs.table.max(axis=1) @ costs.counts / (3 * costs.counts.sum()))
+    dearest = np.array([row.max(initial=0, where=row < costs.hopeless) for row in costs.table])
+    at_stake = float(dearest @ costs.counts / (3 * costs.counts.sum()))
     pricing = Pricing(resources, costs.unit * at_stake or 1.0)
     for softness in SOFTNESSES:
         yield STEPS

@@ -8,13 +8,13 @@ the network once its order is the most promising.
 import heapq
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import count
 
 from restoration.network.secure.clock import SecureClock
 from restoration.network.secure.relaxation import Relaxation
-from restoration.solvers.enumeration import are_few
+from restoration.solvers.enumeration import are_few_orders
 from restoration.solvers.fixed import eligible
 from restoration.solvers.search import Search, Work
 from restoration.solvers.secure.bounds import LeastLosses, back_mw
@@ -27,14 +27,14 @@ MOST_STATES = 4096
 MOST_PIECES = 60
 
 _Node = tuple[float, int, tuple[tuple[int, float], ...], float, bool]
-"""A bound, a ticket, pieces with their minutes, the cost without the last, and whether that one has
+"""A bound, a ticket, jobs with their minutes, the cost without the last, and whether that one has
 been held against the relaxation."""
 
 
 def are_few_states(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
     """Whether few enough sets of pieces can be back, in few enough orders where those matter."""
     if problem.timed or len(problem.pieces) > MOST_PIECES:
-        return are_few(problem, kinds)
+        return are_few_orders(problem, kinds)
     states = Counter[int]()
     for kind in kinds:
         level = problem.pieces[kind[0]].load.priority
@@ -55,21 +55,27 @@ class FewPieces:
         self._release = cache(self._first_minute)
         self._next = cache(lambda back: eligible(player.problem, sorted(self._all - back)))
 
+    def _jobs(self, back: frozenset[int]) -> list[int]:
+        return [job for index in self._next(back) for job in self._problem.jobs_of(index)]
+
+    def _back(self, jobs: Iterable[int]) -> frozenset[int]:
+        return frozenset(map(self._problem.index_of, jobs))
+
     def best_plan(self, offer: Callable[[Played], None]) -> Work:
         """Offer the cheapest order, by the dispatches that are found."""
-        player, pieces, ticket = self._player, self._problem.pieces, count()
+        player, piece, ticket = self._player, self._problem.piece, count()
         waiting: list[tuple[float, int, Played, int | None]] = [(-math.inf, 0, Played(), None)]
         seen: dict[object, float] = {}
         while waiting and waiting[0][0] < self._search.cutoff:
             yield 1
-            _, _, played, index = heapq.heappop(waiting)
-            clock, back = player.clock_after(played), frozenset(played.order)
-            if index is None:
-                for index in self._next(back):
-                    bound = played.cost + self._with(back, index, clock.soonest(pieces[index]))
-                    heapq.heappush(waiting, (bound, -next(ticket), played, index))
+            _, _, played, job = heapq.heappop(waiting)
+            clock, back = player.clock_after(played), self._back(played.order)
+            if job is None:
+                for job in self._jobs(back):
+                    bound = played.cost + self._with(back, job, clock.soonest(piece(job)))
+                    heapq.heappush(waiting, (bound, -next(ticket), played, job))
                 continue
-            played, back = player.extended(played, clock, index), back | {index}
+            played, back = player.extended(played, clock, job), back | self._back([job])
             if played.obstacle:
                 offer(played)
             elif back == self._all or (minute := played.steps[-1].minute) is None:
@@ -79,7 +85,7 @@ class FewPieces:
                 heapq.heappush(waiting, (bound, -next(ticket), played, None))
 
     def _completed(self, played: Played, clock: SecureClock) -> Playing:
-        while (back := frozenset(played.order)) != self._all:
+        while (back := self._back(played.order)) != self._all and not played.obstacle:
             yield 0
             played = self._player.extended(played, clock, self._next(back)[0])
         return played
@@ -95,34 +101,34 @@ class FewPieces:
             search.prove(waiting[0][0])
             yield 1
             bound, _, closings, cost, is_timed = heapq.heappop(waiting)
-            back, clock = frozenset(index for index, _ in closings), Clock(problem)
+            back, clock = self._back(job for job, _ in closings), Clock(problem)
             if not is_timed:
-                (index, since), mw = closings[-1], back_mw(problem, back)
+                (job, since), mw = closings[-1], back_mw(problem, back)
                 minute = relaxation.first_minute(mw, since)
                 fresh = (back, round(minute, 4)) not in refined
                 if minute <= since + 1e-9 and fresh:
                     minute = relaxation.first_minute(mw, minute, refine=True)
                     refined.add((back, round(minute, 4)))
-                closings = (*closings[:-1], (index, minute))
-                bound = max(bound, cost + self._with(back - {index}, index, minute))
+                closings = (*closings[:-1], (job, minute))
+                bound = max(bound, cost + self._with(back - self._back([job]), job, minute))
                 heapq.heappush(
                     waiting, (bound, -next(ticket), closings, cost, minute <= since + 1e-9)
                 )
                 continue
             if closings:
-                index, minute = closings[-1]
+                job, minute = closings[-1]
                 if back == self._all or minute > problem.horizon:
                     search.prove(bound)
                     return
-                cost += self._losses.of(index, minute)
+                cost += self._losses.of(problem.index_of(job), minute)
                 if not self._is_new(seen, back, minute, cost):
                     continue
-            for index, minute in closings:
-                clock.record(problem.pieces[index], minute)
-            for index in self._next(back):
-                minute = clock.soonest(problem.pieces[index])
-                child = max(bound, cost + self._with(back, index, minute))
-                closed = (*closings, (index, minute))
+            for job, minute in closings:
+                clock.record(problem.piece(job), minute)
+            for job in self._jobs(back):
+                minute = clock.soonest(problem.piece(job))
+                child = max(bound, cost + self._with(back, job, minute))
+                closed = (*closings, (job, minute))
                 heapq.heappush(waiting, (child, -next(ticket), closed, cost, minute == math.inf))
         search.prove(waiting[0][0] if waiting else math.inf)
 
@@ -137,8 +143,9 @@ class FewPieces:
         seen[key] = cost
         return True
 
-    def _with(self, back: frozenset[int], index: int, minute: float) -> float:
+    def _with(self, back: frozenset[int], job: int, minute: float) -> float:
         """The least that a piece and all after it cost, if it closes no sooner than `minute`."""
+        index = self._problem.index_of(job)
         minute = max(minute, self._release(back | {index}))
         return self._losses.of(index, minute) + self._rest(back | {index}, minute)
 

@@ -17,7 +17,7 @@ from restoration.network.secure.clock import Fleet
 from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
 from restoration.plans import Rule, Wait
 from restoration.solvers.all_levels import kinds_of
-from restoration.solvers.fixed import eligible, fixed_order
+from restoration.solvers.fixed import by_deadline, eligible, fixed_order
 from restoration.solvers.ranked import ranked_steps
 from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
@@ -217,6 +217,8 @@ class SecureSearch(Search):
         if self._has_listed:
             return
         problem, fixed, self._has_listed = self._problem, fixed_order(self._problem), True
+        if problem.punctual and not self.order:
+            self._keep((yield from self._player.play(fixed_order(problem, by_deadline(problem)))))
         plain = [step for step, _ in ranked_steps(problem, lambda: False)]
         if total_cost(schedule(problem, fixed)) - self._gained < self.cost:
             self._keep((yield from self._player.play(fixed)))
@@ -247,6 +249,8 @@ class SecureSearch(Search):
         if not self.best.obstacle:
             return f"{verdict}: {count} had a dispatch by then, and none had been refused one"
         remedy = "set horizon_min to plan for the load that can come back"
+        if self._problem.punctual:
+            remedy = "relax the deadlines, or " + remedy
         if self.bound < math.inf and stopped_by not in ("done", self.last_limit):
             remedy = "another order may pass, so let the search run for longer"
         return f"{verdict}: the longest start has {count}; {self.best.obstacle}; {remedy}"

@@ -31,7 +31,7 @@ and takes longer to compile than all the rest."""
 MODEST_GAP = 0.01
 """With a wider gap than this by `REFINING_WIDTH`, or four times that before, it is needed."""
 PRICES_FIRST = 2500
-"""With more pieces, even a quick local search would keep the first real bound waiting."""
+"""With more pieces, or many crews, even a quick local search would hold up the first bound."""
 LONG_LIST = 1000
 """With so many kinds, a timetable bounds better than prices on MW, even without rules."""
 HEAVY_SIZE = 1500
@@ -62,7 +62,7 @@ class TimedSearch:
         self.prices = Prices(search, problem, self._pieces, self.rules, self.start)
         sets = math.prod(len(kind) + 1 for kind in kinds)
         self._small = sets * (16 if problem.has_routes else 1) <= SMALL_SETS
-        if self._count + len(self.rules.knots) >= HEAVY_SIZE:
+        if self._count + len(self.rules.crews.jobs) // 20 + len(self.rules.knots) >= HEAVY_SIZE:
             expect_heavy_kernels()
         self.widest = int(0.6 * self._memory / beam.bytes_per_place(self.rules, self.start))
         """0 if even the least that the search needs is beyond the memory budget."""
@@ -105,7 +105,7 @@ class TimedSearch:
         search, prices = self._search, self.prices
         scale = prices.scale(search.order)
         local = LocalSearch(self.rules, self.start, prices.earliest, scale, self._offer)
-        if begin and self._count <= PRICES_FIRST:
+        if begin and self._count * max(1, self.rules.crews.number / 60) <= PRICES_FIRST:
             yield from local.begin(self.sequences.of(search.order))
         return local
 

@@ -1,5 +1,6 @@
 """Crews: an operation takes `switch_min`, and a crew does one at a time and drives between them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -46,6 +47,8 @@ class Roster:
         for crew in situation.crews:
             if crew.name not in self._scenario.crew_named:
                 raise PlanningError(f"the situation places {crew.name!r}, which is no crew")
+            if not math.isfinite(crew.ready_min):
+                raise PlanningError("the minutes of a situation must be finite numbers")
             self.site[crew.name], self._free[crew.name] = crew.site, max(self._now, crew.ready_min)
         for name in situation.ready:
             if named[name].crews:
@@ -57,7 +60,10 @@ class Roster:
 
     def anew(self, load: Load, crew: str) -> float:
         """When the breaker is ready if the crew begins with it, from where it stands."""
-        travel = self._scenario.travel_min(self.site.get(crew), load.site)
+        try:
+            travel = self._scenario.travel_min(origin := self.site.get(crew), load.site)
+        except KeyError:
+            raise PlanningError(_lacking(crew, origin, load.site)) from None
         return self.free_min(crew) + travel + load.switch_min
 
     def first_ready(self, load: Load, mw: float, crew: str | None) -> float:
@@ -142,6 +148,13 @@ class Roster:
         return float(self.quickest[self.sites[origin], self.sites[end]])
 
 
+def _lacking(crew: str, origin: str | None, end: str | None) -> str:
+    return (
+        f"the travel table has no trip between {origin!r} and {end!r}, which {crew!r} may have to "
+        "make; add its minutes"
+    )
+
+
 def _crew_of(load: Load, named: str | None, remedy: str) -> str:
     if named is None and len(load.crews) > 1:
         raise PlanningError(f"the situation does not say which crew has {load.name!r}; {remedy}")
@@ -174,11 +187,7 @@ class Crews(Delay):
 
     def contradictions(self) -> Iterator[Obstacle]:
         for crew, origin, end in islice(self._missing_trips(), MOST_MISSING_TRIPS):
-            yield (
-                ("travel",),
-                f"the travel table has no trip between {origin!r} and {end!r}, which {crew!r} may "
-                "have to make; add its minutes",
-            )
+            yield ("travel",), _lacking(crew, origin, end)
 
     def _missing_trips(self) -> Iterator[tuple[str, str, str]]:
         if not self.scenario.sets("site"):

@@ -5,7 +5,7 @@ fresh starts that it takes to settle big choices, such as whether two crews shou
 for a load whose backup is running out. Its result is only a start for the exact searches.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,9 @@ def estimate(payments: Payments, tolerance: float) -> Estimates:
     """A piece waits as long as that saves it more than `tolerance` at the prices."""
     grid, windows, full, pays, _, unit, _ = payments
     points = np.arange(grid.points)
-    goes = full <= np.minimum.accumulate(full[:, ::-1], axis=1)[:, ::-1] + tolerance
+    goes = np.zeros(full.shape, bool)
+    for table in (full, pays):
+        goes |= table <= np.minimum.accumulate(table[:, ::-1], axis=1)[:, ::-1] + tolerance
     goes &= points >= windows[:, :1]
     point = np.minimum.accumulate(np.where(goes, points, points[-1])[:, ::-1], axis=1)[:, ::-1]
     back = grid.points // 10
@@ -48,19 +50,37 @@ def estimate(payments: Payments, tolerance: float) -> Estimates:
 
 
 @leaf
+def _ready(rules: Rules, kind: Any, job: int, crews: Floats) -> float:
+    crew = crew_of(rules, job)
+    if crew < 0 or crews[0, crew] < 0:
+        return float(rules.crews.jobs[job].ready)
+    return float(crews[0, crew] + rules.crews.travel[int(crews[1, crew]), kind.site] + kind.switch)
+
+
+@leaf
 def _play(
-    rules: Rules, estimates: Estimates, ranking: Ints, crews: Floats, minutes: Floats
+    rules: Rules,
+    estimates: Estimates,
+    ranking: Ints,
+    crews: Floats,
+    minutes: Floats,
+    free_crews: bool,
 ) -> float:
     """The priced cost of a ranking. Leaves each kind's last closing in `minutes`."""
-    free, sites, team = crews[0], crews[1], rules.crews
-    for crew in range(team.number):
-        free[crew], sites[crew] = -1.0, team.first_sites[crew]
+    free, sites = crews[0], crews[1]
+    for crew in range(rules.crews.number):
+        free[crew], sites[crew] = -1.0, rules.crews.first_sites[crew]
     total, last, level, floor, latest = 0.0, estimates.closes.shape[1] - 1.0, 0, 0.0, 0.0
-    for job in ranking:
-        k, crew, ready = kind_of(rules, job), crew_of(rules, job), team.jobs[job].ready
+    for place in range(len(ranking)):
+        job, ready = ranking[place], np.inf
+        k = kind_of(rules, job)
         kind = rules.kinds[k]
-        if crew >= 0 and free[crew] >= 0:
-            ready = free[crew] + team.travel[int(sites[crew]), kind.site] + kind.switch
+        for other in range(
+            kind.first_job if free_crews else job, kind.end_job if free_crews else job + 1
+        ):
+            own = _ready(rules, kind, other, crews)
+            job, ready = other if own < ready else job, min(own, ready)
+        ranking[place], crew = job, crew_of(rules, job)
         if kind.level > level:
             level, floor = kind.level, latest + rules.spacing
         for at in range(kind.first_after, kind.end_after):
@@ -100,25 +120,34 @@ def anneal(
     least: float,
     draws: Floats,
     heats: Floats,
+    free_crews: bool,
 ) -> float:
-    """Change `ranking` by one move for each heat. Returns the priced cost of `best`."""
+    """Change `ranking` by one move for each heat. Returns the priced cost of `best`.
+
+    With `free_crews` each piece takes whichever is soonest, which keeps like crews equally busy.
+    """
     trial, scratch = ranking.copy(), ranking.copy()
     crews, minutes = np.empty((2, rules.crews.number)), np.zeros(len(rules.kinds))
-    cost, sorts = _play(rules, estimates, ranking, crews, minutes), len(minutes) == len(ranking)
+    cost, sorts = (
+        _play(rules, estimates, ranking, crews, minutes, free_crews),
+        len(minutes) == len(ranking),
+    )
     for turn in range(len(heats)):
         low, high = propose(rules, ranking, draws[turn], 1.0, trial, scratch)
         if low > high:
             continue
-        tried = _play(rules, estimates, trial, crews, minutes)
-        source, target = ranking, trial
+        tried = _play(rules, estimates, trial, crews, minutes, free_crews)
+        source, target, high = ranking, trial, len(ranking) - 1 if free_crews else high
         if tried <= cost - heats[turn] * np.log(1 - draws[turn, 3]):
             source, target, cost, low, high = trial, ranking, tried, 0, len(ranking) - 1
-            if sorts:
+            if sorts and not free_crews:
                 _sort(rules, trial, minutes)
             if cost < least:
                 least = cost
                 for at in range(len(best)):
                     best[at] = trial[at]
+                if sorts:
+                    _sort(rules, best, minutes)
         for at in range(low, high + 1):
             target[at] = source[at]
     return least

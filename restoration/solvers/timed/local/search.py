@@ -13,16 +13,20 @@ from restoration.solvers.timed.rules import Rules
 from restoration.solvers.timed.timetable.relaxation import Payments
 from restoration.solvers.timed.timetable.windows import links_in_order
 
-# Heats are (first, last), as shares of what a typical piece has at stake.
+Heats = tuple[float, float]
+"""The first and the last, as shares of what a typical piece has at stake."""
+
 LISTING, ROUGH, RANKING = (2.0, 0.02), (0.3, 0.01), (0.05, 0.005)
 HOT, POLISHING, COLD = (0.1, 0.002), (0.01, 0.0003), (1e-12, 1e-12)
 WAITING_PAYS = 0.1
-CHOOSING = (1.0, 0.01), (0.2, 0.002), (0.04, 0.0003)
+CHOOSING = (0.6, 0.01), (0.15, 0.003), (0.04, 0.001)
+FREE_SHARE = 0.8
+"""Of the runs on the lists of crews that do not drive, those in which the soonest is taken."""
 STIRRING = 7e-6
 """The first heat, for each move that a piece gets."""
 UNTRIED, WANING = 1e6, 0.6
 """The promise of a way to search at first, and beside the least once it has saved nothing."""
-DISPATCHES = 30
+DISPATCHES, BEGINNINGS = 30, 6
 MOVES_PER_PIECE = 330
 STRETCH = 200_000
 """Moves times pieces between two yields."""
@@ -44,11 +48,15 @@ class LocalSearch:
         self._rules, self._start, self._earliest = rules, start, earliest
         self.scale, self._offer, self._least = scale, offer, math.inf
         self._chooses = len(rules.crews.jobs) > len(rules.kinds)
+        self._are_alike = self._chooses and not rules.crews.sites
+        is_powered = rules.knots[0, 3] == math.inf and not rules.spacing
+        self._lists_are_exact = is_powered and rules.crews.number and not rules.deadlines
         ways = {
             self._dispatched: rules.leaves_gaps,
             self._listed: rules.leaves_gaps and rules.crews.number,
+            self._begun: self._are_alike,
             self._stirred: True,
-            self._ranked: rules.leaves_gaps,
+            self._ranked: rules.leaves_gaps and not self._lists_are_exact,
         }
         self._promise = {way: UNTRIED for way, applies in ways.items() if applies}
         """What each way of searching has lately saved, for its effort."""
@@ -101,47 +109,72 @@ class LocalSearch:
 
     def _listed(self, sequence: Ints, size: float) -> Work:
         """The best of several runs. Where crews are chosen they are longer, and begin cooler."""
-        assert self._payments is not None
-        estimates = crew_lists.estimate(self._payments, WAITING_PAYS * self.scale)
         moves = 8000 * size
         length = int(max(MOVES_PER_PIECE * min(self._count, 300), moves / 3 * self._chooses))
-        now, best, least = sequence.copy(), sequence.copy(), math.inf
-        for _ in range(max(1, int(moves / length))):
-            span = CHOOSING[self._random.integers(len(CHOOSING))] if self._chooses else LISTING
-            heats = self.scale * np.geomspace(*span, length)
-            for part in np.array_split(heats, 1 + length * self._count // (5 * STRETCH)):
+        runs = max(1, int(moves / length))
+        heats = [CHOOSING[n] for n in self._random.integers(len(CHOOSING), size=runs)]
+        starts = [(sequence, span if self._chooses else LISTING) for span in heats]
+        yield from self._on_lists(starts, length, size)
+
+    def _begun(self, sequence: Ints, size: float) -> Work:
+        """For crews that do not drive: short runs from the order in which pieces would begin."""
+        starts, switch = [], self._rules.kinds["switch"]
+        for heat in np.geomspace(0.03, 0.001, BEGINNINGS):
+            minutes = self._minutes(self._random.uniform(0.2, 0.8))
+            minutes[: len(switch)] -= switch
+            starts.append((self._ranked_by(sequence, minutes), (heat, heat / 10)))
+        yield from self._on_lists(starts, int(8000 * size / BEGINNINGS) + 1, size)
+
+    def _on_lists(self, starts: list[tuple[Ints, Heats]], moves: int, size: float) -> Work:
+        assert self._payments is not None
+        estimates = crew_lists.estimate(self._payments, WAITING_PAYS * self.scale)
+        best, least = starts[0][0].copy(), math.inf
+        for start, span in starts:
+            now, free = start.copy(), self._are_alike and self._random.random() < FREE_SHARE
+            heats = self.scale * np.geomspace(*span, moves)
+            for part in np.array_split(heats, 1 + moves * self._count // (5 * STRETCH)):
                 yield math.ceil(len(part) * self._weight / 2.5)
-                draws = self._random.random((len(part), 4))
-                least = crew_lists.anneal(self._rules, estimates, now, best, least, draws, part)
-        best = yield from self._rank(best, int(200 * size), RANKING)
-        yield from self._polished(best, size)
+                given = now, best, least, self._random.random((len(part), 4)), part, free
+                least = crew_lists.anneal(self._rules, estimates, *given)
+        self._keep(best, float(annealing.play(self._rules, self._start, best)[:, COST].sum()))
+        if not self._lists_are_exact:
+            best = yield from self._rank(best, int(200 * size), RANKING)
+            yield from self._polished(best, size)
 
     def _dispatched(self, sequence: Ints, size: float) -> Work:
         """The best of several, each with its own idea of what is soon and what is urgent."""
         assert self._payments is not None
         rules, grid, walks = self._rules, self._payments.grid, self._payments.walks
-        closed, best, least = self._payments.closings.cumsum(axis=1), sequence, math.inf
         lead = rules.kinds["switch"] / 2 * (rules.crews.jobs["crew"][rules.kinds["first_job"]] >= 0)
-        usual = (grid.minutes[-1] - grid.begin) / self._count
+        usual, best, least = (grid.minutes[-1] - grid.begin) / self._count, sequence, math.inf
         for turn in range(max(1, min(DISPATCHES, 20_000 // self._count))):
             yield 3 + self._count * min(self._count, dispatching.LOOK_AHEAD) // 1500
             share, haste, wait = self._random.random(3)
-            minutes = grid.minutes[(closed >= (0.2 + 0.6 * share) * closed[:, -1:]).argmax(axis=1)]
-            ranking, order = sequence, sequence.copy()
+            minutes, ranking, order = self._minutes(0.2 + 0.6 * share), sequence, sequence.copy()
             if walks and self._chooses:
-                ranking = dispatching.along(
-                    rules, sequence, walks[turn % len(walks)], grid, minutes
-                )
-            for first, second, _ in self._links:
-                minutes[second] = max(minutes[second], minutes[first])
-            ranking = ranking[minutes[rules.crews.jobs["kind"][ranking]].argsort(kind="stable")]
+                ranking = dispatching.along(rules, ranking, walks[turn % len(walks)], grid, minutes)
+            ranking = self._ranked_by(ranking, minutes)
             urgency, patience = minutes[: len(lead)] - haste * lead, 4 * usual * wait**3
             given = ranking, urgency, max(0.99 * rules.spacing, patience), order
             if (cost := dispatching.dispatch(rules, self._start, *given)) < least:
                 best, least = order, cost
         yield from self._polished(best, size * (2 if self._chooses else 1))
 
-    def reorder(self, sequence: Ints, moves: int, heats: tuple[float, float] = COLD) -> Work:
+    def _minutes(self, share: float) -> Floats:
+        """By when the relaxed timetable has closed this share of each kind."""
+        assert self._payments is not None
+        closed = self._payments.closings.cumsum(axis=1)
+        minutes: Floats = self._payments.grid.minutes[(closed >= share * closed[:, -1:]).argmax(1)]
+        return minutes
+
+    def _ranked_by(self, sequence: Ints, minutes: Floats) -> Ints:
+        """In the order of the minutes, which are first put off as levels and precedence need."""
+        for first, second, _ in self._links:
+            minutes[second] = max(minutes[second], minutes[first])
+        places: Ints = minutes[self._rules.crews.jobs["kind"][sequence]].argsort(kind="stable")
+        return sequence[places]
+
+    def reorder(self, sequence: Ints, moves: int, heats: Heats = COLD) -> Work:
         """Anneal the order itself."""
         states = annealing.play(self._rules, self._start, sequence)
         sequence, best, cost = sequence.copy(), sequence.copy(), float(states[:, COST].sum())
@@ -150,9 +183,7 @@ class LocalSearch:
             cost = annealing.anneal(self._rules, sequence, states, best, cost, draws, heat)
             self._keep(best, cost)
 
-    def _rank(
-        self, sequence: Ints, moves: int, heats: tuple[float, float]
-    ) -> Generator[int, None, Ints]:
+    def _rank(self, sequence: Ints, moves: int, heats: Heats) -> Generator[int, None, Ints]:
         now, trial = (gap_filling.unplayed(sequence, self._start) for _ in range(2))
         best, cost = sequence.copy(), math.inf
         for draws, heat in self._stretches(moves, heats, 5):
@@ -167,9 +198,7 @@ class LocalSearch:
         self._least = min(self._least, cost)
         self._offer(sequence, cost)
 
-    def _stretches(
-        self, moves: int, heats: tuple[float, float], weight: int
-    ) -> Iterator[tuple[Floats, float]]:
+    def _stretches(self, moves: int, heats: Heats, weight: int) -> Iterator[tuple[Floats, float]]:
         """Random numbers for a few moves at a time, with a heat that falls."""
         stretch = max(MOVES_PER_NODE, min(STRETCH // (weight * self._count), moves // 30))
         for heat in np.geomspace(*heats, math.ceil(moves / stretch)):

@@ -83,7 +83,7 @@ def route_map(
         for number, group in enumerate(groups)
     }
     states: dict[object, list[Arc]] = {}
-    waiting, arcs = list(dict.fromkeys(fresh)), 0
+    waiting, arcs = list(dict.fromkeys(fresh)), len(work.starts) * (len(columns) + 1)
     seen = set(waiting)
     while waiting:
         site, memory = state = waiting.pop()

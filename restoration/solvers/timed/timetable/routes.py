@@ -12,6 +12,7 @@ from restoration.solvers.timed.timetable import paths
 from restoration.solvers.timed.timetable.grid import ON_A_POINT, Grid
 from restoration.solvers.timed.timetable.paths import BARRED, Graph
 from restoration.solvers.timed.timetable.route_maps import Round, rounds_of, route_map
+from restoration.watch import keep_time
 
 WALKS = 12
 LONGEST_MEMORY = 10
@@ -72,6 +73,7 @@ class _Router:
                 length = paths.walk(
                     *self._given(), softness, self.values, start, draws, route, self.weights
                 )
+                keep_time()
                 points, columns = np.divmod(route[:length], self.graph.columns)
                 yield Walk(crew, self.kinds[columns].tolist(), points.tolist())
 

@@ -90,5 +90,5 @@ class Windows:
         for a, b, lag in self._links:
             first[b] = max(first[b], min(first[a] + lag, self._end))
         for a, b, lag in reversed(self._links):
-            last[a] = min(last[a], last[b] - lag) if last[b] < self._end else last[a]
+            last[a] = min(last[a], max(last[b] - lag, -1)) if last[b] < self._end else last[a]
         return np.array([first, last]).T.copy()
