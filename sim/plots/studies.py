@@ -1,6 +1,5 @@
 """What a study found: the spread of the loss, its tail, its precision, and its causes."""
 
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -90,6 +89,16 @@ def convergence(result: "StudyResult", ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _by_chance(samples: int, inputs: int) -> float:
+    """The strongest rank correlation of so many idle inputs is below this 19 times in 20."""
+    from scipy.special import stdtrit
+
+    if samples < 8:  # Even a perfect match may be chance.
+        return 1.0
+    reach = float(stdtrit(samples - 2, 1 - 0.025 / inputs))
+    return reach / float(np.sqrt(samples - 2 + reach**2))
+
+
 def drivers(result: "StudyResult", ax: Axes | None = None) -> Axes:
     """The inputs that the first method's cost follows most closely."""
     strongest = list(result.drivers.items())[:MOST_DRIVERS]
@@ -100,9 +109,7 @@ def drivers(result: "StudyResult", ax: Axes | None = None) -> Axes:
     ax.bar_label(bars, fmt="%+.2f", padding=3, fontsize=9)
     ax.set_yticks(range(len(strongest)), [style.plain(name, 44) for name, _ in strongest], size=9)
     if strongest:
-        # The strongest of many idle inputs stays within this band 19 times in 20.
-        reach = NormalDist().inv_cdf(1 - 0.025 / len(result.drivers))
-        noise = min(1.0, reach / np.sqrt(len(result.values(method)) - 1))
+        noise = _by_chance(len(result.values(method)), len(result.drivers))
         ax.axvspan(-noise, noise, color="#E6E6E6", zorder=0, label="could be chance")
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     else:

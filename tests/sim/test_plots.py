@@ -99,3 +99,12 @@ def test_a_studys_tables_go_into_pandas_and_add_up(study):
     assert dict(loads.groupby("method")["cost"].sum()) == pytest.approx(means)
     assert {name: samples[f"{name}.cost"].mean() for name in means} == pytest.approx(means)
     assert differences["mean"].tolist() == pytest.approx([means["bnb"] - means["fixed"]])
+
+
+def test_a_driver_that_explains_the_cost_stands_out_of_chance_in_a_small_study():
+    loads = [(f"l{k}", 1, 1 + 1e6 * (k == 0), {"switch_min": 5}) for k in range(20)]
+    drawn = {"target": "loads.*.switch_min", "distribution": "uniform", "low": 2, "high": 9}
+    study = {"scenario": linear(loads), "methods": ["fixed"], "vary": [drawn]}
+    ax = plots.drivers(sim.study(study, samples=10, workers=1))
+    band = next(patch for patch in ax.patches if patch.get_label() == "could be chance")
+    assert 0.8 < band.get_width() / 2 < 0.9 < ax.patches[0].get_width()
