@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import scenarios
 import sim
 from restoration import Crew
+from sim.report.wording.studies import cautions
 from sim.studies.methods import playing
 from tests.cases import linear, random_case, random_rules
 from tests.sim.driving import BOTH, on_the_road, two_vans
@@ -114,3 +115,13 @@ def test_a_hidden_delay_makes_a_plan_late_and_the_replay_says_so():
     assert result.methods["bnb"].late == {"hospital": 1, "shop": 1}
     assert result.methods["replan"].late == {"hospital": 1, "shop": 0}
     assert "hospital is due by minute 12.00" in sim.replay(study, 0).results["bnb"].verdict
+
+
+@pytest.mark.parametrize("due_min", [12, 60])
+def test_a_study_says_when_a_method_is_dearer_for_keeping_deadlines(due_min):
+    data = linear([("mill", 10, 9), ("hospital", 10, 1, {"due_min": due_min})])
+    study = {"scenario": data, "methods": ["bnb", "fixed", "hindsight"]}
+    said = "\n".join(cautions(sim.study(study, samples=2, workers=1)))
+    for method in ("bnb", "hindsight"):
+        dearer = f"{method}: it costs more than fixed priority, but misses fewer deadlines"
+        assert (dearer in said) == (due_min == 12)

@@ -124,6 +124,7 @@ def cautions(result: "StudyResult") -> Iterator[str]:
             yield "samples.csv gives the cause of every other failure."
     if len(result.failures) < result.samples:
         yield from _doubts(result)
+        yield from _cheaper_by_lateness(result)
     for row in result.out_of_range[:10]:
         yield (
             f"{row['input']} fell outside its range in {counted(row['samples'], 'sample')}, and "
@@ -145,6 +146,26 @@ def cautions(result: "StudyResult") -> Iterator[str]:
         if summary.unrestored:
             samples = counted(summary.unrestored, "sample")
             yield f"{name}: load was still off at the horizon in {samples}."
+
+
+def _cheaper_by_lateness(result: "StudyResult") -> Iterator[str]:
+    """Why a method that should cost the least does not, where deadlines may be the cause."""
+    for name in dict.fromkeys([leading(result), "hindsight"]):
+        if name in BASELINES or (own := result.methods.get(name)) is None:
+            continue
+        rivals = result.methods if name == "hindsight" else BASELINES
+        cheaper = [
+            the(LABELS[rival]) if rival in BASELINES else LABELS[rival]
+            for rival, other in result.methods.items()
+            if rival in rivals
+            and (other.mean or 0) < (own.mean or 0) * (1 - 1e-9)
+            and sum(other.late.values()) > sum(own.late.values()) + 1e-9
+        ]
+        if cheaper:
+            yield (
+                f"{name}: it costs more than {listing(cheaper)}, but misses fewer deadlines. A "
+                "missed deadline adds nothing to the cost."
+            )
 
 
 def _doubts(result: "StudyResult") -> Iterator[str]:
