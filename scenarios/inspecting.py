@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import assembly
-from scenarios.checks.crews import WITHOUT_WORK
+from scenarios.checks.crews import WITHOUT_TRAVEL, WITHOUT_WORK
 from scenarios.errors import InputError
 from scenarios.loading import File, Source, read
 from scenarios.reading import Rank, Reading, notify, recording
@@ -139,6 +139,7 @@ def _read_alone(file: str, kind: str, hints: Hints, reading: Reading) -> None:
                 cause = f"{fault.cause.partition(';')[0]} unless the scenario defines it"
                 notify(file, cause, rank=Rank.CHECK)
     if kind in ("crews", "travel"):
-        reading.notes = [note for note in reading.notes if not note.cause.startswith(WITHOUT_WORK)]
+        of_others = WITHOUT_WORK, WITHOUT_TRAVEL
+        reading.notes = [note for note in reading.notes if not note.cause.startswith(of_others)]
     for total in ("feeders", "mw") if kind != "loads" else ():
         reading.totals.pop(total, None)

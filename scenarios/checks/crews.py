@@ -11,6 +11,7 @@ from scenarios.schema.findings import Finding, Path, shown
 
 WITHOUT_WORK = "no load has"
 """How a note on crews or trips begins that no load needs."""
+WITHOUT_TRAVEL = "crews have sites, but there is no travel table"
 Places = dict[str, Path]
 """Names, each with the first place that has it."""
 
@@ -44,6 +45,9 @@ def site_doubts(scenario: Scenario) -> Iterator[Finding]:
     )
     if known and not visited:
         yield ("travel",), f"{WITHOUT_WORK} both a crew and a site, so no trip is made"
+    if bases and not known and not visited:
+        cause = f"{WITHOUT_TRAVEL}, so they take no time to drive"
+        yield next(iter(bases.values())), f"{cause}; give --travel, or a sheet or a key 'travel'"
     used = bases | visited
     for site in [site for site in used if known and visited and site not in known][:MOST_SHOWN]:
         hint = suggestion(site, [other for other in known if other not in used])

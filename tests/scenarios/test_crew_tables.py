@@ -62,6 +62,7 @@ def is_noted(notes, noted):
         (["Ann; O/H lines"], ("Ann", "O/H lines"), ""),
         (["Ann/Bob", "Bob"], ("Ann", "Bob"), ""),
         (["any", "Ann", "Bob; Ann"], ("Ann", "Bob"), "any of the 2 crews"),
+        (["Any.", "Ann", "Bob"], ("Ann", "Bob"), "any of the 2 crews"),
         (["any"], "any", "counts as one crew"),
         (['"Smith, J."', "Bob"], "Smith, J.", "counts as one crew"),
         (["Ann & Bob", "Bob"], "Ann & Bob", "counts as one crew"),
@@ -111,6 +112,12 @@ def test_without_a_travel_table_a_column_of_sites_only_tells_names_apart():
     scenario, notes = loaded(BASE, loads=written(text))
     assert [(it.name, it.site) for it in scenario.loads] == [("Ash 1", None), ("Birch 1", None)]
     assert "column A ('Site'): there is no travel table, so the sites are left out" in notes
+
+
+def test_vans_with_depots_and_no_travel_table_get_a_warning():
+    vans = written("Van,Based at|x,Yard", "vans.csv")
+    _, notes = loads("Substation,Crew", ["Ash,x", "Birch,x"], crews=vans)
+    assert "column B ('Based at'): crews have sites, but there is no travel table" in notes
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import re
 
-from scenarios.names import folded
+from scenarios.names import gist
 from scenarios.tables.vocabulary import marks
 
 SURE = re.compile(r"\s*[;|\n]\s*")
@@ -15,7 +15,7 @@ _NUMBERED = re.compile(r"(.*[^\W\d_].*?)(?:(?<=\D)\d+|(?<= )[A-Z])")
 
 def is_any(text: str) -> bool:
     """Whether a cell leaves the choice among all crews."""
-    return folded(text) in marks("any_crew")
+    return gist(text) in marks("any_crew")
 
 
 def is_plain(name: str) -> bool:
