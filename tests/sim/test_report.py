@@ -128,6 +128,26 @@ def test_the_report_of_a_network(browser, cli):
         assert plots_of(page)[-1] == "network"
 
 
+def test_in_print_only_a_very_long_word_is_broken(browser, cli):
+    sector = "lbnl2015:medium_large_ci"
+    loads = [
+        {"name": name, "mw": mw, "cost": sector, "crew": "van", "switch_min": 9}
+        for name, mw in (("a", 1), ("b", 5), ("c" * 150, 2))
+    ]
+    cli("run", {"loads": loads}, "--no-plots", "--out", "o")
+    broken = """cells => cells.filter(cell => {
+        const range = document.createRange();
+        range.selectNodeContents(cell);
+        return /^\\S+$/.test(cell.textContent) && range.getClientRects().length > 1;
+    }).map(cell => cell.textContent)"""
+    with opened(browser, "o") as page:
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 673, "height": 1000})  # A4 within its margins.
+        assert set(page.eval_on_selector_all("td", broken)) == {"c" * 150}
+        assert page.evaluate("document.documentElement.scrollWidth") == 673
+        page.emulate_media(media="screen")
+
+
 def hostile_case():
     loads = [(name, 1, 1 + place, {"crew": name}) for place, name in enumerate(HOSTILE)]
     return linear(loads, name="$x^$ <b>", description=SCRIPT, currency="$<i>$")
