@@ -148,6 +148,22 @@ def test_in_print_only_a_very_long_word_is_broken(browser, cli):
         page.emulate_media(media="screen")
 
 
+def test_on_a_phone_a_crew_sees_when_to_close_without_scrolling(browser, cli):
+    job = {"name": "Waterworks", "mw": 0.9, "cost": "lbnl2015:small_ci", "switch_min": 15}
+    data = {
+        "fault_at": "06:40",
+        "loads": [job | {"crew": "van", "site": "Menston", "due_min": 80}],
+        "crews": [{"name": "van", "site": "Ilkley"}],
+        "travel": [{"from_site": "Ilkley", "to_site": "Menston", "minutes": 14}],
+    }
+    cli("run", data, "--method", "fixed", "--no-plots", "--out", "o")
+    with opened(browser, "o") as page:
+        page.set_viewport_size({"width": 390, "height": 740})
+        shown = page.locator("#crew-1 th:visible").all_inner_texts()
+        assert shown == ["Step", "Load", "Leave", "To", "Arrive", "Close", "Due"]
+        assert page.eval_on_selector("#crew-1 .wide", "it => it.scrollWidth <= it.clientWidth")
+
+
 def hostile_case():
     loads = [(name, 1, 1 + place, {"crew": name}) for place, name in enumerate(HOSTILE)]
     return linear(loads, name="$x^$ <b>", description=SCRIPT, currency="$<i>$")
