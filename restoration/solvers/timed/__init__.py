@@ -5,4 +5,7 @@ shows that it cannot win, or when another with the same pieces closed is at leas
 The bound puts prices on what the pieces compete for, power and whatever the rules add, and lets
 each remaining piece take its cheapest minute alone. A pass keeps a limited number of partial orders
 in each layer, and passes get wider until one has dropped none for want of room.
+
+The prices come from `timetable` where rules set the times, and from `by_power` where supply does.
+Beside the passes, a timetable goes on to raise the bound on all orders.
 """

@@ -15,6 +15,7 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.search import Work
+from restoration.solvers.timed.timetable import cuts
 from restoration.solvers.timed.timetable.relaxation import Timetable
 
 BIAS = 0.15
@@ -28,6 +29,7 @@ MOST_LOOK_UPS = 30_000_000
 WORTH_REMEMBERING = 0.05
 """The share of the gap that routes must close to be worth twice their arcs."""
 PARTS_PER_LOOK = 3
+"""The local search is shown one in so many parts."""
 TRIES = 4
 """So many times in a row memories may grow without being worth it."""
 
@@ -110,7 +112,7 @@ class Tree:
     def run(self) -> Work:
         """Work until the bound reaches the cutoff, or no window can be cut."""
         timetable = self._timetable
-        while self.bound < self.cutoff and timetable.refine(4 * timetable.knots):
+        while self.bound < self.cutoff and timetable.refine(4 * timetable.knots.count):
             yield from self._price(ROOT_STEPS, BIAS / 2)
             self.bounds = timetable.bounds()
         if self.bound >= self.cutoff:
@@ -162,7 +164,7 @@ class Tree:
         yield 3 * timetable.nodes
         if before >= self.cutoff:
             return []
-        timetable.narrow(self.cutoff - before)
+        timetable.windows = cuts.narrowed(timetable, self.cutoff - before)
         if timetable.is_empty:
             return []
         soft = timetable.look(softness)
@@ -170,7 +172,7 @@ class Tree:
             self.payments = timetable.payments(softness)
         if before - soft > 3 * BIAS * self._gap(before) and softness > LEAST_SOFTNESS:
             softness /= 2
-        (spreads, middles), windows = timetable.spreads(), timetable.windows
+        (spreads, middles), windows = cuts.spreads(timetable), timetable.windows
         usual, trust = (
             (self._gains[0].sum() + 1e-9) / (self._gains[1].sum() + 1e-9),
             spreads.max() + 1e-12,
@@ -179,13 +181,9 @@ class Tree:
         if not spreads[k := int((spreads * promise).argmax())]:
             return None
         halves, gains, gap = [], [], self._gap(before)
-        for side in range(2):
-            half = windows.copy()
-            half[k, side] = middles[k] + (timetable.is_exact and not side)
-            timetable.windows, timetable.variables = (
-                timetable.limits.narrowed(half),
-                part.variables.copy(),
-            )
+        for is_early in (False, True):
+            timetable.windows = cuts.half(timetable, windows, k, middles[k], is_early)
+            timetable.variables = part.variables.copy()
             _, bound = yield from self._climb(softness, NODE_STEPS)
             gains.append(np.clip(bound - before, 1e-3 * gap, gap))
             if bound < self.cutoff:
