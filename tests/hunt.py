@@ -172,6 +172,7 @@ def false_bounds(problem, least, slack, nodes=3000):
     if tree.bound > least + slack:
         yield f"the timetable's bound {tree.bound} is above the optimum {least}"
     bounds = compiled.prices.proved(tree.bounds)
+    slack *= 10  # The compiled clock rounds otherwise, which a steep curve magnifies.
     attempt = beam.Pass(compiled.rules, bounds, 10**4, least + 2 * slack)
     list(attempt.run(compiled.start))
     if attempt.cost > least + slack:
