@@ -1,9 +1,11 @@
 """Which deadlines cannot all be met, and how soon each of those loads could be back."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import time
 from itertools import combinations, count
 
 from restoration.plans import Step
@@ -121,23 +123,30 @@ class Clash:
             ]
         for name in names[:MOST_LISTED]:
             line = f"  {name!r} is due at minute {self._dues[name]:,.6g}"
+            line += self._on_the_clock(self._dues[name])
             if name in self._alone:
-                line += f", and can {_back(self._alone[name])}"
+                line += f", and can {self._back(self._alone[name])}"
             if self._beside.get(name, math.inf) < math.inf:
                 kept = "the other is" if len(names) == 2 else "the others are"
-                line += f", or at {_minute(self._beside[name])} if {kept} kept"
+                line += f", or at {self._minute(self._beside[name])} if {kept} kept"
             lines.append(line)
         if len(names) > MOST_LISTED:
             lines.append(f"  and {len(names) - MOST_LISTED:,} more")
-        return "\n".join([*lines, "give a load a later due_min, or none"])
+        return "\n".join([*lines, "give a load a later deadline, or none"])
 
+    def _back(self, minute: float) -> str:
+        if minute == math.inf:
+            return "not be back by the horizon"
+        return f"be back at minute {self._minute(minute)} at the earliest"
 
-def _back(minute: float) -> str:
-    if minute == math.inf:
-        return "not be back by the horizon"
-    return f"be back at minute {_minute(minute)} at the earliest"
+    def _minute(self, minute: float) -> str:
+        """Rounded up, so that it can be typed in as a deadline."""
+        return f"{math.ceil(100 * minute - 1e-7) / 100:,.2f}{self._on_the_clock(minute)}"
 
-
-def _minute(minute: float) -> str:
-    """Rounded up, so that it can be typed in as a deadline."""
-    return f"{math.ceil(100 * minute - 1e-7) / 100:,.2f}"
+    def _on_the_clock(self, minute: float) -> str:
+        if (fault_at := self._problem.scenario.fault_at) is None:
+            return ""
+        fault = time.fromisoformat(re.split("[T ]", fault_at)[-1])
+        total = math.ceil(60 * fault.hour + fault.minute + fault.second / 60 + minute - 1e-7)
+        days, rest = divmod(total, 1440)
+        return f" ({rest // 60:02}:{rest % 60:02}{f' +{days}d' * bool(days)})"

@@ -258,6 +258,12 @@ def test_a_deadline_that_is_too_soon_by_itself_is_named_with_its_earliest_minute
     ]
 
 
+@pytest.mark.parametrize("fault_at", ["23:52", "2026-03-01 23:52:00+01:00"])
+def test_a_clash_is_told_on_the_clock_too(fault_at):
+    message = clash(linear([("ward", 9.5, 1, {"due_min": 5})], fault_at=fault_at))
+    assert "minute 5 (23:57), and can be back at minute 9.50 (00:02 +1d) at" in message
+
+
 def test_a_clash_among_many_loads_names_a_smallest_set():
     """The first three clash too, and none of them can be left out."""
     work = {"a": ("A", 25), "b": ("A", 25), "c": ("A", 25), "x": ("B", 50), "y": ("B", 55)}
