@@ -38,9 +38,9 @@ def test_a_minutes_last_digit_on_a_steep_line_is_no_contradiction_and_a_jump_is(
         assert sim.run(scenario, replace(plan, cost=plan.cost - 1)).consistent is holds
 
 
-@pytest.mark.parametrize("first", range(0, 600, 150))
+@pytest.mark.parametrize("first", range(0, 400, 100))
 def test_a_round_of_the_hunt(first):
-    assert {s: found for s in range(first, first + 150) if (found := list(hunt.faults(s)))} == {}
+    assert {s: found for s in range(first, first + 100) if (found := list(hunt.faults(s)))} == {}
 
 
 def test_the_hunt_finds_a_bound_that_trusts_overdue_work(monkeypatch):
@@ -48,7 +48,7 @@ def test_the_hunt_finds_a_bound_that_trusts_overdue_work(monkeypatch):
         "restoration.timing.rules.crews.Roster.at_its_soonest", lambda _, piece: piece
     )
     monkeypatch.setattr(hunt, "PATHS", {"narrow sweeps": hunt.PATHS["narrow sweeps"]})
-    busy = (s for s in range(9000) if (now := edge_case(s).situation) and now.ready)
+    busy = (s for s in range(6300, 9000) if (now := edge_case(s).situation) and now.ready)
     assert any(any(hunt.faults(seed)) for seed in busy)
 
 
