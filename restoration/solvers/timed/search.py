@@ -156,15 +156,14 @@ class TimedSearch:
         search, local = self._search, (yield from self.local_search())
         timetable = yield from self.prices.over_time(search.order, True, fine=True)
         tree = Tree(timetable, STAGES[-1][0], search.cutoff, 0.2 * self._memory)
-        payments, bounds = None, tree.bounds
+        bounds = tree.bounds
 
         def meet() -> None:
-            nonlocal payments, bounds
+            nonlocal bounds
             search.prove(tree.bound)
             tree.aim_at(search.cutoff)
             bounds = tree.bounds
-            if payments is not tree.payments:
-                local.use_prices(payments := tree.payments)
+            local.use_prices(tree.payments)
 
         meet()
         orders = self._orders(local, lambda: bounds, max(width, min(GROWTH, self.widest)))

@@ -132,7 +132,7 @@ class Roster:
             np.minimum(among, among[:, via, None] + stop + among[via], out=among)
         return minutes
 
-    @property
+    @cached_property
     def has_detours(self) -> bool:
         """Whether a crew can ever be ready for a piece sooner by closing another one first."""
         return bool(self._under_way or (self.quickest < self.travel)[self.travel < np.inf].any())

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration.numeric import Floats, Ints
-from restoration.solvers.compiled import lean_kernel
+from restoration.solvers.compiled import leaf, lean_kernel
 from restoration.solvers.timed.timetable.grid import ON_A_POINT, Grid
 
 TERM = np.dtype(
@@ -73,9 +73,9 @@ class Charges:
         """At each point, kind `k` pays for the table's value `shift` steps later."""
         self._terms.append((k, table, shift, factor, weight))
 
-    def add_near(self, k: int, table: int, back: int, weight: float, factor: int = PLAIN) -> None:
+    def add_near(self, k: int, table: int, back: int, weight: float) -> None:
         """It uses some of a resource, in or beside the step that begins `back` steps earlier."""
-        self._near.append((k, self.resource(table), -back, factor, weight))
+        self._near.append((k, self.resource(table), -back, PLAIN, weight))
 
     def add_lane(self, kinds: Ints, minutes: Floats, opens: Floats) -> None:
         """Lanes, each open from some minute on, of which each kind takes one up to its closing."""
@@ -168,16 +168,21 @@ def _gather(rows: Floats, into: Ints, sums: Floats) -> None:
             sums[into[row], at] += rows[row, at]
 
 
+@leaf
+def _reach(windows: Ints, k: int, shift: int, points: int) -> tuple[int, int, int]:
+    """A term's first point, the first whose look-up is inside the table, and one past its last."""
+    low = windows[k, 0]
+    end = min(windows[k, 1] + 1, points - 1, points - shift)
+    return low, max(low, min(-shift, end)), end
+
+
 @lean_kernel
 def _charge(
     terms: NDArray[Any], tables: Floats, factors: Floats, windows: Ints, priced: Floats, sums: bool
 ) -> None:
     """Before the first point, a table of `sums` has its first value, and a price is 0."""
-    points = tables.shape[1]
     for term in terms:
-        low = windows[term.kind, 0]
-        end = min(windows[term.kind, 1] + 1, points - 1, points - term.shift)
-        inside = max(low, min(-term.shift, end))
+        low, inside, end = _reach(windows, term.kind, term.shift, tables.shape[1])
         row, factor, weight = priced[term.kind], factors[term.factor], term.weight
         for at in range(low, inside if sums else 0):
             row[at] += weight * factor[at] * tables[term.table, 0]
@@ -195,11 +200,8 @@ def _use(
     terms: NDArray[Any], closings: Floats, factors: Floats, windows: Ints, used: Floats, sums: bool
 ) -> None:
     """The reverse of `_charge`."""
-    points = used.shape[1]
     for term in terms:
-        low = windows[term.kind, 0]
-        end = min(windows[term.kind, 1] + 1, points - 1, points - term.shift)
-        inside = max(low, min(-term.shift, end))
+        low, inside, end = _reach(windows, term.kind, term.shift, used.shape[1])
         row, factor, weight = closings[term.kind], factors[term.factor], term.weight
         for at in range(low, inside if sums else 0):
             used[term.table, 0] += weight * factor[at] * row[at]
