@@ -7,7 +7,18 @@ from restoration.curves import Curve, Segment
 from restoration.errors import NoPlanError, PlanningError, RelightError
 from restoration.model import ColdLoad, Crew, Generator, Load, Scenario, Trip
 from restoration.planning import METHODS, plan
-from restoration.plans import Action, Closing, Plan, Progress, Row, Rule, Situation, Step, Wait
+from restoration.plans import (
+    Action,
+    Closing,
+    Errand,
+    Plan,
+    Progress,
+    Row,
+    Rule,
+    Situation,
+    Step,
+    Wait,
+)
 
 __all__ = [
     "METHODS",
@@ -16,6 +27,7 @@ __all__ = [
     "ColdLoad",
     "Crew",
     "Curve",
+    "Errand",
     "Generator",
     "Load",
     "NoPlanError",

@@ -1,14 +1,15 @@
 """The one entry point to the planners."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, NetworkPlan
-from restoration.plans import Plan, Progress, Rule, Situation
+from restoration.plans import Plan, Progress, Row, Rule, Situation, Step
 from restoration.solvers.clashes import Clash
+from restoration.solvers.given import start_with
 from restoration.solvers.networks import pro_rata, securely
 from restoration.solvers.search import NEGLIGIBLE, Limits, watching
 from restoration.solvers.solving import BASELINES, Request, solve
@@ -32,6 +33,7 @@ def plan(
     memory_mb: float = 1500,
     rule: Rule | None = None,
     situation: Situation | None = None,
+    start_from: Plan | Iterable[Step | Row | str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Find the order of pickup with the least interruption cost.
@@ -54,6 +56,9 @@ def plan(
         memory_mb: About how much the search's own tables may take.
         rule: A condition of your own that "bnb" obeys at each closing.
         situation: Plan only the pieces that remain in a restoration that is under way.
+        start_from: A plan, steps, rows or names of loads, with whose order and crews "bnb" begins.
+            They may be for other sizes, levels or crews, and may leave loads out. If that order
+            is allowed, the result costs no more.
         progress: Called now and then with the state of the search.
 
     Raises:
@@ -68,12 +73,17 @@ def plan(
         )
     if rule is not None and method != "bnb":
         raise PlanningError(f"only bnb obeys a rule of your own, and {method} does not")
+    if start_from is not None and method != "bnb":
+        raise PlanningError(f"only bnb starts from an order, and {method} does not")
     limits = Limits(gap, time_limit, node_limit, memory_mb, _negligible(scenario))
     watch = Watch(time_limit)
     with nullcontext() if method == "fixed" and not scenario.network else watching(watch):
         levelled = without_priority(scenario) if ignore_priority else scenario
         problem = Problem(levelled, situation, method not in BASELINES)
         _refuse_obstacles(problem)
+        if start_from is not None:
+            rows = start_from.steps if isinstance(start_from, Plan) else start_from
+            start_with(problem, [Row(row) if isinstance(row, str) else row for row in rows])
         request = Request(problem, method, limits, watch, progress)
         try:
             return _planned(request, rule, ignore_network)

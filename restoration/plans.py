@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, Self
 from restoration.model import Crew
 
 _NOTEBOOK_ROWS = 40
+OUT_OF_REACH = "deadlines"
+"""`stopped_by` of a replan that had to put deadlines off. Its bound is for the later ones."""
 
 
 class Wait(StrEnum):
@@ -29,6 +31,8 @@ class Wait(StrEnum):
     """The minute that a given plan asked for."""
     EARLIER_PIECE = "earlier piece"
     """It is unserved because a piece ahead of it is."""
+    LOGGED = "logged"
+    """A log says that it closed then, and not why."""
 
 
 class _Crewed:
@@ -92,6 +96,9 @@ class _Row(NamedTuple):
 class Row(_Crewed, _Row):
     """One line of a plan that somebody wrote down. `Row(...).by(crew)` names its crew."""
 
+    on_site_min: float | None = None
+    """When its crew gets to the breaker, if that was settled when the plan was made."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -111,7 +118,7 @@ class Plan:
     """"done", "interrupt", or a limit: "time limit", "node limit", "memory limit", "precision
     limit", or "relaxation limit" if all was tried and a network's relaxation proves no more."""
     late: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
-    """The loads that miss their deadline. Only "fixed" and "ranked" can have any."""
+    """The loads that miss their deadline. Only "fixed", "ranked" and `replan` can have any."""
 
     @property
     def actions(self) -> tuple[Action, ...]:
@@ -176,6 +183,18 @@ Rule = Callable[[Closing], bool]
 """A condition of your own: a function that says whether a `Closing` is allowed."""
 
 
+class Errand(NamedTuple):
+    """What a crew has been at since it was last free: driving to a breaker, then switching."""
+
+    crew: str
+    since_min: float
+    load: str | None = None
+    """None stands for whichever piece it closes next. Otherwise the work is lost if it closes
+    another first, and it sets out for that from where this one is."""
+    mw: float | None = None
+    """The size of that piece. None stands for the load's largest."""
+
+
 @dataclass(frozen=True)
 class Situation:
     """A restoration that is under way, from which the remaining pieces are to be planned."""
@@ -195,3 +214,5 @@ class Situation:
     crews: tuple[Crew, ...] = ()
     """Where crews stand or are driving to, and when they can leave from there. By default each is
     at the site of its last piece in `closed`, and free at `minute`."""
+    errands: tuple[Errand, ...] = ()
+    """The crews that set out from there before `minute`."""

@@ -13,6 +13,11 @@ def announce(stage: str) -> None:
         listener(stage)
 
 
+def announce_search(purpose: str) -> None:
+    """Say what the next search is for, where there are several. Such a stage ends in a colon."""
+    announce(f"{purpose}:")
+
+
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
     """Have `listener` told of each stage that is announced within the block."""

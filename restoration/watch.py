@@ -37,6 +37,8 @@ class Watch:
         self.tell: Callable[[bool], None] | None = None
         """Reports the state of the search, and whether it is compiling."""
         self.limit = math.inf if seconds is None else seconds
+        self.left_out = 0.0
+        """The seconds that went into loading and compiling."""
         self._began = time.perf_counter()
         self._reported = 0.0
         self._compiling_since: float | None = None
@@ -52,6 +54,7 @@ class Watch:
     def leave_out(self, seconds: float) -> None:
         """Do not count time that went into loading."""
         self._began += seconds
+        self.left_out += seconds
 
     def set_compiling(self, compiling: bool) -> None:
         """The clock stands still while either thread of the search waits for the compiler."""

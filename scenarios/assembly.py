@@ -10,6 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from scenarios import damage
+from scenarios.changes.editing import Editor
+from scenarios.changes.paths import is_setting
 from scenarios.checks.moments import fault_time
 from scenarios.checks.raw import name_in, rows_in
 from scenarios.errors import Fault, InputError, refusal
@@ -53,6 +55,7 @@ class Assembly:
         self.document: dict[str, Any] = {}
         self.files: list[Path] = []
         self.origins = Origins()
+        self.editor = Editor(hints.changes, self.origins)
         self.aliases: list[tuple[str, str | None]] = []
         """Other names that the table of loads has for them."""
         self._folder = Path()
@@ -82,6 +85,7 @@ class Assembly:
     def read_tables(self, replacements: Mapping[str, File]) -> None:
         """Replace each name of a file by its content. `replacements` come before the scenario's."""
         self._read_settings()
+        self.editor.apply(self.document, is_setting)
         self._read_travel(replacements.get("travel"))
         crews = self._crews_table(replacements.get("crews"))
         self._read_costs()

@@ -1,5 +1,6 @@
 """Clock times, and the minutes since the fault that they stand for."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -8,7 +9,11 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
+from scenarios.errors import refusal
+
 DAY_MIN = 1440
+LATEST_MIN = 1e7
+NEEDS_FAULT = "is a clock time, so the fault's time is needed: give --fault-at, or fault_at"
 Stamp = time | datetime
 _NO_YEAR = 1904
 _ANY_DAY = date(_NO_YEAR, 1, 1)
@@ -151,6 +156,27 @@ class Timeline:
     def _spread(self, found: list[Stamp]) -> timedelta:
         days = [self._aligned(s) for s in [*found, self._fault] if isinstance(s, datetime)]
         return max(days) - min(days) if days else timedelta()
+
+
+def minute_of(moment: float | str, fault_at: str | None, option: str) -> float:
+    """A moment that is given as minutes since the fault, or as a clock time."""
+    if stamps(moment):
+        if fault_at is None:
+            raise refusal("", f"{str(moment)!r} {NEEDS_FAULT}", option)
+        minute = Timeline(fault_at, [moment]).minute(moment)
+    else:
+        try:
+            minute = float(re.sub(r"\s*min(ute)?s?$", "", str(moment).strip()))
+        except ValueError:
+            minute = math.nan
+    if minute < 0:
+        raise refusal(
+            "", f"{moment} is before the fault{f' at {fault_at}' * bool(fault_at)}", option
+        )
+    if not minute <= LATEST_MIN:
+        cause = f'expected minutes since the fault or a time such as "14:32", found {moment!r:.60}'
+        raise refusal("", cause, option)
+    return minute
 
 
 def has_day(value: object) -> bool:

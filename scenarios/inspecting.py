@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios import assembly
 from scenarios.checks.crews import WITHOUT_TRAVEL, WITHOUT_WORK
-from scenarios.errors import InputError
+from scenarios.errors import Fault, InputError
 from scenarios.loading import File, Source, read
 from scenarios.reading import Rank, Reading, notify, recording
 from scenarios.schema.hints import FileTable
@@ -37,6 +37,7 @@ def inspect(
     columns: Mapping[str, str] | None = None,
     words: Mapping[str, str] | None = None,
     assume: Mapping[str, Any] | None = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> Reading:
     """Say how a scenario, or one table of any kind, is read.
 
@@ -44,7 +45,7 @@ def inspect(
     result's `faults`.
     """
     tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
-    return inspect_with(source, tables, Hints.of(fault_at, columns, words, assume))
+    return inspect_with(source, tables, Hints.of(fault_at, columns, words, assume, changes))
 
 
 def inspect_with(source: Source, tables: Mapping[str, Any], hints: Hints) -> Reading:
@@ -124,6 +125,7 @@ def _read_alone(file: str, kind: str, hints: Hints, reading: Reading) -> None:
     """The other tables of a scenario get stand-ins, so that this one meets every check."""
     if kind == "plan":
         rows, reading.faults, _ = read_plan(file, hints)
+        reading.faults += [Fault("", "--set", "a plan has no keys to set")] * bool(hints.changes)
         reading.faults += hints.faults()
         reading.totals = {"closings": len(rows), "feeders": len({row.load for row in rows})}
         return

@@ -52,6 +52,7 @@ def load(
     columns: Mapping[str, str] | None = None,
     words: Mapping[str, str] | None = None,
     assume: Mapping[str, Any] | None = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> Scenario:
     """Read and check a scenario. What was assumed or left unused is told in `InputWarning`s.
 
@@ -65,11 +66,13 @@ def load(
         columns: By its header, what a column of any table holds, as in `{"Dmd": "Load (kW)"}`.
         words: By its text, what a cell stands for, as in `{"Mixed": "Commercial"}`.
         assume: What stands in for figures that a table lacks, as in `{"power_factor": 0.9}`.
+        changes: By path, values in place of the scenario's, as in `{"loads.*.switch_min": 5}`.
+            None takes a key away.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
     """
-    hints = Hints.of(fault_at, columns, words, assume)
+    hints = Hints.of(fault_at, columns, words, assume, changes)
     found = read(
         source, loads=loads, generators=generators, crews=crews, travel=travel, hints=hints
     )
@@ -110,6 +113,7 @@ def read(
             parts.open(locate(source))
         given = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
         parts.read_tables({kind: file for kind, file in given.items() if file is not None})
+        parts.editor.apply(parts.document, lambda path: not path.startswith("costs."))
         parts.origins.faults += hints.faults() if is_all else []
         _refuse(parts, oversize(parts.document), even_if_none=False)
         reading.totals = totals(parts.document)
@@ -128,6 +132,8 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
         _refuse(parts, [((), "is a study, not a scenario; run it with `relight study`")])
     mended = characters.mend_labels(document)
     bundle_sectors(document, parts.file)
+    money.add_bundled(document)
+    parts.editor.apply(document, lambda _: True)
     found, doubts = money.settle(document)
     found += settle_moments(document)
     found += characters.broken_curve_names(document)

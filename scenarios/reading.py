@@ -1,7 +1,8 @@
 """How the input was read: its columns, what was left out or assumed, and the notes on it."""
 
+import json
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -37,6 +38,34 @@ class Note(NamedTuple):
     def to_dict(self) -> dict[str, str]:
         """The note as plain data."""
         return {**self._asdict(), "rank": str(self.rank)}
+
+
+class Change(NamedTuple):
+    """One value that is not as the file has it. None stands for a key that is not given."""
+
+    path: str
+    before: Any
+    after: Any
+
+    def __str__(self) -> str:
+        return f"{self.path}: {typed(self.before)} to {typed(self.after)}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The change as plain data."""
+        plain: dict[str, Any] = json.loads(json.dumps(self._asdict(), default=str))
+        return plain
+
+
+def typed(value: Any) -> str:
+    """A value as it would follow `--set PATH=`."""
+    if isinstance(value, Mapping):
+        pairs = [
+            f"{json.dumps(key, ensure_ascii=False)} = {typed(it)}" for key, it in value.items()
+        ]
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple | bool):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return "none" if value is None else f"{value:.12g}" if type(value) is float else str(value)
 
 
 class ColumnReading(NamedTuple):
@@ -83,6 +112,12 @@ class Reading:
     totals: dict[str, float] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     """Why the input cannot be used, if so."""
+    changes: dict[str, Change] = field(default_factory=dict)
+    """What was set beside the file, by its path."""
+
+    def of_changes(self) -> dict[str, Any]:
+        """What a result's plain data gains if the scenario was changed."""
+        return {"changes": [it.to_dict() for it in self.changes.values()]} if self.changes else {}
 
     def to_dict(self) -> dict[str, Any]:
         """The reading as plain data, as `relight inspect --json` prints it."""
@@ -95,6 +130,7 @@ class Reading:
             "assumed": [note.to_dict() for note in self.assumed],
             "notes": [note.to_dict() for note in self.notes],
             "totals": self.totals,
+            **self.of_changes(),
             "faults": [fault._asdict() for fault in self.faults],
         }
 
@@ -118,6 +154,16 @@ def recording(warn: bool = True) -> Iterator[Reading]:
         reading.notes = sorted(dict.fromkeys(reading.notes), key=lambda note: note.rank)
         for note in reading.notes if warn else ():
             warnings.warn(str(note), InputWarning, stacklevel=3)
+
+
+@contextmanager
+def aside() -> Iterator[None]:
+    """For reading what has been read before: its notes are dropped."""
+    token = _current.set(Reading())
+    try:
+        yield
+    finally:
+        _current.reset(token)
 
 
 def notify(

@@ -14,8 +14,16 @@ if TYPE_CHECKING:
     from sim.engine.events import Event as Event
     from sim.engine.events import Kind as Kind
     from sim.engine.simulation import Simulation as Simulation
+    from sim.questions.explaining import why as why
+    from sim.questions.ranking import levers as levers
+    from sim.questions.replanning import replan as replan
     from sim.report.folders.studies import study as study
     from sim.results.appraisal import Appraisal as Appraisal
+    from sim.results.explanation import Explanation as Explanation
+    from sim.results.explanation import Promise as Promise
+    from sim.results.levers import Lever as Lever
+    from sim.results.levers import Ranking as Ranking
+    from sim.results.replan import Replan as Replan
     from sim.results.run import Result as Result
     from sim.results.run import Violation as Violation
     from sim.running import run as run
@@ -27,7 +35,12 @@ if TYPE_CHECKING:
 _HOMES = {
     "Appraisal": "results.appraisal",
     "Event": "engine.events",
+    "Explanation": "results.explanation",
     "Kind": "engine.events",
+    "Lever": "results.levers",
+    "Promise": "results.explanation",
+    "Ranking": "results.levers",
+    "Replan": "results.replan",
     "Replay": "studies.replaying",
     "Result": "results.run",
     "Simulation": "engine.simulation",
@@ -35,11 +48,14 @@ _HOMES = {
     "Violation": "results.run",
     "appraise": "comparing",
     "compare": "comparing",
+    "levers": "questions.ranking",
     "open_study": "studies.running",
     "plots": "plots",
+    "replan": "questions.replanning",
     "replay": "studies.replaying",
     "run": "running",
     "study": "report.folders.studies",
+    "why": "questions.explaining",
 }
 
 if not TYPE_CHECKING:

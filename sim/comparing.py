@@ -4,26 +4,28 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import restoration
 from restoration import NoPlanError, Plan, Scenario
 from scenarios.loading import Source, as_scenario
+from sim.checking.situations import plan_on
 from sim.results.appraisal import Appraisal
-from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS, has_levels, label_of
+from sim.results.labels import BASELINES, OLD, OPTIMUM, WITH_LEVELS, has_levels, label_of
+from sim.results.replan import Replan
 from sim.results.run import Result
-from sim.running import run
+from sim.running import follow, run
 
 
 def appraise(result: Result, *, ignore_priority: bool = False) -> Appraisal:
     """Simulate the baselines `fixed` and `ranked`, and set a result beside them.
 
     Args:
-        result: What `run` gave.
+        result: What `run` or `replan` gave. After a log, the baselines too begin at its end.
         ignore_priority: As it was given to `run`, so that like is compared with like.
     """
     ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
     label = OPTIMUM if ignored and label == WITH_LEVELS else label
-    return _with_baselines({label: result}, ignored)
+    old = {OLD: result.old} if isinstance(result, Replan) and result.old else {}
+    return _with_baselines({label: result, **old}, ignored)
 
 
 def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
@@ -47,14 +49,15 @@ def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any
 
 def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appraisal:
     results, stranding = dict(given), []
-    scenario = next(iter(results.values())).scenario
+    first = next(iter(results.values()))
+    scenario, past = first.scenario, first.past
     seconds = None if scenario.network else 60  # A list that lacks its flows is no baseline.
     for method, label in BASELINES.items():
         if label in results:
             continue
         try:
-            plan = restoration.plan(
-                scenario, method, time_limit=seconds, ignore_priority=ignore_priority
+            plan = plan_on(
+                scenario, past, method=method, time_limit=seconds, ignore_priority=ignore_priority
             )
         except NoPlanError:
             stranding.append(method)
@@ -63,11 +66,7 @@ def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appra
             raise KeyboardInterrupt
         others = [results[other] for other in BASELINES.values() if other in results]
         twin = next((r for r in others if r.plan and _is_same(r.plan, plan)), None)
-        results[label] = (
-            replace(twin, plan=plan)
-            if twin
-            else run(scenario, plan, ignore_priority=ignore_priority)
-        )
+        results[label] = replace(twin, plan=plan) if twin else follow(scenario, plan, past)
     return Appraisal(results, tuple(stranding), ignore_priority)
 
 

@@ -11,11 +11,11 @@ from restoration.network.plans import NetworkPlan
 from scenarios.loading import Source, as_scenario
 from scenarios.reading import recording
 from scenarios.tables.hints import Hints
-from sim.checking.given import read_with_plan
+from sim.checking.given import read_given, rows_of
 from sim.checking.orders import entry_of, resolve
 from sim.checking.verdict import judge
 from sim.engine.simulation import Simulation
-from sim.engine.tasks import Entry, Task
+from sim.engine.tasks import Entry, Past, Task
 from sim.results.run import Result
 
 
@@ -58,25 +58,39 @@ def run(
             scenario if isinstance(scenario, str | os.PathLike | Mapping) else as_scenario(scenario)
         )
         with recording():
-            scenario, _, plan = read_with_plan(source, {}, Hints(), plan)
+            scenario, _, plan, _ = read_given(source, {}, Hints(), plan)
     scenario = as_scenario(scenario)
-    made = plan if isinstance(plan, Plan) else None
-    entries: list[Entry] = []
     if plan is not None:
-        steps = plan.steps if isinstance(plan, Plan) else ()
-        rows = [Row(*s[:3]).by(s.crew) for s in steps] if isinstance(plan, Plan) else plan
-        entries += resolve(scenario, rows, ignore_priority)
+        entries = resolve(scenario, rows_of(plan), ignore_priority)
+        return play(
+            scenario, lambda: (plan if isinstance(plan, Plan) else None, entries), extensions
+        )
+
+    def planned() -> tuple[Plan, list[Entry]]:
+        made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
+        return made, [entry_of(scenario, step) for step in made.steps]
+
+    return play(scenario, planned, extensions)
+
+
+def play(
+    scenario: Scenario,
+    decide: Callable[[], tuple[Plan | None, list[Entry]]],
+    extensions: Iterable[Callable[[Simulation], object]] = (),
+    past: Past | None = None,
+) -> Result:
+    """Simulate the entries that the dispatcher decides on, which begin with those of the `past`."""
+    made: Plan | None = None
+    entries: list[Entry] = []
 
     def get_order() -> list[Task]:
-        nonlocal made
-        if plan is None:
-            made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
-            entries.extend([entry_of(scenario, step) for step in made.steps])
+        nonlocal made, entries
+        made, entries = decide()
         if secure and isinstance(made, NetworkPlan):
             secure.planned = made.dispatch
         return [
             Task(entry.load, mw, 0.0 if made else entry.minute or 0.0, crew)
-            for entry in entries
+            for entry in entries[len(past.closings) if past else 0 :]
             for mw, crew in entry.pieces()
         ]
 
@@ -84,10 +98,16 @@ def run(
     secure = simulation.secure_dispatch
     for extension in extensions:
         extension(simulation)
-    events = simulation.execute(get_order)
-    result = judge(scenario, made, entries, events, secure.obstacle if secure else None)
+    events = simulation.execute(get_order, past=past)
+    result = judge(scenario, made, entries, events, secure.obstacle if secure else None, past)
     if scenario.network is None:
         return result
     from sim.checking.power_flows import with_network
 
     return with_network(result, secure)
+
+
+def follow(scenario: Scenario, plan: Plan, past: Past | None = None) -> Result:
+    """Simulate a plan that is known to fit the scenario."""
+    entries = [entry_of(scenario, step) for step in plan.steps]
+    return play(scenario, lambda: (plan, entries), past=past)

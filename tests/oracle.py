@@ -64,7 +64,7 @@ class Oracle:
         if "build_min" in cold:
             off = closed_at - self.loads[name].get("tripped_at_min", 0)
             x = x * (1 - np.exp(-off / cold["build_min"]))
-        fading = np.maximum(0, t - closed_at - cold["hold_min"])
+        fading = np.maximum(0, t - closed_at - cold.get("hold_min", 0))
         return mw * (1 + x * np.exp(-fading / cold["decay_min"]))
 
     def loss(self, name, mw, minute, punctual=False):

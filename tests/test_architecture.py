@@ -63,7 +63,7 @@ def test_the_roles_of_the_rules_fit_together():
     assert {rule.key for rule in checks.RULES} - {""} <= set(keys)
     of_no_rule = {Wait.NOTHING, Wait.GENERATION, Wait.SURGE, Wait.SCHEDULE, Wait.EARLIER_PIECE}
     named = {wait for rule in checks.RULES if rule.kind for wait in rule.waits}
-    assert named == set(Wait) - of_no_rule - {Wait.NETWORK}
+    assert named == set(Wait) - of_no_rule - {Wait.NETWORK, Wait.LOGGED}
     assert compiled.RULES[-1] is compiled.cold_load, "its part of a state varies in length"
 
 

@@ -38,12 +38,14 @@ class NetworkPlan(Plan):
     after_fault: tuple[Breach, ...] = field(default=(), repr=False)
     """What the fault or a unit's return would put outside them, or worsen, without any pickup."""
     notes: tuple[str, ...] = field(default=(), repr=False)
+    binding: tuple[str, ...] = field(default=(), repr=False)
+    """The elements, such as "branch 6-8", that barred an order or needed a unit to be moved."""
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""
         parts = ("dispatch", "before_fault", "after_fault")
         plain = {name: [each.to_dict() for each in getattr(self, name)] for name in parts}
-        return super().to_dict() | plain | {"notes": list(self.notes)}
+        return super().to_dict() | plain | {"notes": [*self.notes], "binding": [*self.binding]}
 
     @property
     def fails(self) -> bool:

@@ -25,6 +25,8 @@ class NetworkRule:
         self.states, self._also = States(scenario), also
         self._ramps = UnitRamps(scenario)
         self._reasons: dict[bytes, str] = {}
+        self.binding: dict[str, None] = {}
+        """The elements that were the worst thing in some state."""
 
     @property
     def power_flows(self) -> int:
@@ -47,6 +49,7 @@ class NetworkRule:
         if key not in self._reasons:
             breaches = self.states.at(demand, ramped, online).breaches
             self._reasons[key] = str(breaches[0]) if breaches else ""
+            self.binding |= {b.element: None for b in breaches[:1] if b.limit is not None}
         return self._reasons[key]
 
     def verdict(self, problem: Problem, steps: Iterable[Step]) -> str:

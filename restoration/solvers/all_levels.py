@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import filterfalse
 
 from restoration.model import Load
 from restoration.solvers.enumeration import Enumeration, are_few
@@ -29,7 +28,7 @@ class AllLevels(Search):
         self.work = self._work()
 
     def _start(self) -> None:
-        """The better of the fixed order and the steepest curve first; each piece at its best."""
+        """The best of the given, the fixed and the steepest order; each piece at its best."""
         problem = self.problem
         first = min(problem.now, problem.horizon)
         last = min(max(problem.supply.minutes[-1], first + 1), problem.horizon)
@@ -38,6 +37,8 @@ class AllLevels(Search):
             loss = problem.scenario.loss
             return load.priority, loss(load, 1, first) - loss(load, 1, last)
 
+        if order := problem.first_order:
+            self.offer(order, total_cost(schedule(problem, order)))
         for key in [by_deadline(problem)] * problem.punctual + [by_rank, steepest]:
             if self.order and len(problem.pieces) > SHORT_LOOP and out_of_time():
                 break
@@ -57,7 +58,8 @@ class AllLevels(Search):
         if head.cost < math.inf:
             jobs = [divmod(job, len(needed)) for job in head.order]
             order = [needed[index] + choice * len(problem.pieces) for choice, index in jobs]
-            order += filterfalse(set(needed).__contains__, fixed_order(problem))
+            rest, placed = problem.first_order or fixed_order(problem), set(needed)
+            order += [job for job in rest if problem.index_of(job) not in placed]
             self.offer(order, total_cost(schedule(problem, order)))
         elif head.bound == math.inf and not problem.roster.has_detours:
             self.prove(math.inf)

@@ -6,27 +6,22 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import time
-from itertools import combinations, count
+from itertools import combinations
 
 from restoration.plans import Step
 from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.fixed import needed_for
+from restoration.solvers.promises import MOST_NODES, Earliest, UndecidedError, bisected
 from restoration.solvers.search import ANY_ORDER, Limits, advance
 from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem
 from restoration.timing.rules.deadlines import dues_of
 from restoration.watch import keep_time, overtime
 
-MOST_NODES = 200_000
-"""For the question whether some deadlines can be met."""
 MOST_SETS = 3000
 """Up to so many smaller sets are tried, once one is known from which none can be left out."""
 CLOSE_MIN = 0.005
 MOST_LISTED = 20
-
-
-class _UndecidedError(Exception):
-    """A search ended with neither an order nor a proof that there is none."""
 
 
 class Clash:
@@ -44,7 +39,7 @@ class Clash:
 
     def message(self) -> str | None:
         """What to tell the user, if the deadlines are proved to clash."""
-        with overtime(), suppress(_UndecidedError):
+        with overtime(), suppress(UndecidedError):
             self._find()
             for name in self._names[:MOST_LISTED]:
                 self._alone[name] = self._earliest(name, ())
@@ -68,7 +63,7 @@ class Clash:
             if search.cost < math.inf:
                 return schedule(part, search.order)
             if search.bound < math.inf:
-                raise _UndecidedError
+                raise UndecidedError
             if not problem.roster.has_detours:
                 break
         return None
@@ -99,16 +94,13 @@ class Clash:
     def _earliest(self, name: str, others: Sequence[str]) -> float:
         """When the load can first be back if the others keep their deadlines, by bisection."""
         dues = {other: self._dues[other] for other in others}
-        early, late, asked = self._problem.now - CLOSE_MIN, math.inf, self._problem.latest
-        for turn in count():
-            if steps := self._steps(dues | {name: asked}):
-                late = max(step.minute or 0.0 for step in steps if step.load == name)
-            else:
-                early = asked
-            if late == math.inf or late - early <= 1.01 * CLOSE_MIN:
-                break
-            asked = (early + late) / 2 if turn % 2 else late - CLOSE_MIN
-        return late
+        known = Earliest(math.inf, (), self._problem.now - CLOSE_MIN)
+        found = bisected(
+            name, lambda by: self._steps(dues | {name: by}), known, self._problem.latest, CLOSE_MIN
+        )
+        if found.too_early < math.inf and found.minute - found.too_early > 2 * CLOSE_MIN:
+            raise UndecidedError
+        return found.minute
 
     def _words(self) -> str:
         names = self._names

@@ -55,6 +55,8 @@ class LazyConstraints(Search):
     def result(self, stopped_by: str) -> list[int]:
         """The best order that passed, which may be the free search's latest."""
         with overtime():
+            for _ in () if self.order else self._try_given():
+                keep_time()
             for _ in () if self.closed else self._try_free():
                 keep_time()
             for _ in self._mend() if not self.order and self.bound < math.inf else ():
@@ -99,6 +101,7 @@ class LazyConstraints(Search):
 
     def _work(self) -> Work:
         nodes, due, passed = 0, FIRST_CHECK, True
+        yield from self._try_given()
         for asked in advance(self._free):
             if asked and not self._quick:
                 self._quick = self._free_order()
@@ -128,6 +131,10 @@ class LazyConstraints(Search):
 
     def _free_order(self) -> list[int]:
         return [index for search in self._free for index in search.result("done")]
+
+    def _try_given(self) -> Work:
+        if given := self._problem.first_order:
+            yield from self._try(given)
 
     def _try_free(self) -> Generator[int, None, bool]:
         order = self._free_order()

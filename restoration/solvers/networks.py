@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from restoration.errors import NoPlanError
 from restoration.network.plans import PASSES, PRO_RATA_NOTE, NetworkPlan
+from restoration.network.secure.points import LOSSES
 from restoration.plans import Plan, Rule
 from restoration.solvers.choice import searches_for
 from restoration.solvers.search import reporter, run
@@ -29,7 +30,8 @@ def pro_rata(request: Request, rule: Rule | None) -> NetworkPlan:
     except NoPlanError as error:
         raise NoPlanError(f"{error}\n{PRO_RATA_NOTE}") from None
     verdict = flows.verdict(problem, found.steps) if method in BASELINES else PASSES
-    return _with_network(found, flows.states, verdict, flows.power_flows, notes=(PRO_RATA_NOTE,))
+    more = {"notes": (PRO_RATA_NOTE,), "binding": tuple(flows.binding)}
+    return _with_network(found, flows.states, verdict, flows.power_flows, **more)
 
 
 def securely(request: Request, rule: Rule | None) -> NetworkPlan:
@@ -57,7 +59,9 @@ def securely(request: Request, rule: Rule | None) -> NetworkPlan:
         steps, points = search.best.steps, tuple(found.point for found in search.best.found)
         found = concluded(request, steps, [search], stopped_by)
     states, flows = fleet.redispatch.states, fleet.redispatch.power_flows
-    return _with_network(found, states, PASSES, flows, dispatch=points)
+    limiting = dict.fromkeys(move.limit for point in points for move in point.moves)
+    binding = tuple(element for element in limiting if element != LOSSES)
+    return _with_network(found, states, PASSES, flows, dispatch=points, binding=binding)
 
 
 def _with_network(

@@ -51,4 +51,6 @@ def _with_penalties(problem: Problem, penalty: float) -> Problem:
             costs[name] = Curve((Segment(0.0), Segment(late, per_mw)))
             load = replace(load, cost=(*load.cost, (name, 1.0)))
         loads.append(replace(load, due_min=None))
-    return Problem(replace(scenario, loads=tuple(loads), costs=costs), problem.situation)
+    free = Problem(replace(scenario, loads=tuple(loads), costs=costs), problem.situation)
+    free.first_order = problem.first_order
+    return free

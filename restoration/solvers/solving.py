@@ -50,7 +50,8 @@ def solve(request: Request, rule: Rule | None) -> Plan:
     steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
     bound = math.fsum([search.bound for search in searches])
     if method == "bnb" and bound < math.inf and limits.gap_of(total_cost(steps), bound):
-        steps = _cheaper(problem, steps, ranked(), rule)
+        for other in (schedule(problem, problem.first_order), ranked()):
+            steps = _cheaper(problem, steps, other, rule)
     return concluded(request, steps, searches, stopped_by)
 
 

@@ -51,7 +51,7 @@ class Problem:
         self.roster = Roster(scenario, self.now, situation, self.largest)
         others = [rule for rule in self.rules if not isinstance(rule, Crews)]
         crewed = len(others) < len(self.rules)
-        if crewed := crewed or bool(situation and (situation.ready or situation.crews)):
+        if crewed := crewed or bool(self.roster.under_way or (situation and situation.crews)):
             self.rules = [Crews(scenario, self.roster), *others]
         self.follows = follows(scenario.loads) if self.rules else {}
         self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
@@ -64,6 +64,8 @@ class Problem:
         self.is_delayed |= self.has_choice
         self.timed = self.is_delayed or self.punctual
         """Whether a search must follow the minutes, and not only the MW."""
+        self.first_order: list[int] = []
+        """An allowed order for the searches to begin with, if one is known."""
 
     def cut(self, load: Load, sizes: Sequence[float]) -> list[Piece]:
         """The load's next pieces."""
@@ -76,6 +78,7 @@ class Problem:
         """Some of the pieces, as if the others were not there, and with only these deadlines."""
         part = copy(self)
         vars(part).pop("latest", None)
+        part.first_order = []
         pieces = [self.pieces[index] for index in indices]
         loads = {p.load.name: p.load for p in pieces}
         loads = {name: replace(load, due_min=dues.get(name)) for name, load in loads.items()}
@@ -107,7 +110,7 @@ class Problem:
         delays = [rule for rule in self.rules if isinstance(rule, Delay)]
         ready = [rule.ready(piece)[0] for rule in delays for piece in self.pieces]
         ready += [self.roster.free_min(crew) for crew in self.roster.site]
-        ready += self.situation.ready.values() if self.situation and self.has_choice else []
+        ready += self.roster.under_way.values() if self.has_choice else []
         latest = max(self.supply.minutes[-1], self.now, *ready)
         for piece in self.pieces if self.rules else ():
             latest += max([rule.longest_wait(piece.load) for rule in self.rules])

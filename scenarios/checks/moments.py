@@ -5,14 +5,12 @@ from functools import cache
 from typing import Any
 
 from restoration import Scenario
-from scenarios.clock import DAY_MIN, Timeline, canonical, has_day, stamps
+from scenarios.clock import DAY_MIN, NEEDS_FAULT, Timeline, canonical, has_day, stamps
 from scenarios.reading import some
 from scenarios.schema.findings import Finding, Path, shown
 from scenarios.schema.keys import Table, keys_of
 from scenarios.schema.rules.crews import CrewTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable, ScenarioTable
-
-NEEDS_FAULT = "is a clock time, so the fault's time is needed: give --fault-at, or fault_at"
 
 
 def fault_time(document: Mapping[str, Any]) -> str | None:

@@ -59,20 +59,26 @@ def curves_in_use(document: Mapping[str, Any]) -> dict[str, Path]:
     return used
 
 
+def add_bundled(document: dict[str, Any]) -> None:
+    """Give the document a table of `costs` of its own, with the bundled curves in use."""
+    costs, factors = document.setdefault("costs", {}), document.get("cost_factors")
+    if isinstance(costs, Mapping):
+        factors = factors if isinstance(factors, Mapping) else {}
+        names = [n for n in curves_in_use(document) if n in damage.names() and n not in costs]
+        document["costs"] = {**costs, **{name: damage.table_of(name, factors) for name in names}}
+
+
 def settle(document: dict[str, Any]) -> tuple[list[Finding], list[Finding]]:
-    """Add the bundled curves in use to `costs`, and apply `cost_factors`.
+    """Apply `cost_factors`, once the bundled curves are added.
 
     The document takes its curves' currency and price year if it has none. Returns the errors and
     the doubts.
     """
-    costs, factors = document.setdefault("costs", {}), document.get("cost_factors")
-    if not isinstance(costs, Mapping):
+    costs, factors = document["costs"], document.get("cost_factors")
+    if not isinstance(costs, dict):
         return [], []
     factors = factors if isinstance(factors, Mapping) else {}
     used = curves_in_use(document)
-    bundled = [name for name in used if name in damage.names() and name not in costs]
-    costs = {**costs, **{name: damage.table_of(name, factors) for name in bundled}}
-    document["costs"] = costs
     known = {*damage.names(), *map(damage.set_of, damage.names()), *_apply(factors, costs)}
     errors: list[Finding] = [
         (

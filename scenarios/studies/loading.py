@@ -16,17 +16,21 @@ from scenarios.errors import Fault, InputError, refusal
 from scenarios.files.documents import read_document
 from scenarios.loading import Source, read
 from scenarios.names import name_from
-from scenarios.reading import notify
+from scenarios.reading import notify, recording
 from scenarios.schema.findings import describe, findings
 from scenarios.studies.model import Study
 from scenarios.studies.resolving import Resolver
 from scenarios.studies.schema import StudyTable
+from scenarios.tables.hints import Hints
+from scenarios.writing.document import to_dict
 
 _SETTINGS = set(StudyTable.model_fields) - {"format", "scenario", "faults", "vary", "surprises"}
 
 
-def read_study(source: Source, **overrides: Any) -> Study:
+def read_study(source: Source, changes: Mapping[str, Any] | None = None, **overrides: Any) -> Study:
     """Read and check a study and its scenario. Overrides that are not None replace its keys.
+
+    The `changes` are to the scenario.
 
     Raises:
         InputError: With every problem found, each with its file, place and cause.
@@ -45,7 +49,8 @@ def read_study(source: Source, **overrides: Any) -> Study:
     given = {key: value for key, value in overrides.items() if value is not None}
     table, faults = _validated(document, given, file)
     try:
-        scenario = _scenario(table, file, folder)
+        with recording() as reading:
+            scenario = _scenario(table, file, folder, changes or {})
     except InputError as error:
         raise InputError([*faults, *error.faults]) from None
     if scenario.network is not None:
@@ -56,7 +61,7 @@ def read_study(source: Source, **overrides: Any) -> Study:
     faults += [Fault(file, describe(at, document), cause) for at, cause in resolver.found]
     if faults:
         raise InputError(faults)
-    return study
+    return replace(study, changes=tuple(map(str, reading.changes.values())))
 
 
 def _validated(
@@ -76,10 +81,12 @@ def _validated(
     raise InputError(faults)
 
 
-def _scenario(table: StudyTable, file: str, folder: Path) -> Scenario:
+def _scenario(table: StudyTable, file: str, folder: Path, changes: Mapping[str, Any]) -> Scenario:
     source = table.scenario
     if isinstance(source, Scenario):
-        return source
+        if not changes:
+            return source
+        source = to_dict(source)
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         beside = [folder / name, folder / name.replace("\\", "/")]
@@ -90,4 +97,4 @@ def _scenario(table: StudyTable, file: str, folder: Path) -> Scenario:
             raise refusal(file, cause, "scenario")
     elif not isinstance(source, Mapping):
         raise refusal(file, "expected a bundled name or a path", "scenario")
-    return read(source, feasible=table.faults is None).scenario
+    return read(source, feasible=table.faults is None, hints=Hints(changes=changes)).scenario

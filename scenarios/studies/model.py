@@ -1,6 +1,6 @@
 """A study as immutable data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from restoration import Scenario
 from scenarios.studies.distributions import Quantity
@@ -77,3 +77,5 @@ class Study:
     faults: Faults | None = None
     variations: tuple[Variation, ...] = ()
     surprises: tuple[Surprise, ...] = ()
+    changes: tuple[str, ...] = field(default=(), compare=False)
+    """How the scenario differs from its file, in words."""

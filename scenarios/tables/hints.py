@@ -26,6 +26,8 @@ class Hints:
     fault_at: str | None = None
     unused: dict[str, str] = field(default_factory=dict)
     """The entries of `columns` that no table has taken so far."""
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    """By path, values in place of the scenario's."""
 
     @classmethod
     def of(
@@ -34,6 +36,7 @@ class Hints:
         columns: Mapping[str, str] | None = None,
         words: Mapping[str, str] | None = None,
         assume: Mapping[str, Any] | None = None,
+        changes: Mapping[str, Any] | None = None,
     ) -> "Hints":
         """Hints from the arguments of a call or a command."""
         given = {"file": "-", "columns": columns or {}, "words": words or {}, "assume": assume}
@@ -46,7 +49,8 @@ class Hints:
             found = findings(error, FileTable)
             raise InputError(Fault("", describe(at, given), cause) for at, cause in found) from None
         try:
-            return cls(fault_at=None if fault_at is None else canonical(fault_at)).over(table)
+            time = None if fault_at is None else canonical(fault_at)
+            return cls(fault_at=time, changes=dict(changes or {})).over(table)
         except ValueError as error:
             raise refusal("", str(error), "fault_at") from None
 

@@ -22,6 +22,8 @@ class Origins:
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
+        self.changed: dict[Path, str] = {}
+        """The option that has set a value."""
         self._cells: dict[Path, tuple[Table, Line, str | None]] = {}
         self._sheets: dict[str | int, tuple[Sheet, Callable[[int], str] | None]] = {}
         self._spoilt: set[Path] = set()
@@ -43,8 +45,10 @@ class Origins:
         return any(path[:end] in self._spoilt for end in range(1, len(path) + 1))
 
     def find(self, path: Path) -> tuple[str, str] | None:
-        """The file and the place, if the value came from a table."""
+        """The file and the place, if the value came from a table or an option."""
         for end in range(len(path), 0, -1):
+            if path[:end] in self.changed:
+                return "", self.changed[path[:end]]
             if path[:end] in self._cells:
                 table, line, key = self._cells[path[:end]]
                 columns = _columns(table, line, (key,) if key else path[end:])

@@ -76,7 +76,7 @@ class Table:
             raise refusal(sheet.file, cause, sheet.place(lines[0][0]))
         if len(lines) - head.stop > layout.most_rows:
             raise refusal(sheet.file, too_many(layout.noun, layout.most_rows), sheet.place())
-        if len(lines) == head.stop:
+        if len(lines) == head.stop and not layout.may_be_empty:
             cause = f"the table is empty: there are no {layout.noun} under the header"
             raise refusal(sheet.file, cause, sheet.place(lines[head.first][0]))
         for line in lines[: head.first]:

@@ -43,7 +43,7 @@ def with_crews(scenario: Scenario, entries: Sequence[Entry]) -> list[Entry]:
     if not any(is_open):
         return made
     problem = Problem(scenario)
-    clock = _clock(problem)
+    clock = clock_for(problem)
     for place in range(len(is_open) - is_open[::-1].index(True)):
         load, sizes, minute, _, crews = entries[place]
         pieces = problem.cut(load, sizes)
@@ -54,7 +54,8 @@ def with_crews(scenario: Scenario, entries: Sequence[Entry]) -> list[Entry]:
     return made
 
 
-def _clock(problem: Problem) -> Clock:
+def clock_for(problem: Problem) -> Clock:
+    """The planner's timing rule, with the secure dispatch if there is one."""
     if not problem.scenario.is_secure:
         return Clock(problem)
     from restoration.network.secure.clock import Fleet, SecureClock

@@ -1,43 +1,92 @@
 """A scenario together with the plan or the log that is to be held against it."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from restoration import Row, Scenario
+from restoration import Plan, Row, Scenario, Step
+from restoration.errors import suggestion
+from scenarios import Fault, InputError
+from scenarios.errors import MOST_SHOWN
 from scenarios.loading import File, Loaded, Source, read
+from scenarios.names import Names
 from scenarios.tables.contents.plans import read_plan
 from scenarios.tables.contents.subjects import Known
 from scenarios.tables.hints import Hints
 from sim.checking.orders import vetted
 
+Order = Plan | Iterable[Step | Row | str] | File
+"""A plan, its steps, rows or names of loads; or a file that `check` would read."""
 
-def read_with_plan(
+
+class Given(NamedTuple):
+    """All that was read."""
+
+    scenario: Scenario
+    files: tuple[Path, ...]
+    rows: Sequence[Row] = ()
+    """Of the plan or the log."""
+    order: Sequence[Row] | None = None
+
+
+def read_given(
     source: Scenario | Source,
     tables: Mapping[str, Any],
     hints: Hints,
-    plan: File | None,
-) -> tuple[Scenario, tuple[Path, ...], Sequence[Row]]:
-    """The scenario, its files, and the plan's rows.
+    plan: File | None = None,
+    order: Order | None = None,
+    is_so_far: bool = False,
+) -> Given:
+    """Read a scenario, with a `plan` or log that must fit it, and an `order` that need not.
 
-    A log may use any name that the table of loads has for them, and may give the fault's time.
+    A log may use any name that the table of loads has for them, and may give the fault's time. One
+    that `is_so_far` may have no closing yet.
 
     Raises:
         InputError: With the problems of the scenario, or else with all those of the plan.
     """
+    files = [Path(it) for it in (plan, order) if isinstance(it, str | os.PathLike)]
     if isinstance(source, Scenario):
         loaded = Loaded(source, ())
     else:
-        loaded = read(source, hints=hints, is_all=not plan, **tables)
-    scenario, files, aliases = loaded
-    if plan is None:
-        return scenario, files, ()
-    hints = replace(hints, fault_at=scenario.fault_at)
-    rows, faults, fault_at = read_plan(plan, hints, Known(scenario, aliases))
-    rows = vetted(scenario, rows, [*faults, *hints.faults()])
-    return (
-        (scenario if fault_at == scenario.fault_at else replace(scenario, fault_at=fault_at)),
-        files,
-        rows,
-    )
+        loaded = read(source, hints=hints, is_all=not files, **tables)
+    scenario, rows, faults = loaded.scenario, tuple[Row, ...](), list[Fault]()
+    known = Known(scenario, loaded.aliases) if files else None
+    if plan is not None:
+        hints = replace(hints, fault_at=scenario.fault_at)
+        rows, faults, fault_at = read_plan(plan, hints, known, is_so_far)
+        if fault_at != scenario.fault_at:
+            scenario = replace(scenario, fault_at=fault_at)
+    if isinstance(order, str | os.PathLike):
+        order, more, _ = read_plan(order, replace(hints, fault_at=scenario.fault_at), known)
+        faults += more
+    rows = vetted(scenario, rows, [*faults, *hints.faults()]) if files else rows
+    listed = None if order is None else _named(scenario, order)
+    return Given(scenario, (*loaded.files, *files), rows, listed)
+
+
+def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
+    """An order in any of its forms, as rows."""
+    items = order.steps if isinstance(order, Plan) else order
+    return [
+        Row(it) if isinstance(it, str) else it if isinstance(it, Row) else Row(*it[:3]).by(it.crew)
+        for it in items
+    ]
+
+
+def _named(scenario: Scenario, order: Plan | Iterable[Step | Row | str]) -> list[Row]:
+    """The rows, with the scenario's own spelling of each load."""
+    names, rows, faults = Names(scenario.load_named), [], list[Fault]()
+    for number, row in enumerate(rows_of(order), start=1):
+        if name := names.find(row.load):
+            rows.append(row._replace(load=name).by(row.crew))
+            rows[-1].on_site_min = row.on_site_min
+        else:
+            hint = suggestion(row.load, names) if len(faults) < MOST_SHOWN else ""
+            cause = f"there is no load {row.load!r}{hint}"
+            faults.append(Fault("", row.place or f"order row {number}", cause))
+    if faults:
+        raise InputError(faults)
+    return rows

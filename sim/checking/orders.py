@@ -23,7 +23,7 @@ METERED = 0.25
 
 def vetted(scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]) -> tuple[Row, ...]:
     """The rows without their metered sizes. The faults of `unread` rows are raised with theirs."""
-    metered = _entries(scenario, rows, unread)[2]
+    metered = entries_of(scenario, rows, unread)[2]
     return tuple(r._replace(mw=None).by(r.crew) if k in metered else r for k, r in enumerate(rows))
 
 
@@ -33,9 +33,9 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
     What the rows leave out goes last, in the fixed order. A broken level is reported and carried
     out, and the rules may move rows. Then each piece gets its crew.
     """
-    entries, left, _ = _entries(scenario, rows, ())
+    entries, left, _ = entries_of(scenario, rows, ())
     if not ignore_priority:
-        entries = list(_mark_levels(entries))
+        entries = list(mark_levels(entries))
     for load in sorted_loads([load for load in scenario.loads if left[load.name].total()]):
         sizes = tuple(left[load.name].elements())
         cause = f"the plan leaves out {math.fsum(sizes):g} MW of {load.name}, so it goes last"
@@ -51,7 +51,7 @@ def entry_of(scenario: Scenario, step: Step) -> Entry:
     return Entry(scenario.load_named[step.load], (step.mw,), step.minute, (), crews)
 
 
-def _entries(
+def entries_of(
     scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]
 ) -> tuple[list[Entry], dict[str, Counter[float]], set[int]]:
     """An entry for each row, the pieces that are left, and the rows whose size is metered."""
@@ -123,7 +123,8 @@ def _pieces_of(mw: float, pieces: Counter[float]) -> tuple[float, ...]:
     return sizes if miss <= SIZE_TOLERANCE_MW + mw_tolerance(mw) else ()
 
 
-def _mark_levels(entries: list[Entry]) -> Iterator[Entry]:
+def mark_levels(entries: list[Entry]) -> Iterator[Entry]:
+    """The entries, of which those that come before an earlier level is back have a fault."""
     most_urgent: list[Load] = []
     for entry in reversed(entries):
         later = most_urgent[-1] if most_urgent else entry.load

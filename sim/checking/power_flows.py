@@ -39,10 +39,14 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     ]
     breached: list[tuple[Breach, ...]] = [(), ()]
     seen: dict[tuple[str, str], list[tuple[Event, Breach]]] = {}
+    of_log = seen.copy()
     joined = {e.name: e.minute for e in result.events if e.kind == Kind.SYNCHRONISE}
     synchronised = np.array([joined.get(unit.name, np.inf) for unit in scenario.generators])
     for place, (pickup, telemetry) in enumerate(_pickups(scenario, result.events)):
         announce(f"checking the power flow after pickup {place + 1:,} of {len(result.steps):,}")
+        is_logged = pickup.detail == Wait.LOGGED
+        if secure and is_logged:
+            continue
         minute, online = pickup.minute, telemetry.online.copy()
         demand, ramped = states.demand(telemetry.drawn_mw(minute)), telemetry.ramped_mw(minute)
         if secure:
@@ -54,15 +58,18 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
         readings.append(_reading(network, pickup.minute, pickup.name, state, can_give))
         breached.append(state.breaches)
         for breach in state.breaches:
-            seen.setdefault((breach.kind, breach.element), []).append((pickup, breach))
+            (of_log if is_logged else seen).setdefault((breach.kind, breach.element), []).append(
+                (pickup, breach)
+            )
     minutes = [reading.minute for reading in readings[2:]]
-    below = minutes_below_min(scenario, joined, minutes, points)
+    below = minutes_below_min(scenario, joined, minutes, [p for p in points if p.units])
     inherited = states.before.breaches, states.unaided
     guessed, held = guessed_units(scenario), tuple(_held_up(result, secure) if secure else ())
     record = NetworkRecord(
         tuple(readings), *inherited, tuple(breached), guessed, points, bool(secure), below, held
     )
-    result = replace(result, network=record)
+    logged = tuple(_violation(history).message for history in of_log.values())
+    result = replace(result, network=replace(record, logged=logged))
     found = [*map(_violation, seen.values())]
     for place, fault in secure.spoiled.items() if secure else ():
         load, _, closed, *_ = result.steps[place]

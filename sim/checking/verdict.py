@@ -16,7 +16,7 @@ from scenarios.clock import clock_at
 from sim.checking.lateness import KIND_OF_WAIT, Inquiry, Obstacles
 from sim.engine.events import Event, Kind
 from sim.engine.rules import rules_of
-from sim.engine.tasks import Entry
+from sim.engine.tasks import Entry, Past
 from sim.results.money import amount
 from sim.results.run import Result, Violation
 
@@ -32,11 +32,14 @@ def judge(
     entries: Sequence[Entry],
     events: tuple[Event, ...],
     obstacles: Obstacles | None = None,
+    past: Past | None = None,
 ) -> Result:
     """The result of a run. Without a `plan`, the entries' own minutes are what was expected."""
     steps, energy = _executed(scenario, entries, events)
     cost = math.fsum([step.cost for step in steps])
-    planned = plan.cost if plan else _written_cost(scenario, entries, steps, events[-1].minute)
+    planned = plan.cost if plan else cost
+    if plan is None and past is None:
+        planned = _written_cost(scenario, entries, steps, events[-1].minute)
     tolerance = PLANNED_TOLERANCE_MIN if plan else WRITTEN_TOLERANCE_MIN
     lasts = [end - 1 for end in accumulate([len(entry.sizes) for entry in entries])]
     late, early = [], []
@@ -63,7 +66,8 @@ def judge(
     violations += [
         Violation(rule.kind, step.load, step.minute, message)
         for rule in rules_of(scenario)
-        for step, message in rule.missed(scenario, steps, partial(_when, scenario))
+        for step, message in rule.missed(scenario, steps, partial(when, scenario))
+        if step.waited_for != Wait.LOGGED
     ]
     same_cost = math.isclose(cost, planned, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
     same_cost = same_cost or (plan is not None and abs(cost - planned) <= _blur(scenario, steps))
@@ -78,7 +82,17 @@ def judge(
     else:
         verdict = f"The times hold, but the cost differs from the plan's by {extra}."
     return Result(
-        scenario, plan, consistent, planned, cost, energy, verdict, tuple(violations), steps, events
+        scenario,
+        plan,
+        consistent,
+        planned,
+        cost,
+        energy,
+        verdict,
+        tuple(violations),
+        steps,
+        events,
+        past=past,
     )
 
 
@@ -148,18 +162,17 @@ def _late(
     for entry, last in late:
         step, minute = steps[last], entry.minute or 0.0
         size = math.fsum(entry.sizes)
-        asking = f"{step.load} ({size:g} MW) is planned for minute {_when(scenario, minute)}"
+        asking = f"{step.load} ({size:g} MW) is planned for minute {when(scenario, minute)}"
         outcome = "it stays unserved"
         if step.minute is not None:
             delay = step.minute - minute
-            outcome = (
-                f"the earliest minute is {_when(scenario, step.minute)}, {delay:,.2f} min late"
-            )
+            outcome = f"the earliest minute is {when(scenario, step.minute)}, {delay:,.2f} min late"
         for kind, cause in inquiry.causes(last):
             yield Violation(kind, step.load, minute, f"{asking}, but {cause}; {outcome}")
 
 
-def _when(scenario: Scenario, minute: float) -> str:
+def when(scenario: Scenario, minute: float) -> str:
+    """A minute for a message, with the clock if that is known."""
     clock = f" ({clock_at(scenario.fault_at, minute)})" if scenario.fault_at else ""
     return f"{minute:,.2f}{clock}"
 

@@ -1,11 +1,29 @@
 """The list of commands. Each imports what it needs when it runs, so that help is quick."""
 
+import inspect
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import is_dataclass
+from functools import wraps
+from typing import Any
 
 import typer
 
-from sim.cli import check, compare, curves, examples, importing, inspecting, paper, plan, run, study
+from sim.cli import (
+    check,
+    compare,
+    curves,
+    examples,
+    importing,
+    inspecting,
+    levers,
+    paper,
+    plan,
+    replan,
+    run,
+    study,
+    why,
+)
 
 app = typer.Typer(
     help="Find the order of load pickup that costs customers least, and prove it in simulation.",
@@ -17,11 +35,35 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+
+def _spelt_out(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with the fields of each group of options in the place of that group."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: it.annotation for name, it in own.items() if is_dataclass(it.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def spelt(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(field) for field in fields[name]})
+        command(**given)
+
+    flat = [p for name, it in own.items() for p in fields.get(name, {name: it}).values()]
+    vars(spelt)["__signature__"] = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    spelt.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return spelt
+
+
 for command, example in (
     (run.run, "run nara-1 --out outputs/first"),
     (plan.plan, "plan nara-2 --method little --json"),
     (check.check, "check nara-1 outputs/nara-1/plan.csv"),
     (compare.compare, "compare nara-1-3level"),
+    (replan.replan, "replan vans log.csv --now 07:20 --old outputs/vans/plan.csv"),
+    (why.why, 'why town "Water works" --by 70'),
+    (levers.levers, "levers town --sooner 15"),
     (inspecting.inspect, "inspect feeders.xlsx"),
     (paper.paper, "paper --time-limit 10"),
     (study.study, "study nara-faults --until-error 2%"),
@@ -29,7 +71,7 @@ for command, example in (
     (examples.examples, "examples template --out mine.xlsx"),
     (curves.curves, "curves lbnl2015"),
 ):
-    app.command(example.split()[0], epilog=f"Example: relight {example}")(command)
+    app.command(example.split()[0], epilog=f"Example: relight {example}")(_spelt_out(command))
 
 
 def _version(wanted: bool) -> None:

@@ -7,20 +7,10 @@ from sim.cli import options as o
 
 def compare(
     source: o.SourceOrTables = None,
-    loads: o.Loads = None,
-    generators: o.Generators = None,
-    crews: o.Crews = None,
-    travel: o.Travel = None,
-    fault_at: o.FaultAt = None,
-    columns: o.Columns = None,
-    words: o.Words = None,
-    assume: o.Assume = None,
+    *,
+    beside: o.Beside,
     method: o.Method = o.MethodName.BNB,
-    ignore_priority: o.IgnorePriority = False,
-    gap: o.Gap = 1e-4,
-    time_limit: o.TimeLimit = 60,
-    node_limit: o.NodeLimit = None,
-    memory_mb: o.Memory = 1500,
+    search: o.Search,
     out: o.Out = None,
     plots: o.Plots = True,
     as_json: o.Json = False,
@@ -41,11 +31,9 @@ def compare(
         raise PlanningError(
             "compare always shows fixed and ranked; --method picks the other planner"
         )
-    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
-    hints = o.hints(fault_at, columns, words, assume)
-    scenario, inputs, read, _ = reading.inputs_of(source, tables, hints)
+    scenario, inputs, _, _, read = reading.inputs_of(source, beside)
     folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
-    with o.searching(method, ignore_priority, gap, time_limit, node_limit, memory_mb) as options:
+    with search.running(method=method.value) as options:
         appraisal = comparing.comparison(scenario, **options)
     with reading.notices():
         summary = runs.write_comparison(folder, appraisal, plots, read)

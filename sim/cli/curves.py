@@ -61,7 +61,7 @@ def _named(wanted: str) -> "dict[str, DamageFunction]":
     if wanted not in examples() and "." not in wanted:
         hint = suggestion(wanted, {*bundled, *map(set_of, bundled)})
         raise refusal(wanted, f"no such set, curve or scenario{hint}")
-    scenario = inputs_of(wanted).scenario
+    scenario = inputs_of(wanted, o.Beside()).scenario
     return {
         name: DamageFunction(curve, "", scenario.currency, scenario.price_year, "", "")
         for name, curve in scenario.costs.items()

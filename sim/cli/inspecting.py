@@ -11,14 +11,8 @@ _FILE = "A scenario, or one table of loads, generators, costs, crews, travel or 
 
 def inspect(
     source: Annotated[str | None, Argument(metavar="FILE", help=_FILE)] = None,
-    loads: o.Loads = None,
-    generators: o.Generators = None,
-    crews: o.Crews = None,
-    travel: o.Travel = None,
-    fault_at: o.FaultAt = None,
-    columns: o.Columns = None,
-    words: o.Words = None,
-    assume: o.Assume = None,
+    *,
+    beside: o.Beside,
     as_json: o.Json = False,
 ) -> None:
     """Show how each sheet and column is read, what is left out or assumed, and the totals."""
@@ -28,9 +22,7 @@ def inspect(
     from sim.report.terminal.console import emit, fail
     from sim.report.terminal.readings import show_reading
 
-    hints = o.hints(fault_at, columns, words, assume)
-    tables = {"loads": loads, "generators": generators, "crews": crews, "travel": travel}
-    reading = inspect_with(source_or_tables(source, loads), tables, hints)
+    reading = inspect_with(source_or_tables(source, beside.loads), beside.tables, beside.hints())
     error = InputError(reading.faults)
     if as_json:
         emit(reading.to_dict() | ({"error": str(error)} if reading.faults else {}))

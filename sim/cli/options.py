@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -59,6 +60,15 @@ Assume = Annotated[
     list[str] | None,
     Option(metavar="KEY=VALUE", help="What stands in for a missing figure: power_factor=0.9."),
 ]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help='Change one value, as in settle_min=2, "loads.*.switch_min=5" or '
+        '"generators.G1.restart_wait_min=60". The value none takes a key away. Repeatable.',
+    ),
+]
 Method = Annotated[
     MethodName,
     Option(
@@ -76,9 +86,17 @@ NodeLimit = Annotated[
     int | None, Option(help="Nodes of search. The same limit always gives the same plan.")
 ]
 Memory = Annotated[float, Option(help="About how many MB the search may take.")]
+StartFrom = Annotated[
+    Path | None, Option(metavar="PLAN.csv", help="A plan with whose order the search begins.")
+]
 Out = Annotated[Path | None, Option(help="The folder for results. [default: outputs/NAME]")]
 Plots = Annotated[bool, Option(help="Draw the plots.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+
+
+def changes_in(texts: list[str] | None) -> dict[str, str]:
+    """What `--set` says, by path."""
+    return pairs("--set", texts, "PATH")
 
 
 def hints(
@@ -86,12 +104,13 @@ def hints(
     columns: list[str] | None,
     words: list[str] | None,
     assume: list[str] | None,
+    changes: list[str] | None = None,
 ) -> "Hints":
-    """What the options say about the tables."""
+    """What the options say about the scenario and its tables."""
     from scenarios.tables.hints import Hints
 
     assumed: dict[str, Any] = {}
-    for key, text in _pairs("--assume", assume).items():
+    for key, text in pairs("--assume", assume).items():
         outer, _, inner = key.partition(".")
         value: str | float = text
         with suppress(ValueError):
@@ -100,33 +119,71 @@ def hints(
         assumed[outer] = (
             {**(known if isinstance(known, dict) else {}), inner: value} if inner else value
         )
-    return Hints.of(fault_at, _pairs("--column", columns), _pairs("--word", words), assumed)
+    said = pairs("--column", columns), pairs("--word", words)
+    return Hints.of(fault_at, *said, assumed, changes_in(changes))
 
 
-def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+def pairs(option: str, texts: list[str] | None, noun: str = "NAME") -> dict[str, str]:
     """Each text is cut at its first = outside brackets, as a header may have one within."""
     from scenarios.errors import refusal
 
     found = {}
     for text in texts or ():
         if (parts := re.fullmatch(r"((?:\([^()]*\)|[^=])++)=(.*)", text, re.DOTALL)) is None:
-            raise refusal("", f"expected NAME=VALUE, found {text!r}", option)
+            raise refusal("", f"expected {noun}=VALUE, found {text!r}", option)
         found[parts[1].strip()] = parts[2].strip()
     return found
 
 
-@contextmanager
-def searching(
-    method: MethodName,
-    ignore_priority: bool,
-    gap: float,
-    seconds: float,
-    nodes: int | None,
-    mb: float,
-) -> Iterator[dict[str, Any]]:
-    """The planner's options, with a line of progress that lasts as long as the block."""
-    from sim.report.terminal.progress import live_progress
+def share(option: str, text: str) -> float:
+    """A share that may be written in per cent."""
+    from restoration import RelightError
 
-    options = {"method": method.value, "ignore_priority": ignore_priority, "gap": gap}
-    with live_progress() as progress:
-        yield dict(options, time_limit=seconds, node_limit=nodes, memory_mb=mb, progress=progress)
+    number = text.strip().removesuffix("%")
+    try:
+        return float(number.replace(",", ".")) / (100 if number != text.strip() else 1)
+    except ValueError:
+        raise RelightError(f"{option} is a share such as 1% or 0.01, not {text!r}") from None
+
+
+@dataclass(frozen=True)
+class Beside:
+    """The options that add to a scenario, or say how to read it."""
+
+    loads: Loads = None
+    generators: Generators = None
+    crews: Crews = None
+    travel: Travel = None
+    fault_at: FaultAt = None
+    columns: Columns = None
+    words: Words = None
+    assume: Assume = None
+    changes: Changes = None
+
+    @property
+    def tables(self) -> dict[str, Path | None]:
+        """The files that replace the scenario's tables, by their kind."""
+        return {kind: getattr(self, kind) for kind in ("loads", "generators", "crews", "travel")}
+
+    def hints(self) -> "Hints":
+        """All the rest."""
+        return hints(self.fault_at, self.columns, self.words, self.assume, self.changes)
+
+
+@dataclass(frozen=True)
+class Search:
+    """The options of every search. Each has the name that `restoration.plan` gives it."""
+
+    ignore_priority: IgnorePriority = False
+    gap: Gap = 1e-4
+    time_limit: TimeLimit = 60
+    node_limit: NodeLimit = None
+    memory_mb: Memory = 1500
+
+    @contextmanager
+    def running(self, **more: Any) -> Iterator[dict[str, Any]]:
+        """The planner's options, with a line of progress that lasts as long as the block."""
+        from sim.report.terminal.progress import live_progress
+
+        with live_progress() as progress:
+            yield dict(vars(self), progress=progress, **more)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -13,9 +13,10 @@ from scenarios.errors import refusal
 from scenarios.files.atomic import refuse_locked
 from scenarios.loading import Source
 from scenarios.reading import Reading, recording
-from scenarios.tables.hints import Hints
-from sim.checking.given import read_with_plan
+from sim.checking.given import read_given
+from sim.cli.options import Beside
 from sim.report.terminal.console import note
+from sim.report.wording.readings import changes
 
 MOST_NOTES = 15
 
@@ -49,23 +50,33 @@ class Inputs(NamedTuple):
 
     scenario: Scenario
     files: tuple[Path, ...]
-    reading: Reading
     rows: Sequence[Row]
-    """Those of a given plan."""
+    """Those of a given plan or log."""
+    order: Sequence[Row] | None
+    reading: Reading
 
 
 def inputs_of(
     source: str | None,
-    tables: Mapping[str, Path | None] | None = None,
-    hints: Hints | None = None,
+    beside: Beside,
     plan: Path | None = None,
+    order: Path | None = None,
+    is_so_far: bool = False,
 ) -> Inputs:
     """What a command's arguments name. Tables are a scenario by themselves."""
     with notices(), recording() as reading:
-        tables = tables or {}
-        whole = source_or_tables(source, tables.get("loads"))
-        scenario, files, rows = read_with_plan(whole, tables, hints or Hints(), plan)
-    return Inputs(scenario, files, reading, rows)
+        whole = source_or_tables(source, beside.loads)
+        given = read_given(whole, beside.tables, beside.hints(), plan, order, is_so_far)
+    for change in changes(reading)[:MOST_NOTES]:
+        note(f"set {change}")
+    if len(reading.changes) > MOST_NOTES:
+        note(f"set {len(reading.changes) - MOST_NOTES:,} more, which --json lists")
+    return Inputs(*given, reading)
+
+
+def shifted(source: str | None, last: str | None, beside: Beside) -> tuple[str | None, str | None]:
+    """Where tables stand for the scenario, a lone argument is the one that follows it."""
+    return (None, source) if last is None and beside.loads else (source, last)
 
 
 def source_or_tables(source: str | None, loads: Path | None) -> Source:

@@ -37,6 +37,7 @@ def study(
     replay: Annotated[
         int | None, Option(metavar="N", help="Run only sample N, in full and with its plots.")
     ] = None,
+    changes: o.Changes = None,
     out: o.Out = None,
     plots: o.Plots = True,
     as_json: o.Json = False,
@@ -53,9 +54,9 @@ def study(
     from sim.report.terminal.studies import show_study, warn
     from sim.studies.store.folder import Folder
 
-    share = None if until_error is None else _share(until_error)
+    share = None if until_error is None else o.share("--until-error", until_error)
     with reading.notices():
-        design = read_study(source, samples=samples, seed=seed)
+        design = read_study(source, o.changes_in(changes), samples=samples, seed=seed)
     folder = out or files.default_folder(design.name)
     if replay is not None:
         _replay(design, replay, folder, plots, as_json)
@@ -83,16 +84,6 @@ def study(
     note(f"Results are in {folder}")
     if len(result.failures) == result.samples:
         raise Exit(1)
-
-
-def _share(text: str) -> float:
-    from restoration import RelightError
-
-    number = text.strip().removesuffix("%")
-    try:
-        return float(number.replace(",", ".")) / (100 if number != text.strip() else 1)
-    except ValueError:
-        raise RelightError(f"--until-error is a share such as 1% or 0.01, not {text!r}") from None
 
 
 def _replay(design: "Study", sample: int, folder: Path, plots: bool, as_json: bool) -> None:

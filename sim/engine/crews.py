@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Generator as Yields
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,18 +17,24 @@ from sim.engine.operations import Operation
 class Van:
     """A crew at work. It takes its jobs in the order in which they were handed to it."""
 
-    def __init__(self, crew: Crew, scenario: Scenario, bus: Bus) -> None:
+    def __init__(
+        self, crew: Crew, scenario: Scenario, bus: Bus, stands: Mapping[str, Crew]
+    ) -> None:
         self._scenario, self._env, self._log = scenario, bus.env, bus.log
         self._site = crew.site
         self._jobs: deque[Operation] = deque()
         self._at_breaker: Operation | None = None
         self._call, self._closing = self._env.event(), self._env.event()
-        self._process = self._env.process(self._work(crew))
+        self._process = self._env.process(self._work(crew, stands))
 
-    def _work(self, crew: Crew) -> Process:
+    def _work(self, crew: Crew, stands: Mapping[str, Crew]) -> Process:
         if crew in self._scenario.crews:  # Any other is there from the first.
             yield self._env.timeout(crew.ready_min)
             self._log.record(Kind.ON_DUTY, crew.name)
+        if (stand := stands.get(crew.name, crew)) != crew:
+            yield self._env.timeout(max(stand.ready_min - self._env.now, 0.0))
+            self._site = stand.site
+            self._log.record(Kind.STAND, crew.name, detail=stand.site or "")
         while True:
             job = yield from self._next_job()
             yield from self._drive_to(job)

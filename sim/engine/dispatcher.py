@@ -13,7 +13,7 @@ from sim.engine.bus import Bus, Process
 from sim.engine.events import Kind
 from sim.engine.meter import Meter
 from sim.engine.rules.base import Check
-from sim.engine.tasks import Hold, Task
+from sim.engine.tasks import Hold, Past, Task
 
 Adviser = Callable[[Iterable[Task]], Sequence[Task] | None]
 """Asked each time the dispatcher looks up: a new order of the tasks that remain, or None."""
@@ -37,10 +37,15 @@ class Dispatcher:
         self._order: deque[Task] = deque()
         self._waited = Wait.NOTHING
 
-    def run(self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None) -> Process:
+    def run(
+        self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None, past: Past | None
+    ) -> Process:
         """Wait for the start, take the order, and close one piece after another."""
-        yield self._env.timeout(self._start_min)
-        self._take(get_order())
+        if past is None:
+            yield self._env.timeout(self._start_min)
+            self._take(get_order())
+        else:
+            yield from self._catch_up(past, get_order())
         while self._order:
             if adviser and (advice := adviser(self._order)):
                 self._take(advice)
@@ -52,6 +57,27 @@ class Dispatcher:
                 self._give_up(hold)
             else:
                 yield from self._wait(hold, now)
+
+    def _catch_up(self, past: Past, order: Sequence[Task]) -> Process:
+        """Let the log's closings happen, and the crews work, until the present."""
+        env, logged = self._env, self._env.process(self._relive(past.closings))
+        if order:
+            yield env.timeout(self._start_min)
+            self._take(past.meanwhile(order))
+        yield logged
+        if order:
+            yield env.timeout(max(min(past.now, self._deadline) - env.now, 0.0))
+            self._take(order)
+            if past.now > self._deadline:
+                self._give_up((Wait.NOTHING, None))
+
+    def _relive(self, closings: Iterable[Task]) -> Process:
+        for task in closings:
+            yield self._env.timeout(max(task.not_before - self._env.now, 0.0))
+            self._bus.log.record(Kind.SWITCH_END, task.load.name, task.mw, detail=task.crew or "")
+            self._pick_up(task, Wait.LOGGED)
+            for rule in self._rules:
+                rule.recall(task, self._env.now)
 
     def _take(self, tasks: Sequence[Task]) -> None:
         self._bus.log.record(Kind.PLAN, detail=f"{len(tasks)} pieces")
@@ -80,11 +106,14 @@ class Dispatcher:
             if not operate(task):
                 return
         self._order.popleft()
-        self._meter.charge(Kind.PICKUP, task.load, task.mw, self._waited)
-        self._bus.closed_mw += task.mw
+        self._pick_up(task, self._waited)
         self._waited = Wait.NOTHING
         for closed in self._told:
             closed(task, now)
+
+    def _pick_up(self, task: Task, waited: Wait) -> None:
+        self._meter.charge(Kind.PICKUP, task.load, task.mw, waited)
+        self._bus.closed_mw += task.mw
 
     def _is_futile(self, hold: Hold, now: float) -> bool:
         """Time is up, or there is no end to the wait and nothing more will happen on the bus."""

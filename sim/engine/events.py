@@ -29,6 +29,8 @@ class Kind(StrEnum):
     """The dispatcher took an order: at the start, or a new one after a surprise."""
     ON_DUTY = "on_duty"
     """One of the scenario's `crews` can set out."""
+    STAND = "stand"
+    """A crew is free after the closings of a log; `detail` is its site."""
     DRIVE_START = "drive_start"
     """A crew set out for the site of a load; `detail` is the crew."""
     DRIVE_END = "drive_end"

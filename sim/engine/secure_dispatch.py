@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from restoration import Scenario, Wait
 from restoration.network.limits import Breach
 from restoration.network.newton import Phasors
-from restoration.network.secure.points import OperatingPoint
+from restoration.network.secure.points import UNLOGGED, OperatingPoint
 from restoration.network.secure.redispatch import Found, Redispatch
 from restoration.network.secure.windows import Lowest, Window, surges_last_min
 from restoration.numeric import MINUTE_TOLERANCE
@@ -103,6 +103,9 @@ class SecureDispatch(Check):
         else:
             self.points.append(self.planned[len(self.points)])
         self._look = None
+
+    def recall(self, task: Task, now: float) -> None:
+        self.points.append(UNLOGGED)
 
     def _note(self, task: Task, window: Window, until: float, miss: Breach | None = None) -> None:
         if until > window.begin + MINUTE_TOLERANCE:

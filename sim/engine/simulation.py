@@ -11,7 +11,7 @@ from sim.engine.dispatcher import Adviser, Dispatcher
 from sim.engine.events import Event, Log
 from sim.engine.meter import Meter
 from sim.engine.rules import crews, rules_of
-from sim.engine.tasks import Task
+from sim.engine.tasks import Past, Task
 
 
 class Simulation:
@@ -46,9 +46,13 @@ class Simulation:
         self.env.process(units.operate(unit, self.scenario.start_min, self.bus, self.failed_starts))
 
     def execute(
-        self, get_order: Callable[[], Sequence[Task]], adviser: Adviser | None = None
+        self,
+        get_order: Callable[[], Sequence[Task]],
+        adviser: Adviser | None = None,
+        past: Past | None = None,
     ) -> tuple[Event, ...]:
         """Run from the fault until the last piece is back or lost."""
+        self.switching.stands.update({crew.name: crew for crew in (past.crews if past else ())})
         dispatcher = Dispatcher(self.scenario, self.bus, self.meter, self._rules)
-        self.env.run(until=self.env.process(dispatcher.run(get_order, adviser)))
+        self.env.run(until=self.env.process(dispatcher.run(get_order, adviser, past)))
         return tuple(self.log.events)

@@ -1,10 +1,10 @@
 """An order as the simulator gets it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from restoration import Load, Wait
+from restoration import Crew, Load, Wait
 
 Hold = tuple[Wait, float | None]
 """What a task waits for, and until when if nothing changes; None if a process will say when."""
@@ -19,6 +19,24 @@ class Task(NamedTuple):
     """The minute that a written plan asks for."""
     crew: str | None = None
     """The crew that is to work the breaker, if the load needs one."""
+
+
+class Past(NamedTuple):
+    """What a log says has happened by `now`."""
+
+    now: float
+    closings: tuple[Task, ...]
+    """In their order. Each closed at its `not_before`, whatever the rules say."""
+    crews: tuple[Crew, ...]
+    """Where each crew last stood, and from when it was free."""
+    under_way: tuple[Task, ...] | None = None
+    """What crews have been at since then. None stands for whatever each is to close next."""
+
+    def meanwhile(self, order: Sequence[Task]) -> Sequence[Task]:
+        """The work that went on before `now`, if this order is to follow."""
+        if self.under_way is None:
+            return order
+        return [*[task for task in order if task.crew is None], *self.under_way]
 
 
 class Entry(NamedTuple):

@@ -8,6 +8,7 @@ import_matplotlib()
 from sim.plots.losses import loss
 from sim.plots.network import network
 from sim.plots.power import supply
+from sim.plots.rankings import savings
 from sim.plots.routes import crews
 from sim.plots.saving import save
 from sim.plots.studies import convergence, drivers, exceedance, fan
@@ -22,6 +23,7 @@ __all__ = [
     "loss",
     "network",
     "save",
+    "savings",
     "supply",
     "timeline",
 ]

@@ -19,7 +19,7 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
     """The cumulative loss of a result, or of several by label."""
     labelled = {label_of(results): results} if isinstance(results, Result) else results
     ax = style.axes(ax)
-    looks = style.looks(labelled)
+    looks, drawn = style.looks(labelled), len(ax.get_lines())
     like = max(abs(result.simulated_cost) for result in labelled.values())
     for place, (label, result) in enumerate(labelled.items()):
         minutes, values = series.loss_trajectory(result.events)
@@ -35,12 +35,14 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             markevery=[len(minutes) - 1],
             label=f"{style.plain(label)}: {money(result.simulated_cost, like)}{remark(result)}",
         )
-    scenario = next(iter(labelled.values())).scenario
+    first = next(iter(labelled.values()))
+    scenario = first.scenario
+    style.mark_now(ax, first)
     ax.set_title(f"Cumulative loss: {style.plain(scenario.name)}")
     style.time_axis(ax, scenario.fault_at)
     style.cost_axis(ax, "Interruption cost so far", scenario.currency)
     ax.set_xlim(left=0)
-    lines = ax.get_lines()[-len(labelled) :]  # Named outright, or a label such as "_a" is hidden.
+    lines = ax.get_lines()[drawn:]  # Named outright, or a label such as "_a" is hidden.
     labels = [str(line.get_label()) for line in lines]
     ax.legend(lines, labels, loc="best", frameon=False, title=_saving(labelled), alignment="left")
     return ax

@@ -33,6 +33,7 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
         )
     total = sum(load.mw for load in result.scenario.loads)
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
+    style.mark_now(ax, result)
     subject = "Supply and load" if result.scenario.generators else "Load picked up"
     title = f"{subject}: {style.plain(result.scenario.name)}"
     ax.set(title=title, ylabel="Power (MW)")

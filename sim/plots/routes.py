@@ -40,6 +40,7 @@ def crews(result: Result, ax: Axes | None = None) -> Axes:
             ax.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, label=label))
     _mark_closings(ax, rows, end)
     _mark_deadlines(ax, result, rows, end)
+    style.mark_now(ax, result)
     ax.set_yticks(range(len(rows)), [style.plain(name, 20) for name in every if name in shown])
     ax.set(xlim=(0, end), ylim=(max(len(rows), 1) - 0.5, -0.7))
     few = f" ({len(rows)} of {len(every):,} shown)" * (len(rows) < len(every))

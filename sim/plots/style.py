@@ -13,7 +13,8 @@ from scenarios.clock import clock_at
 from sim.plots.saving import png
 from sim.report.wording.formats import printable
 from sim.report.wording.studies import LABELS
-from sim.results.labels import FIXED, GIVEN, OPTIMUM, RANKED, WITH_LEVELS
+from sim.results.labels import FIXED, GIVEN, OLD, OPTIMUM, RANKED, WITH_LEVELS
+from sim.results.run import Result
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SKY, PURPLE, YELLOW, GREY, BLACK = "#56B4E9", "#CC79A7", "#F0E442", "#BBBBBB", "#222222"
@@ -24,6 +25,7 @@ _LOOKS = {
     FIXED: (VERMILION, "--"),
     RANKED: (ORANGE, "-."),
     GIVEN: (BLACK, "-"),
+    OLD: (PURPLE, ":"),
     LABELS["bnb"]: (BLUE, "-"),
     LABELS["replan"]: (PURPLE, "-."),
     LABELS["hindsight"]: (BLACK, ":"),
@@ -91,6 +93,12 @@ def time_axis(ax: Axes, fault_at: str | None) -> None:
     if fault_at:
         ax.xaxis.set_major_formatter(FuncFormatter(both))
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.5, 3, 6, 10], integer=True))
+
+
+def mark_now(ax: Axes, result: Result) -> None:
+    """A line between a log and what is planned, if the result has both."""
+    if result.past:
+        ax.axvline(result.past.now, color=BLACK, linestyle="--", linewidth=0.8, label="now")
 
 
 def legend_below(ax: Axes, columns: int, **options: Any) -> None:

@@ -33,6 +33,7 @@ _MARKS = {
     Wait.STEP_LIMIT: ("v", style.BLUE, "waited for the step limit"),
     Wait.NETWORK: ("d", style.VERMILION, "waited for the network"),
     Wait.SCHEDULE: (">", style.GREEN, "waited for its minute"),
+    Wait.LOGGED: ("h", style.BLACK, "closed, by the log"),
     Wait.NOTHING: ("<", style.GREEN, "closed at once"),
     None: ("X", style.VERMILION, "unserved"),
 }
@@ -76,6 +77,7 @@ def timeline(result: Result, ax: Axes | None = None) -> Axes:
             ax.add_collection(bars)
     _mark(ax, result, units, loads)
     _mark_deadlines(ax, result, loads, end)
+    style.mark_now(ax, result)
     named = [(band.rows[name], name) for band in (units, loads) for name in band.named]
     ax.set_yticks([row for row, _ in named], [style.plain(name, 28) for _, name in named], size=8)
     some = f" ({len(loads.named)} of {len(order):,} named)" * loads.crowded

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sim.results.customers import CustomerOutage, customer_outage, uncounted
 from sim.results.delays import Delays, delays
-from sim.results.labels import BASELINES, OPTIMUM, WITH_LEVELS
+from sim.results.labels import OPTIMUM, RIVALS, WITH_LEVELS
 from sim.results.run import Result
 
 SAME_COST = 1e-9
@@ -31,7 +31,7 @@ def saved(cost: float, other: float) -> Saving:
 
 def cheapest(costs: Mapping[str, float | None]) -> str | None:
     """The cheaper of the baselines among some methods, if any has a cost."""
-    known = {name: cost for name in BASELINES if (cost := costs.get(name)) is not None}
+    known = {name: cost for name in RIVALS if (cost := costs.get(name)) is not None}
     least = min(known.values(), default=0.0)
     return next((name for name, cost in known.items() if not saved(least, cost).amount), None)
 
@@ -61,7 +61,7 @@ class Appraisal:
     def baselines(self) -> dict[str, float | None]:
         """The cost of each by name; None for one that strands a load."""
         costs = {name: run.simulated_cost for name, run in self._runs.items()}
-        return {name: costs.get(name) for name in BASELINES if name in (*costs, *self.stranding)}
+        return {name: costs.get(name) for name in RIVALS if name in (*costs, *self.stranding)}
 
     @property
     def saving_over(self) -> str | None:
@@ -117,7 +117,7 @@ class Appraisal:
             outages = {label: outage._asdict() for label, outage in self.customers.items()}
             found["customers"] = {
                 "plan": outages[self.label],
-                **{name: outages.get(BASELINES[name]) for name in self.baselines},
+                **{name: outages.get(RIVALS[name]) for name in self.baselines},
                 "loads_not_counted": uncounted(self.result.scenario),
             }
         if self.levels:
@@ -132,4 +132,4 @@ class Appraisal:
 
     @property
     def _runs(self) -> dict[str, Result]:
-        return {name: self.results[k] for name, k in BASELINES.items() if k in self.results}
+        return {name: self.results[k] for name, k in RIVALS.items() if k in self.results}

@@ -1,6 +1,7 @@
 """What the power flows of one run showed."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from restoration.network.limits import Breach
@@ -72,6 +73,8 @@ class NetworkRecord:
 
     held_up: tuple[HeldUp, ...] = ()
     """The few longest waits for the network."""
+    logged: tuple[str, ...] = ()
+    """The limits that a log's pickups break, which no plan is blamed for."""
 
     @property
     def pickups(self) -> tuple[Reading, ...]:
@@ -82,7 +85,9 @@ class NetworkRecord:
     def redispatch(self) -> list[Redispatched]:
         """Who was moved and for which limit: the largest moves first, and those for losses last."""
         moves: dict[tuple[str, str], list[tuple[float, Move]]] = {}
-        for reading, point in zip(self.pickups, self.dispatch, strict=False):
+        for reading, point in zip(
+            self.pickups, filter(attrgetter("units"), self.dispatch), strict=False
+        ):
             for move in point.moves:
                 moves.setdefault((move.limit, move.unit), []).append((reading.minute, move))
         rows = []

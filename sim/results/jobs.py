@@ -34,11 +34,16 @@ def jobs(scenario: Scenario, events: Sequence[Event]) -> dict[str, list[Job]]:
     closings = 0
     for minute, kind, name, mw, *_, crew in events if found else ():
         closings += kind == Kind.SWITCH_END
+        if kind == Kind.STAND:
+            sites[name] = crew or None
         if kind not in _OF_CREWS or crew not in found:
             continue
         own, load = found[crew], scenario.load_named[name]
         if kind == Kind.DRIVE_START or (kind == Kind.SWITCH_START and arrived.get(crew) != name):
             own.append(Job(crew, None, name, mw, sites[crew], load.site, minute))
+            sites[crew] = sites[crew] if load.site is None else load.site
+        elif kind == Kind.SWITCH_END and (not own or own[-1].step):  # A log has no more of it.
+            own.append(Job(crew, None, name, mw, sites[crew], load.site, minute, minute, minute))
             sites[crew] = sites[crew] if load.site is None else load.site
         arrived[crew] = name if kind == Kind.DRIVE_END else None
         job = own[-1]._replace(mw=mw, due_min=load.due_min)

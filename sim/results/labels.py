@@ -10,6 +10,9 @@ RANKED = "ranked list"
 GIVEN = "given plan"
 BASELINES = {"fixed": FIXED, "ranked": RANKED}
 """The label of each method that follows a list. Of two that cost the same, the first is named."""
+OLD = "old order"
+RIVALS = BASELINES | {"old": OLD}
+"""All that a saving may be stated over."""
 
 
 def label_of(result: Result) -> str:
@@ -28,5 +31,6 @@ def has_levels(scenario: Scenario) -> bool:
 
 def keeps_levels(result: Result) -> bool:
     """Whether no piece closes ahead of one of an earlier level."""
-    levels = [result.scenario.load_named[step.load].priority for step in result.steps]
+    steps = result.steps[len(result.past.closings) if result.past else 0 :]
+    levels = [result.scenario.load_named[step.load].priority for step in steps]
     return levels == sorted(levels)

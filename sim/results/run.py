@@ -9,6 +9,7 @@ from restoration import Action, Plan, Scenario, Step
 from restoration.network.secure.points import UnitOutput, outputs_in
 from restoration.plans import actions_of
 from sim.engine.events import Event
+from sim.engine.tasks import Past
 from sim.results import tables
 from sim.results.deadlines import Deadline, deadlines
 from sim.results.flows import NetworkRecord, Reading, Redispatched
@@ -47,6 +48,8 @@ class Result:
     events: tuple[Event, ...] = field(repr=False)
     network: NetworkRecord | None = field(default=None, repr=False)
     """The power flows, if the scenario has a network."""
+    past: Past | None = field(default=None, repr=False)
+    """If it goes on from a log: `now`, and the `closings` with which its steps begin."""
 
     @property
     def actions(self) -> tuple[Action, ...]:

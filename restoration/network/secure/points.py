@@ -41,6 +41,10 @@ class OperatingPoint(NamedTuple):
         }
 
 
+UNLOGGED = OperatingPoint((), (), (), (), 0.0)
+"""For a pickup from a log, which does not say what the units gave."""
+
+
 class UnitOutput(NamedTuple):
     """A row of `dispatch.csv`."""
 

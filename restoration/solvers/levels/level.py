@@ -27,6 +27,8 @@ class Level(Search):
         self.problem = problem
         self.base_mw = base_mw
         self.members = members
+        self.given: list[int] = []
+        """Its part of the problem's `first_order`."""
         self._one_of_many = SHORT_LOOP * len(members) < len(problem.pieces)
         """There may then be no time to start each level, and the rest keep the fixed order."""
         self.kinds = problem.group(members, lambda p: (p.mw, p.load.cost, p.load.tripped_at_min))
@@ -77,12 +79,14 @@ class Level(Search):
         return np.array([kind_of[index] for index in order])
 
     def _start(self) -> None:
-        """The better of the fixed order and the steepest curve first; each piece at its best."""
+        """The best of the given, the fixed and the steepest order; each piece at its best."""
         if self._one_of_many and not self.order and out_of_time():
             pieces, self.order = self.problem.pieces, self.members
             self.floor = sum([self.problem.least_loss(pieces[index]) for index in self.members])
             return
         self.offer_kinds(self._as_kinds(self.members))
+        if self.given:
+            self.offer_kinds(self._as_kinds(self.given))
         ends = np.array([self.sizes.min(), self.total_mw])
         first, last = self.costs(ends).T
         steepest = np.argsort((first - last) / self.sizes, kind="stable")
@@ -94,8 +98,9 @@ class Level(Search):
 def levels(problem: Problem, limits: Limits) -> Iterator[Level]:
     """The problem's levels, first to last, with their pieces in the fixed order."""
     ranked = sorted(range(len(problem.pieces)), key=lambda i: by_rank(problem.pieces[i].load))
-    base_mw = problem.closed_mw
+    base_mw, place = problem.closed_mw, 0
     for members in problem.group(ranked, lambda piece: piece.load.priority):
         level = Level(problem, members, base_mw, limits)
-        base_mw += level.total_mw
+        level.given = problem.first_order[place : place + len(members)]
+        base_mw, place = base_mw + level.total_mw, place + len(members)
         yield level

@@ -8,6 +8,7 @@ A dispatch that was not found proves nothing, so no bound rests on one.
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from restoration.network.secure.clock import Fleet
 from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
 from restoration.plans import Rule, Wait
 from restoration.solvers.all_levels import kinds_of
-from restoration.solvers.fixed import by_deadline, eligible, fixed_order
+from restoration.solvers.fixed import by_deadline, fixed_order
+from restoration.solvers.given import nearest_allowed
 from restoration.solvers.ranked import ranked_steps
 from restoration.solvers.search import Limits, Search, Work, advance
 from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
@@ -76,7 +78,7 @@ class SecureSearch(Search):
         self._prove_free()
         if not self.order and self.bound < math.inf:
             with overtime():
-                for _ in self._first_orders():
+                for _ in chain(self._given(), self._first_orders()):
                     if self.order:
                         break
         if self.order:
@@ -89,6 +91,7 @@ class SecureSearch(Search):
         self.floor = math.fsum([search.floor for search in self._free]) - self._gained
 
     def _work(self) -> Work:
+        yield from self._given()
         yield from self._search_freely(FIRST_CHECK)
         yield from self._first_orders()
         yield from self._refute()
@@ -109,6 +112,10 @@ class SecureSearch(Search):
             yield from self._polish()
         yield from self._polish()
         yield from self._replay()
+
+    def _given(self) -> Work:
+        if given := self._problem.first_order:
+            self._keep((yield from self._player.play_in_time(given)), True)
 
     def _polish(self) -> Work:
         if self.order and self.order != self._polished:
@@ -204,7 +211,7 @@ class SecureSearch(Search):
             before, given = self.cost, (problem, relaxation, self._losses, np.array(closings))
             bound, lateness = yield from sliced_bound(*given)
             self.prove(bound)
-            wanted = _allowed(
+            wanted = nearest_allowed(
                 problem, sorted(free, key=lambda job: lateness[problem.index_of(job)])
             )
             self._keep((yield from self._player.play(wanted)))
@@ -254,12 +261,3 @@ class SecureSearch(Search):
         if self.bound < math.inf and stopped_by not in ("done", self.last_limit):
             remedy = "another order may pass, so let the search run for longer"
         return f"{verdict}: the longest start has {count}; {self.best.obstacle}; {remedy}"
-
-
-def _allowed(problem: Problem, wanted: list[int]) -> list[int]:
-    """The nearest order that keeps the levels and the precedence."""
-    order, left = [], list(wanted)
-    while left:
-        order.append(eligible(problem, left)[0])
-        left.remove(order[-1])
-    return order

@@ -12,7 +12,7 @@ import numpy as np
 from restoration.errors import PlanningError
 from restoration.model import Load, Scenario
 from restoration.numeric import MINUTE_RESOLUTION, Floats
-from restoration.plans import Situation, Step, Wait
+from restoration.plans import Errand, Situation, Step, Wait
 from restoration.timing.rules.base import Delay, Obstacle, Piece
 from restoration.watch import paced
 
@@ -31,8 +31,8 @@ class Roster:
         largest: Mapping[str, float] | None = None,
     ) -> None:
         self._scenario, self._now, self._largest = scenario, now, largest or {}
-        self._under_way = situation.ready if situation else {}
-        self._assigned = situation.assigned if situation else {}
+        self.under_way: dict[tuple[str, float | None, str | None], float] = {}
+        """When work that has begun ends, by load, MW and crew. Without a crew it has no MW."""
         self.site = {crew.name: crew.site for crew in scenario.crews}
         self._free = {crew.name: max(now, crew.ready_min) for crew in scenario.crews}
         if situation:
@@ -50,31 +50,51 @@ class Roster:
             if not math.isfinite(crew.ready_min):
                 raise PlanningError("the minutes of a situation must be finite numbers")
             self.site[crew.name], self._free[crew.name] = crew.site, max(self._now, crew.ready_min)
-        for name in situation.ready:
-            if named[name].crews:
-                _crew_of(named[name], self._assigned.get(name), "name it in `assigned`")
+        for name, minute in situation.ready.items():
+            if (load := named[name]).crews:
+                worker = _crew_of(load, situation.assigned.get(name), "name it in `assigned`")
+                self.under_way[name, self._largest.get(name), worker] = minute
+            else:
+                self.under_way[name, None, None] = minute
+        for errand in situation.errands:
+            self._send(errand)
+
+    def _send(self, errand: Errand) -> None:
+        crew, since, name, mw = errand
+        if crew not in self._scenario.crew_named or name not in (None, *self._largest):
+            raise PlanningError(f"the errand of {crew!r} needs a crew, and a load that is off")
+        if not math.isfinite(since):
+            raise PlanningError("the minutes of a situation must be finite numbers")
+        self._free[crew] = since
+        if name is not None:
+            load = self._scenario.load_named[name]
+            ready = self.anew(load, _crew_of(load, crew, ""))
+            self.under_way[name, mw or self._largest[name], crew] = ready
+            self._free[crew] = max(self._now, since + self.drive_min(crew, load))
+            self.site[crew] = self.site.get(crew) if load.site is None else load.site
 
     def free_min(self, crew: str) -> float:
         """When the crew can set out for a job that is not under way."""
         return self._free.get(crew, self._now)
 
-    def anew(self, load: Load, crew: str) -> float:
-        """When the breaker is ready if the crew begins with it, from where it stands."""
+    def drive_min(self, crew: str, load: Load) -> float:
+        """From where the crew stands to the load's breaker."""
         try:
-            travel = self._scenario.travel_min(origin := self.site.get(crew), load.site)
+            return self._scenario.travel_min(origin := self.site.get(crew), load.site)
         except KeyError:
             raise PlanningError(_lacking(crew, origin, load.site)) from None
-        return self.free_min(crew) + travel + load.switch_min
+
+    def anew(self, load: Load, crew: str) -> float:
+        """When the breaker is ready if the crew begins with it, from where it stands."""
+        return self.free_min(crew) + self.drive_min(crew, load) + load.switch_min
 
     def first_ready(self, load: Load, mw: float, crew: str | None) -> float:
         """When a piece's breaker is ready, if its crew closes no other first."""
-        name = load.name
         if crew is None:
-            return self._under_way.get(name, self._scenario.start_min + load.switch_min)
-        begun = name in self._under_way and self._assigned.get(name, crew) == crew
-        return (
-            self._under_way[name] if begun and mw == self._largest[name] else self.anew(load, crew)
-        )
+            usual = self._scenario.start_min + load.switch_min
+            return self.under_way.get((load.name, None, None), usual)
+        begun = self.under_way.get((load.name, mw, crew)) if self.under_way else None
+        return self.anew(load, crew) if begun is None else begun
 
     def piece(self, load: Load, mw: float) -> Piece:
         """A piece with its only crew, or with the choice left open."""
@@ -96,8 +116,8 @@ class Roster:
         """
         load, ready = piece.load, piece.ready_min
         for crew in load.crews if piece.crew is None else (piece.crew,):
-            since = self._now if self._under_way else self.free_min(crew)
-            start = None if self._under_way else self.site.get(crew)
+            since = self._now if self.under_way else self.free_min(crew)
+            start = None if self.under_way else self.site.get(crew)
             ready = min(ready, since + self.quickest_min(start, load.site) + load.switch_min)
         return piece._replace(ready_min=ready)
 
@@ -135,7 +155,7 @@ class Roster:
     @cached_property
     def has_detours(self) -> bool:
         """Whether a crew can ever be ready for a piece sooner by closing another one first."""
-        return bool(self._under_way or (self.quickest < self.travel)[self.travel < np.inf].any())
+        return bool(self.under_way or (self.quickest < self.travel)[self.travel < np.inf].any())
 
     def number_of(self, site: str | None) -> int:
         """A site's row in `travel`."""

@@ -83,6 +83,8 @@ class Layout:
     """Amounts that hold for each row that their cell is merged over. Others are shared."""
     may_be_matrix = False
     """Whether the table may also have names along the top, in place of these columns."""
+    may_be_empty = False
+    """Whether a header alone will do."""
     bare = False
     """Whether a header may have no more words outside brackets than a name and a unit."""
 

@@ -45,7 +45,7 @@ class ClosingTimes:
             table.set_aside("date", "not needed without clock times")
         elif fault_at and self.key in _KEYS:
             self._doubt_the_clock()
-        if not found:
+        if not found and table.rows:
             may_hide_times = table.spare_columns() or table.keys_meeting(("action", "remarks"))
             cause = "no times are given, so each row closes as early as it can"
             table.note(Rank.ASSUMED, cause, aloud=bool(may_hide_times))

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from scenarios.checks.moments import NEEDS_FAULT
-from scenarios.clock import has_day, stamps
+from scenarios.clock import NEEDS_FAULT, has_day, stamps
 from scenarios.reading import Rank
 from scenarios.tables.cells.numbers import is_numeric
 from scenarios.tables.cells.sheets import Line, Unusable

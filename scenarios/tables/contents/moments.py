@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from itertools import islice
 
-from scenarios.checks.moments import NEEDS_FAULT
-from scenarios.clock import DAY_MIN, Timeline, earliest, has_day, stamps
+from scenarios.clock import DAY_MIN, NEEDS_FAULT, Timeline, earliest, has_day, stamps
 from scenarios.reading import Rank, notify
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.numbers import MINUTES_AND_SECONDS

@@ -35,9 +35,9 @@ class PlanLayout(Layout):
     noun, most_rows, needs = "plan rows", MOST_PIECES, (("load", "action"),)
     vital, released = ("time", "closed_at", "elapsed"), "load mw minute"
 
-    def __init__(self, known: Known | None = None) -> None:
+    def __init__(self, known: Known | None = None, may_be_empty: bool = False) -> None:
         super().__init__("plan", quantities_of("plan"))
-        self._named = known
+        self._named, self.may_be_empty = known, may_be_empty
         self.tests |= {"action": _is_action, "result": is_result}
         self.tests["elapsed"] = _is_duration
         self.tests["date"] = lambda cell: ":" not in as_shown(cell).removesuffix(" 00:00:00")
@@ -77,12 +77,15 @@ def load_plan(
 
 
 def read_plan(
-    path: str | os.PathLike[str], hints: Hints, known: Known | None = None
+    path: str | os.PathLike[str],
+    hints: Hints,
+    known: Known | None = None,
+    may_be_empty: bool = False,
 ) -> tuple[tuple[Row, ...], list[Fault], str | None]:
     """The rows that could be read, what is wrong with the others, and the fault's time."""
     with recording():
         source = FileTable.model_construct(file=os.fspath(path))
-        return rows_of(open_table(source, Path(), PlanLayout(known), hints), known)
+        return rows_of(open_table(source, Path(), PlanLayout(known, may_be_empty), hints), known)
 
 
 def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fault], str | None]:
@@ -132,11 +135,12 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                 is_part = mw is not None and (known is None or known.has_blocks(name))
                 entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))
     sheet, crew = table.sheet, crew_reader(table, known)
-    rows = tuple(
-        Row(it.load, it.mw, it.minute, f"{sheet.file}: {sheet.place(it.line[0])}").by(crew(it.line))
-        for it in closings(table, entries)
-    )
-    if not rows and not table.faults:
+    rows = []
+    for it in closings(table, entries):
+        place = f"{sheet.file}: {sheet.place(it.line[0])}"
+        rows.append(Row(it.load, it.mw, it.minute, place).by(crew(it.line)))
+        rows[-1].on_site_min = table.number(it.line, "on_site_min")
+    if not rows and not table.faults and not table.layout.may_be_empty:
         table.lacks("load", "no row is the closing of a load")
     table.finish()
-    return rows, list(table.faults), fault_at
+    return tuple(rows), list(table.faults), fault_at

@@ -29,7 +29,7 @@ def kinds(
     is_sized = bool(layout.size and numeric)
     filled = [sum(not is_blank(column.cell(line)) for column in used) for line in rows]
     counted = [any(is_numeric(column.cell(line)) for column in numeric) for line in rows]
-    enough = max(1, min(2 + is_sized, median_high(filled)))
+    enough = max(1, min(2 + is_sized, median_high(filled or [1])))
     is_full = [
         count >= enough and (it or not is_sized) for it, count in zip(counted, filled, strict=True)
     ]

@@ -75,6 +75,10 @@ class Check:
     def closed(self, task: Task, now: float) -> None:
         """The task is done."""
 
+    def recall(self, task: Task, now: float) -> None:
+        """A log says that the task is done, and no rule was asked."""
+        self.closed(task, now)
+
     @staticmethod
     def broken(asked: Asked) -> str | None:
         """Why the rule did not allow the minute asked for, as the violation is to say it."""

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from restoration import Scenario, Wait
+from restoration import Crew, Scenario, Wait
 from sim.engine.bus import Bus
 from sim.engine.crews import Van
 from sim.engine.events import Kind
@@ -21,11 +21,13 @@ class Switching(Check):
         super().__init__(scenario, bus)
         self.stuck: dict[str, float] = {}
         """Loads whose breaker will fail its first closing, with the minutes that free it."""
+        self.stands: dict[str, Crew] = {}
+        """Where and when a log leaves each crew."""
         self._found: dict[str, float] = {}
         self._vans: dict[str, Van] = {}
         self._jobs: deque[tuple[Task, Operation | None]] = deque()
         for crew in scenario.crews:
-            self._vans[crew.name] = Van(crew, scenario, bus)
+            self._vans[crew.name] = Van(crew, scenario, bus, self.stands)
 
     def take(self, tasks: Sequence[Task]) -> None:
         """Work that needs no crew goes on. A crew keeps its work only if that is still its next."""
@@ -100,7 +102,9 @@ class Switching(Check):
             self.bus.env.process(operation.switch())
             return operation
         if name not in self._vans:
-            self._vans[name] = Van(self.scenario.crew_named[name], self.scenario, self.bus)
+            self._vans[name] = Van(
+                self.scenario.crew_named[name], self.scenario, self.bus, self.stands
+            )
         self._vans[name].hand(operation)
         return operation
 

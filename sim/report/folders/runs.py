@@ -16,6 +16,7 @@ from sim.report.pages.html import write_page
 from sim.report.wording.sheets import clock_cells
 from sim.results.appraisal import Appraisal
 from sim.results.flows import Reading
+from sim.results.replan import Replan
 from sim.results.run import Result
 from sim.results.tables import loss_rows
 from sim.studies.store.layout import holds_study
@@ -41,11 +42,20 @@ def spare_study(folder: Path) -> None:
         raise refusal(folder, "holds a study, whose report would be replaced; choose another --out")
 
 
-def write_steps(path: Path, steps: tuple[Step, ...], fault_at: str | None = None) -> None:
+def write_steps(
+    path: Path,
+    steps: tuple[Step, ...],
+    fault_at: str | None = None,
+    arrivals: Mapping[int, float] | None = None,
+) -> None:
     """A plan that `check` reads back. Minutes keep every digit, so that it costs the same."""
     crewed = any(step.crew for step in steps)
+    header = *Step._fields, *["time"] * bool(fault_at), *["crew"] * crewed
     rows = ((*step, *clock_cells(fault_at, step.minute), *[step.crew] * crewed) for step in steps)
-    write_csv(path, (*Step._fields, *["time"] * bool(fault_at), *["crew"] * crewed), rows)
+    if arrivals:
+        header = *header, "on_site_min"
+        rows = ((*row, arrivals.get(number)) for number, row in enumerate(rows, start=1))
+    write_csv(path, header, rows)
 
 
 def _write_crew_sheets(folder: Path, result: Result) -> None:
@@ -80,8 +90,11 @@ def write_run(
     """Write a result's tables, summary, plots and report."""
     result = appraisal.result
     make_folder(folder)
-    write_steps(folder / steps_file, result.steps, result.scenario.fault_at)
-    write_json(folder / "summary.json", appraisal.to_dict())
+    arrivals = result.arrivals if isinstance(result, Replan) else None
+    write_steps(folder / steps_file, result.steps, result.scenario.fault_at, arrivals)
+    write_json(
+        folder / "summary.json", appraisal.to_dict() | (reading.of_changes() if reading else {})
+    )
     write_csv(folder / "events.csv", Event._fields, result.events)
     write_csv(folder / "loss.csv", ("minute", "loss"), loss_rows(result.events))
     if result.network:
@@ -103,7 +116,12 @@ def write_comparison(
     for label, result in results.items():
         write_steps(folder / _file_of(label), result.steps, result.scenario.fault_at)
     plans = {label: result.to_dict() for label, result in results.items()}
-    summary = {"plans": plans, "lead": appraisal.label, **appraisal.figures()}
+    summary = {
+        "plans": plans,
+        "lead": appraisal.label,
+        **appraisal.figures(),
+        **reading.of_changes(),
+    }
     write_json(folder / "summary.json", summary)
     _write_crew_sheets(folder, appraisal.result)
     pictures = _draw(folder, results, draw)

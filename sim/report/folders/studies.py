@@ -41,6 +41,7 @@ def study(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     plots: bool = True,
+    changes: Mapping[str, Any] | None = None,
     progress: Callable[[StudyProgress], None] | None = None,
 ) -> StudyResult:
     """Run a Monte Carlo study. Its figures do not depend on how or where the samples run.
@@ -56,13 +57,14 @@ def study(
         scheduler: The address of a Dask scheduler to run on instead.
         out: A folder for the samples, tables and report. Samples found there are not run again.
         plots: Whether the folder gets plots.
+        changes: To the study's scenario, as in `load`.
         progress: Called several times a second.
 
     Raises:
         InputError: The study is not valid, or the folder holds something else.
         RelightError: An option is out of range, or the workers cannot be had.
     """
-    design = read_study(source, samples=samples, seed=seed)
+    design = read_study(source, changes, samples=samples, seed=seed)
     return run_study(design, samples is None, until_error, workers, scheduler, out, plots, progress)
 
 

@@ -8,7 +8,7 @@ from sim.report.wording import deadlines
 from sim.report.wording.formats import costs_in
 from sim.results.appraisal import Appraisal
 from sim.results.delays import Delays
-from sim.results.labels import BASELINES, RANKED
+from sim.results.labels import RANKED, RIVALS
 from sim.results.money import money
 
 MOST_DELAYS = MOST_DEADLINES = 30
@@ -39,7 +39,7 @@ def sections(appraisal: Appraisal) -> Iterator[Section]:
             note=" ".join(wording.customer_notes(appraisal)),
         )
     if appraisal.waits_longer and (lead := " ".join(wording.waits(appraisal))):
-        baseline = BASELINES[appraisal.saving_over or ""]
+        baseline = RIVALS[appraisal.saving_over or ""]
         title = "Who waits longer"
         yield _delays("waits", title, lead, appraisal.waits_longer, "this plan", baseline)
 

@@ -16,7 +16,10 @@ FILE = "crew-sheets.csv"
 def sheets(result: Result, label: str) -> Iterator[Section]:
     """One for each crew that has work."""
     scenario = result.scenario
-    busy = [own for own in jobs(scenario, result.events).values() if own]
+    busy = list(jobs(scenario, result.events).values())
+    if result.past:
+        busy = [[job for job in own if (job.step or 0) > len(result.past.closings)] for own in busy]
+    busy = [own for own in busy if own]
     for number, own in enumerate(busy[:MOST_SHEETS], start=1):
         notes = ["Close in the order of the steps, on the dispatcher's word."]
         if more := own[MOST_JOBS:]:

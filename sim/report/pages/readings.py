@@ -9,7 +9,7 @@ from sim.report.wording import readings
 
 def sections(reading: Reading) -> Iterator[Section]:
     """What `relight inspect` prints. There are none for a scenario without tables or notes."""
-    if not (reading.tables or reading.notes or reading.assumed):
+    if not (reading.tables or reading.notes or reading.assumed or reading.changes):
         return
     lead = "Hold these totals against your own."
     yield Section("reading", "How the input was read", lead, facts=readings.totals(reading))

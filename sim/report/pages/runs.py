@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
+from restoration import Step
 from scenarios.clock import clock_at
 from scenarios.reading import Reading
 from sim.report.pages import appraisals, crews, readings
 from sim.report.pages.html import Page, Picture, Section, Table, render
+from sim.report.wording import replans
 from sim.report.wording.appraisals import is_its_own_baseline, over
 from sim.report.wording.assumptions import assumptions
 from sim.report.wording.formats import costs_in, counted, percent
@@ -19,6 +22,7 @@ from sim.results.appraisal import Appraisal
 from sim.results.labels import label_of
 from sim.results.money import amount, money
 from sim.results.provenance import digest, version
+from sim.results.replan import Replan
 from sim.results.run import Result
 
 MOST_PIECES = 200
@@ -53,9 +57,10 @@ def page(
     captions = CAPTIONS if scenario.generators else CAPTIONS | _WITHOUT_UNITS
     shown = [Picture(name, svg, captions[name]) for name, svg in pictures.items()]
     sections = [
+        *(_next(result, steps_file) if isinstance(result, Replan) else ()),
         Section("plots", "The restoration over time", pictures=shown) if shown else None,
         *appraisals.sections(appraisal),
-        _sheet(result, appraisal.label, steps_file),
+        None if result.past else _sheet(result, result.steps, appraisal.label, steps_file),
         _totals("loads", "load", tables.load_totals, appraisal),
         _totals("sectors", "sector", tables.sector_totals, appraisal),
         result.network and Section("network", "Network", points=list(findings(result.network))),
@@ -66,8 +71,9 @@ def page(
         Section("repeat", "To repeat this result", facts=list(_facts(result, seed))),
         *crews.sheets(result, appraisal.label),
     ]
+    kind = "Check of a restoration plan" if result.plan is None else "Restoration plan"
     return Page(
-        "Check of a restoration plan" if result.plan is None else "Restoration plan",
+        kind + ", from now on" * bool(result.past),
         scenario.name,
         scenario.description,
         [*answer(appraisal), *(caution(reading) if reading else ())],
@@ -79,7 +85,7 @@ def page(
 
 def excerpt(result: Result) -> str:
     """The answer and the top of the sheet, as HTML for a notebook."""
-    lines = fold(result.steps)
+    lines = fold(result.next_steps if isinstance(result, Replan) else result.steps)
     notes = [violation.message for violation in result.violations[:5]]
     if more := lines[NOTEBOOK_LINES:]:
         notes.insert(0, f"There are {len(more):,} more lines; table() gives every piece.")
@@ -112,8 +118,22 @@ def _figures(appraisal: Appraisal) -> Iterator[tuple[str, str, str]]:
     yield "Unserved energy", f"{result.unserved_mwh:,.1f}", "MWh"
 
 
-def _sheet(result: Result, label: str, steps_file: str) -> Section:
-    steps = result.steps
+def _next(result: Replan, steps_file: str) -> Iterator[Section]:
+    """A replan's sheet leads with what is to do."""
+    if result.next_steps:
+        sheet = _sheet(result, result.next_steps, "The rest", steps_file)
+        lead = " ".join([sheet.lead, *replans.head_starts(result)])
+        crews = list(replans.crews(result))
+        yield replace(sheet, title="Next actions", lead=lead, points=crews)
+    if result.notes:
+        yield Section("notes", "Notes", points=result.notes[:MOST_LINES])
+    if result.done:
+        lead = "These are facts, charged at their logged times."
+        sheet = _sheet(result, result.done, "", steps_file)
+        yield replace(sheet, key="done", title="Done, by the log", lead=lead)
+
+
+def _sheet(result: Result, steps: Sequence[Step], label: str, steps_file: str) -> Section:
     lines = fold(steps) if len(steps) > MOST_PIECES else [fold([step])[0] for step in steps]
     more, fault_at = len(lines) - MOST_LINES, result.scenario.fault_at
     clock = f" at {fault_at}" if fault_at else ""

@@ -31,6 +31,9 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     status = screen.status("")
     told, due, stage = False, time.monotonic() + QUIET_SECONDS, ""
 
+    subject = ""
+    """What the search is for, where a command makes several."""
+
     def put(line: str) -> None:
         nonlocal due
         if (now := time.monotonic()) < due:
@@ -51,17 +54,20 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
             return
         if math.isfinite(state.gap):
             put(
-                f"best {money(state.best)}  bound {money(state.bound)}  gap {state.gap:.4%}  "
-                f"{state.nodes:,} nodes  {state.seconds:.0f} s  (Ctrl-C keeps the best order)"
+                f"{subject}best {money(state.best)}  bound {money(state.bound)}  "
+                f"gap {state.gap:.4%}  {state.nodes:,} nodes  {state.seconds:.0f} s  "
+                "(Ctrl-C keeps the best order)"
             )
         else:
-            put(f"no order works yet  {state.seconds:.0f} s  {stage}".rstrip())
+            put(f"{subject}no order works yet  {state.seconds:.0f} s  {stage}".rstrip())
 
     def hear(doing: str) -> None:
-        nonlocal stage
+        nonlocal stage, subject
         stage = doing
+        if doing.endswith(":"):
+            stage, subject = "", f"{doing} "
         if (watch := running.get()) is None or watch.tell is None:
-            put(doing)
+            put(doing.removesuffix(":"))
 
     try:
         with listening(hear):

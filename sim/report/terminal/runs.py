@@ -4,22 +4,24 @@ from collections.abc import Iterable, Sequence
 
 from restoration import Plan, Scenario, Step
 from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan, guessed_units
+from restoration.plans import OUT_OF_REACH
 from sim.report.terminal.console import MOST_ROWS, say, table
-from sim.report.wording import appraisals, deadlines
+from sim.report.wording import appraisals, deadlines, replans
 from sim.report.wording.formats import counted, percent
 from sim.report.wording.networks import findings, inherited
 from sim.report.wording.sheets import clock_cells, dearest, fold, span
 from sim.results.appraisal import Appraisal
-from sim.results.labels import BASELINES
+from sim.results.labels import RIVALS
 from sim.results.money import amount, money
+from sim.results.replan import Replan
 
 MOST_VIOLATIONS = 20
 
 
-def show_steps(title: str, steps: Sequence[Step], scenario: Scenario) -> None:
+def show_steps(title: str, steps: Sequence[Step], scenario: Scenario, crews: bool = False) -> None:
     """Print the sequence, with consecutive blocks of a load in one row."""
     lines, fault_at = fold(steps), scenario.fault_at
-    chosen = any(len(load.crews) > 1 for load in scenario.loads)
+    chosen = any(len(load.crews) > (not crews) for load in scenario.loads)
     rows, like = [], dearest(lines)
     for number, line in enumerate(lines[:MOST_ROWS], start=1):
         cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line))
@@ -44,6 +46,8 @@ def proof(plan: Plan) -> str:
     ending = "" if plan.status == "optimal" else f", stopped by the {plan.stopped_by}"
     if plan.stopped_by == RELAXATION_LIMIT:
         ending = ", with nothing left to try"
+    elif plan.stopped_by == OUT_OF_REACH:
+        ending = ", with the deadlines that it misses put off"
     return f"{plan.status} by {plan.method}{ending} ({figures})"
 
 
@@ -95,16 +99,19 @@ def show_result(appraisal: Appraisal) -> None:
     """Print the sheet, the costs and the verdict."""
     result, scenario = appraisal.result, appraisal.result.scenario
     currency = scenario.currency
-    show_steps(f"{scenario.name}, as simulated", result.steps, scenario)
+    if isinstance(result, Replan):
+        _show_next(result)
+    else:
+        show_steps(f"{scenario.name}, as simulated", result.steps, scenario)
     _show_customers(appraisal)
     if result.plan is not None:
         say(f"Plan:            {proof(result.plan)}")
     say(f"Planned cost:    {amount(result.planned_cost, currency)}")
     say(f"Simulated cost:  {amount(result.simulated_cost, currency)}", "bold")
     for name, cost in appraisal.baselines.items():
-        if cost is not None and BASELINES[name] != appraisal.label:
-            remark = deadlines.remark(appraisal.results[BASELINES[name]])
-            _headed(BASELINES[name].capitalize(), [amount(cost, currency) + remark])
+        if cost is not None and RIVALS[name] != appraisal.label:
+            remark = deadlines.remark(appraisal.results[RIVALS[name]])
+            _headed(RIVALS[name].capitalize(), [amount(cost, currency) + remark])
     _headed("Saving", [*_saving(appraisal), *appraisals.caveats(appraisal)])
     _headed("Deadlines", deadlines.summary(scenario, result.steps))
     _headed("Who waits", appraisals.waits(appraisal))
@@ -117,6 +124,23 @@ def show_result(appraisal: Appraisal) -> None:
         say(f"  {kind}{f' at {clock}' * bool(clock)}: {message}")
     if len(result.violations) > MOST_VIOLATIONS:
         say(f"  ... and {len(result.violations) - MOST_VIOLATIONS} more in summary.json")
+
+
+def _show_next(result: Replan) -> None:
+    """The next actions come first, and then what is done."""
+    scenario = result.scenario
+    say(" ".join([replans.state(result), *replans.change(result)]), "bold")
+    for sentence in replans.head_starts(result):
+        say(sentence, "yellow")
+    for sentence in list(replans.crews(result))[:MOST_VIOLATIONS]:
+        say(f"  {sentence}")
+    say("")
+    if result.next_steps:
+        show_steps("Next actions", result.next_steps, scenario, crews=True)
+    if result.done:
+        show_steps("Done, by the log", result.done, scenario, crews=True)
+    more = len(result.notes) - MOST_VIOLATIONS
+    _headed("Notes", [*result.notes[:MOST_VIOLATIONS], *[f"... and {more:,} more"] * (more > 0)])
 
 
 def _saving(appraisal: Appraisal) -> list[str]:

@@ -8,7 +8,7 @@ from sim.report.wording.formats import Grid, counted, listing, moment, percent
 from sim.results.appraisal import Appraisal, Saving, saved
 from sim.results.customers import uncounted
 from sim.results.delays import Delay, Delays
-from sim.results.labels import BASELINES, FIXED, OPTIMUM, RANKED, keeps_levels
+from sim.results.labels import FIXED, OLD, OPTIMUM, RANKED, RIVALS, keeps_levels
 from sim.results.money import amount
 from sim.results.run import Result
 
@@ -16,6 +16,7 @@ EXPLAINED = {
     FIXED: "Fixed priority takes the loads strictly by priority and rank, and ignores cost.",
     RANKED: "The ranked list goes by priority and rank, but passes over a load that would "
     "keep another waiting for long, as a careful operator does.",
+    OLD: "The old order goes on as it was, each load as early as it can.",
 }
 
 
@@ -26,7 +27,7 @@ def the(label: str) -> str:
 
 def over(appraisal: Appraisal) -> str:
     """The cheaper baseline within a sentence."""
-    return the(BASELINES[appraisal.saving_over or ""])
+    return the(RIVALS[appraisal.saving_over or ""])
 
 
 def is_its_own_baseline(appraisal: Appraisal) -> bool:
@@ -52,14 +53,14 @@ def saving_cell(appraisal: Appraisal, label: str) -> str:
     if appraisal.levels and label == OPTIMUM and not keeps_levels(appraisal.results[label]):
         return "ignores levels"
     saving = appraisal.saving_of(appraisal.results[label])
-    return percent(saving.share) if saving and label not in BASELINES.values() else ""
+    return percent(saving.share) if saving and label not in RIVALS.values() else ""
 
 
 def caveats(appraisal: Appraisal) -> Iterator[str]:
     """What makes the comparison less than plain."""
     for name in appraisal.stranding:
-        yield f"{the(BASELINES[name]).capitalize()} cannot bring every load back."
-    runs = {k: run for k, run in appraisal.results.items() if k in BASELINES.values()}
+        yield f"{the(RIVALS[name]).capitalize()} cannot bring every load back."
+    runs = {k: run for k, run in appraisal.results.items() if k in RIVALS.values()}
     for label, run in runs.items():
         if run.violations and run is not appraisal.result:
             used = ", and is taken at its cost all the same" * (run is appraisal.baseline)
@@ -123,11 +124,12 @@ def waits(appraisal: Appraisal) -> Iterator[str]:
         return
     count = f"{len(found.loads):,} of {counted(len(scenario.loads), 'load')}"
     verb = "waits" if len(found.loads) == 1 else "wait"
-    yield f"{count} {verb} longer than under {over(appraisal)}: {_longest(found.loads)}."
-    yield f"By sector, on average: {_longest(found.sectors) or 'none waits longer'}."
+    yield f"{count} {verb} longer than under {over(appraisal)}: {longest(found.loads)}."
+    yield f"By sector, on average: {longest(found.sectors) or 'none waits longer'}."
 
 
-def _longest(delays: Sequence[Delay]) -> str:
+def longest(delays: Sequence[Delay]) -> str:
+    """The first few of some delays, each with its minutes."""
     return listing([_delayed(delay) for delay in delays], 3)
 
 

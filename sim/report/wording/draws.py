@@ -14,6 +14,10 @@ from sim.studies.store.manifest import loads_with_deadlines
 
 def study_assumptions(study: Study) -> Iterator[str]:
     """One sentence for each thing that is drawn, and then the scenario's."""
+    if study.changes:
+        yield f"The scenario was changed with --set. {'; '.join(study.changes[:50])}" + (
+            "; and more." if study.changes[50:] else "."
+        )
     if study.faults:
         yield from _of_faults(study.faults, [unit.name for unit in study.scenario.generators])
     alike = groupby(study.variations, lambda v: (v.quantity, v.known, v.relative, v.target.field))

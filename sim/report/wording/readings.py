@@ -1,12 +1,14 @@
 """How the input was read, as sentences and rows for the terminal and the report."""
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from scenarios.reading import Note, Rank, Reading, TableReading
 from sim.report.wording.formats import Grid, counted
 
-MOST_LEFT_OUT = 60
+MOST_LEFT_OUT, MOST_CHANGES = 60, 200
+CHANGES = "Changed with --set"
 _TOTALS = {
     "closings": "Closings",
     "feeders": "Feeders",
@@ -55,6 +57,8 @@ def left_out(reading: Reading) -> Grid:
 
 def notes(reading: Reading) -> Iterator[tuple[str, list[str]]]:
     """The notes under their headings, the weightiest first, with the usual assumptions too."""
+    if reading.changes:
+        yield CHANGES, changes(reading)
     for heading, found in (
         ("To check", [note for note in reading.notes if note.rank is Rank.CHECK]),
         ("Assumed", reading.assumed),
@@ -64,12 +68,19 @@ def notes(reading: Reading) -> Iterator[tuple[str, list[str]]]:
             yield heading, [*map(_sentence, found)]
 
 
+def changes(reading: Reading) -> list[str]:
+    """What `--set` has changed."""
+    found = [str(change) for change in islice(reading.changes.values(), MOST_CHANGES)]
+    more = len(reading.changes) - len(found)
+    return found + [f"and {more:,} more, which --json lists"] * bool(more)
+
+
 def caution(reading: Reading) -> list[str]:
-    """A sentence for the top of a report, if some notes could change the plan."""
+    """Sentences for the top of a report, if the file was changed or notes could change the plan."""
     count = sum(note.rank is Rank.CHECK for note in reading.notes)
-    return [f'{counted(count, "note")} on the input could change this: see "To check".'] * bool(
-        count
-    )
+    doubt = f'{counted(count, "note")} on the input could change this: see "To check".'
+    changed = f'The scenario has {counted(len(reading.changes), "change")}: see "{CHANGES}".'
+    return [changed] * bool(reading.changes) + [doubt] * bool(count)
 
 
 def _sentence(note: Note) -> str:

@@ -4,11 +4,12 @@ import math
 
 from restoration.network.plans import PASSES, RELAXATION_LIMIT
 from sim.engine.rules.deadlines import Deadlines
-from sim.report.wording import appraisals, deadlines
+from sim.report.wording import appraisals, deadlines, replans
 from sim.report.wording.formats import counted, listing, percent
 from sim.results.appraisal import Appraisal
 from sim.results.labels import FIXED, RANKED, WITH_LEVELS
 from sim.results.money import amount
+from sim.results.replan import Replan
 from sim.results.run import Result
 
 
@@ -19,6 +20,8 @@ def answer(appraisal: Appraisal) -> list[str]:
     off = f"{math.fsum(load.mw for load in scenario.loads):,.6g} MW"
     order = {FIXED: "in fixed priority", RANKED: "by the ranked list"}.get(label, "in this order")
     cost = f"Restoring {off} {order} costs {amount(result.simulated_cost, scenario.currency)}"
+    if result.past:
+        cost = f"The whole event costs {amount(result.simulated_cost, scenario.currency)}"
     if not appraisals.is_its_own_baseline(appraisal):
         cost += f", which is {appraisals.against(appraisal)}"
     proof = _proof(result, label)
@@ -32,6 +35,9 @@ def answer(appraisal: Appraisal) -> list[str]:
         held = f"The plan did not hold in simulation. {result.verdict}"
     sentences = [f"{cost}.", held, *deadlines.summary(scenario, result.steps)]
     sentences += [*appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
+    if isinstance(result, Replan):
+        sentences[:0] = [replans.state(result), *replans.change(result)]
+        sentences += [f"See the {counted(len(result.notes), 'note')} below."] * bool(result.notes)
     if unserved := math.fsum(step.mw for step in result.steps if step.minute is None):
         sentences.append(f"{unserved:,.6g} MW stays off.")
     if result.network and (result.network.before_fault or result.network.after_fault):
@@ -48,7 +54,7 @@ def _proof(result: Result, label: str) -> str:
     limits = ["the priority levels"] * (label == WITH_LEVELS)
     limits += ["the deadlines"] * Deadlines.is_set(result.scenario)
     limits += ["the network's limits"] * (getattr(plan, "network", None) == PASSES)
-    among = f" that {listing(limits)} allow" * bool(limits)
+    among = " from now on" * bool(result.past) + f" that {listing(limits)} allow" * bool(limits)
     if result.network and not result.network.is_secure:
         among += " with the load shared pro rata"
     if plan.status != "optimal":

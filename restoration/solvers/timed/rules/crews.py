@@ -77,7 +77,7 @@ def encode(draft: Draft) -> Crews:
 def _jobs(draft: Draft, roster: Roster, names: list[str], teams: list[tuple[str, ...]]) -> Jobs:
     number = {name: place for place, name in enumerate(names)}
     numbers = cache(lambda team: [number[name] for name in team] or [-1])
-    kinds, situation = draft.kinds, draft.problem.situation
+    kinds = draft.kinds
     jobs = np.zeros(kinds["end_job"][-1], JOB)
     jobs["kind"] = np.arange(len(kinds)).repeat(kinds["end_job"] - kinds["first_job"])
     jobs["crew"] = [crew for team in teams for crew in numbers(team)]
@@ -87,7 +87,7 @@ def _jobs(draft: Draft, roster: Roster, names: list[str], teams: list[tuple[str,
     jobs["ready"] = free + roster.travel[trips] + switch[jobs["kind"]]
     jobs["soonest"] = free + roster.quickest[trips] + switch[jobs["kind"]]
     for kind, piece, team in zip(kinds, draft.pieces, teams, strict=True):
-        if not team or (situation and situation.ready):
+        if not team or roster.under_way:
             ways = [roster.given_to(piece, name) for name in team] or [piece]
             own = jobs[kind["first_job"] : kind["end_job"]]
             own["ready"] = [way.ready_min for way in ways]

@@ -1,0 +1,192 @@
+"""Takes a log's rows as facts, and says where the model would not have allowed them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from restoration import Crew, Row, Scenario, Wait
+from restoration.errors import suggestion
+from restoration.timing.clock import Clock
+from restoration.timing.problem import Problem
+from restoration.timing.rules.base import Piece
+from restoration.timing.rules.crews import Crews
+from scenarios import Fault, InputError
+from scenarios.errors import refusal
+from scenarios.names import Names
+from scenarios.reading import some
+from sim.checking.crews import clock_for
+from sim.checking.orders import entries_of
+from sim.checking.verdict import WRITTEN_TOLERANCE_MIN, when
+from sim.engine.tasks import Entry, Past, Task
+
+CLOCK_MIN = 1.0
+"""A clock that shows no seconds may be out by this much, and so may a search for a dispatch."""
+
+_UNTIL = {
+    Wait.GENERATION: "the units can carry it",
+    Wait.SURGE: "the surges before it leave room",
+    Wait.CREW: "its crew can be ready",
+    Wait.BREAKER: "its breaker can be ready",
+    Wait.SETTLING: "the system has settled",
+    Wait.STEP_LIMIT: "the step limit allows it",
+    Wait.NETWORK: "a dispatch passes",
+}
+
+
+class Logbook:
+    """The facts up to `now`, with `notes` on all that was assumed or is surprising."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        rows: Sequence[Row],
+        now: float,
+        ignore_later: bool = False,
+        ignore_priority: bool = False,
+    ) -> None:
+        self.notes: list[str] = []
+        self._scenario, self._levels = scenario, not ignore_priority
+        self._crews = Names(scenario.crew_named)
+        rows = self._done(rows, now, ignore_later)
+        self._now = max([now, *[row.minute or 0.0 for row in rows]])
+        self._closings: list[Task] = []
+        self._slight: dict[str, None] = {}
+        self._guessed: dict[str, str] = {}
+        entries = entries_of(scenario, rows, ())[0]
+        self._refuse_nonsense(rows, entries)
+        self._relive(rows, entries)
+        self.notes += self._summaries(rows, entries)
+
+    def past(self, crews_at: Mapping[str, str]) -> Past:
+        """Each crew stands where it last closed a breaker, unless `crews_at` has it elsewhere."""
+        scenario = self._scenario
+        crews = dict(scenario.crew_named)
+        for load, _, minute, name in self._closings:
+            if name is not None:
+                site = crews[name].site if load.site is None else load.site
+                crews[name] = Crew(name, site, max(minute, crews[name].ready_min))
+        sites = Names(site for trip in scenario.travel for site in (trip.from_site, trip.to_site))
+        for written, place in crews_at.items():
+            name, site = self._crews.find(written), sites.find(place)
+            if name is None:
+                cause = f"there is no crew {written!r}{suggestion(written, self._crews)}"
+                raise refusal("", cause, "--crew-at")
+            if site is None and place:
+                cause = f"the travel table has no site {place!r}{suggestion(place, sites)}"
+                raise refusal("", cause, "--crew-at")
+            ready = max(self._now, crews[name].ready_min)
+            crews[name] = replace(crews[name], site=site or crews[name].site, ready_min=ready)
+        return Past(self._now, tuple(self._closings), tuple(crews.values()))
+
+    def _done(self, rows: Sequence[Row], now: float, ignore_later: bool) -> list[Row]:
+        """The rows that have happened, by their minutes."""
+        last = max([k for k, row in enumerate(rows) if row.minute is not None], default=len(rows))
+        if blank := [row.load for row in rows[last + 1 :]]:
+            self.notes.append(f"Taken as still off, as the log has no time for it: {some(blank)}.")
+        slack = CLOCK_MIN if self._scenario.fault_at else WRITTEN_TOLERANCE_MIN
+        keyed, minute = [], 0.0
+        for row in rows[: last + 1]:
+            keyed.append((minute := minute if row.minute is None else row.minute, row))
+        keyed.sort(key=lambda pair: pair[0])
+        later = [(minute, row) for minute, row in keyed if minute >= now + slack]
+        if later and not ignore_later:
+            (minute, row), scenario = later[0], self._scenario
+            more = f", and so do {len(later) - 1:,} more" * (len(later) > 1)
+            cause = (
+                f"{row.load} closes at minute {when(scenario, minute)}, which is after --now, "
+                f"minute {when(scenario, now)}{more}; give a later --now, or --ignore-later"
+            )
+            raise refusal("", cause, row.place)
+        if later:
+            self.notes.append(f"Left out, as later than now: {some([r.load for _, r in later])}.")
+        return [row for _, row in keyed[: len(keyed) - len(later)]]
+
+    def _refuse_nonsense(self, rows: Sequence[Row], entries: Sequence[Entry]) -> None:
+        scenario, faults = self._scenario, []
+        if scenario.sets("site"):
+            faults += [Fault("", "travel", cause) for _, cause in Crews(scenario).contradictions()]
+        for row, (load, _, minute, *_) in zip(rows, entries, strict=True):
+            closes = (
+                "" if minute is None else f"{load.name} closes at minute {when(scenario, minute)}"
+            )
+            if minute is not None and minute < load.tripped_at_min:
+                cause = f"{closes}, but only went off at {when(scenario, load.tripped_at_min)}"
+                faults.append(Fault("", row.place, cause))
+            elif minute and scenario.horizon_min is not None and minute > scenario.horizon_min:
+                cause = f"{closes}, after the horizon; give a later one with --set horizon_min=..."
+                faults.append(Fault("", row.place, cause))
+        if faults:
+            raise InputError(faults)
+
+    def _relive(self, rows: Sequence[Row], entries: Sequence[Entry]) -> None:
+        """Each closing is held against the timing rule, given the facts before it."""
+        problem = Problem(self._scenario)
+        clock, by = clock_for(problem), [min(self._now, problem.horizon)]
+        for entry in reversed(entries):
+            by.append(by[-1] if entry.minute is None else entry.minute)
+        for row, entry, latest in zip(rows, entries, reversed(by[1:]), strict=True):
+            load = entry.load
+            for piece in problem.cut(load, entry.sizes):
+                try:
+                    if entry.crews:
+                        piece = problem.roster.given_to(piece, entry.crews[0])
+                    piece = clock.with_crew(piece)
+                    minute = self._minute(clock, piece, entry.minute, latest)
+                except KeyError as trip:
+                    cause = "the travel table has no trip between {!r} and {!r}".format(
+                        *trip.args[0]
+                    )
+                    raise refusal("", cause, row.place) from None
+                if entry.fault:
+                    piece = piece._replace(crew=self._crews.find(row.crew or ""))
+                elif not entry.crews and len(load.crews) > 1:
+                    self._guessed[load.name] = piece.crew or ""
+                clock.record(piece, minute)
+                self._closings.append(Task(load, piece.mw, minute, piece.crew))
+            self.notes += [f"{cause}; the log stands." for _, cause in entry.fault]
+
+    def _minute(self, clock: Clock, piece: Piece, logged: float | None, latest: float) -> float:
+        scenario, load = self._scenario, piece.load
+        allowed, wait = clock.earliest(piece, logged or 0.0)
+        if logged is None:
+            before = self._closings[-1].not_before if self._closings else 0.0
+            logged = max(min(allowed, latest), before, load.tripped_at_min)
+        early = allowed - logged
+        if early >= CLOCK_MIN:
+            until = _UNTIL.get(wait, "the restoration begins")
+            fate = f"only at minute {when(scenario, allowed)}" if early < math.inf else "never"
+            note = f"{load.name} closed at minute {when(scenario, logged)}, but by the model"
+            note += f" {until} {fate}." if early < math.inf else f" it waits for ever for {wait}."
+            self.notes += [note] * (note not in self.notes[-1:])
+        elif early > WRITTEN_TOLERANCE_MIN and wait != Wait.NETWORK:
+            self._slight[load.name] = None
+        return logged
+
+    def _summaries(self, rows: Sequence[Row], entries: Sequence[Entry]) -> Iterator[str]:
+        if self._slight:
+            yield f"Closed under a minute sooner than the model allows: {some([*self._slight])}."
+        if untimed := [row.load for row in rows if row.minute is None]:
+            yield f"Taken as closed as early as it could, for want of a time: {some(untimed)}."
+        if guessed := [f"{crew} for {name}" for name, crew in self._guessed.items()]:
+            yield f"The log names no crew, so the soonest is taken: {some(guessed)}."
+        yield from self._out_of_turn(entries)
+        horizon = self._scenario.horizon_min
+        if horizon is not None and self._now > horizon:
+            yield "The horizon has passed, so nothing more closes; --set horizon_min moves it."
+
+    def _out_of_turn(self, entries: Sequence[Entry]) -> Iterator[str]:
+        scenario = self._scenario
+        follows = Problem(scenario).follows
+        left = Counter({load.name: len(scenario.piece_sizes(load)) for load in scenario.loads})
+        waiting, early = sorted(scenario.loads, key=lambda load: -load.priority), {}
+        for load, sizes, *_ in entries:
+            while not left[waiting[-1].name]:
+                waiting.pop()
+            if needed := [name for name in follows.get(load.name, ()) if left[name]]:
+                early[load.name] = f"{some(needed)}, which it needs"
+            elif self._levels and (first := waiting[-1]).priority < load.priority:
+                early[load.name] = f"{first.name}, whose level comes first"
+            left[load.name] -= len(sizes)
+        for name, passed in early.items():
+            yield f"{name} closed before {passed}."

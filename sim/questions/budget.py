@@ -1,0 +1,34 @@
+"""One time limit for many searches."""
+
+import math
+import time
+from typing import Any
+
+import restoration
+from restoration import Plan, PlanningError, Scenario
+from restoration.watch import Watch
+
+
+class Budget:
+    """Plans with the same options again and again. Compiling does not count, as in one search."""
+
+    def __init__(self, seconds: float | None, options: dict[str, Any]) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise PlanningError(f"the time limit must be 0 or more, not {seconds}")
+        if options.get("method", "bnb") != "bnb":
+            raise PlanningError("a price or a saving needs a bound, which only the method bnb has")
+        self.watch, self.options = Watch(seconds), options
+
+    @property
+    def left(self) -> float:
+        """Seconds; none after Ctrl-C."""
+        return 0.0 if self.watch.interrupted else max(self.watch.limit - self.watch.seconds, 0.0)
+
+    def plan(self, scenario: Scenario, seconds: float, **more: Any) -> Plan:
+        """A search of up to `seconds`."""
+        limit, began = min(seconds, self.left), time.perf_counter()
+        more["time_limit"] = None if limit == math.inf else limit
+        found = restoration.plan(scenario, **self.options | more)
+        self.watch.leave_out(max(time.perf_counter() - began - found.seconds, 0.0))
+        self.watch.interrupted |= found.stopped_by == "interrupt"
+        return found

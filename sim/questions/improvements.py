@@ -1,0 +1,126 @@
+"""The improvements that a scenario allows, each as changes to its file."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from restoration import Crew, Load, Scenario
+from restoration.timing.rules.crews import Crews
+from restoration.timing.supply import ramp_begins
+from sim.results.levers import Lever, StepSizes
+
+EXTRA = "extra crew"
+
+
+def improvements(scenario: Scenario, sizes: StepSizes, binding: Iterable[str]) -> list[Lever]:
+    """Every lever, not yet tried. `binding` are elements of the network, such as "branch 6-8"."""
+    return [
+        *_restarts(scenario, sizes.sooner_min),
+        *_ramps(scenario, sizes.faster),
+        *_crews(scenario),
+        *_remotes(scenario, sizes.remote_min),
+        *_levels(scenario),
+        *_deadlines(scenario),
+        *_branches(scenario, sizes.stronger, set(binding)),
+    ]
+
+
+def _restarts(scenario: Scenario, minutes: float) -> Iterator[Lever]:
+    """A unit that waits less has also cooled less. Past its wait, the hot start is shortened."""
+    for unit in scenario.generators:
+        wait = min(minutes, unit.restart_wait_min)
+        hot = min(minutes - wait, unit.hot_start_min)
+        if wait + hot and ramp_begins(unit, scenario.start_min) > scenario.start_min:
+            changes = {"restart_wait_min": unit.restart_wait_min - wait} if wait else {}
+            changes |= {"hot_start_min": unit.hot_start_min - hot} if hot else {}
+            label = f"Restart {unit.name} {wait + hot:g} min sooner"
+            yield Lever("restart", unit.name, label, _under(f"generators.{unit.name}", changes))
+
+
+def _ramps(scenario: Scenario, share: float) -> Iterator[Lever]:
+    for unit in scenario.generators:
+        changes: dict[str, Any] = {"ramp_mw_per_min": (unit.ramp_mw_per_min or 0) * (1 + share)}
+        if unit.ramp_curve:
+            changes = {"ramp_curve": [[at / (1 + share), mw] for at, mw in unit.ramp_curve]}
+        if unit.headroom_mw and any(changes.values()):
+            label = f"Ramp {unit.name} {100 * share:g} % faster"
+            yield Lever("ramp", unit.name, label, _under(f"generators.{unit.name}", changes))
+
+
+def _crews(scenario: Scenario) -> Iterator[Lever]:
+    """A twin of each crew, and one for any crewed breaker, which begins as the first does."""
+    if not Crews.is_set(scenario):
+        return
+    name, crewed = EXTRA, [load for load in scenario.loads if load.crews]
+    while name in scenario.crew_named:
+        name += "+"
+    seen = set()
+    working = [c for c in scenario.crew_named.values() if any(c.name in o.crews for o in crewed)]
+    twins = [(crew, [o for o in crewed if crew.name in o.crews]) for crew in working]
+    soonest = sorted(working, key=lambda crew: crew.ready_min)[:1]
+    for place, (crew, loads) in enumerate([*twins, *[(crew, crewed) for crew in soonest]]):
+        key = crew.site, crew.ready_min, tuple(load.name for load in loads)
+        if key not in seen and _can_drive(scenario, replace(crew, name=name), loads):
+            seen.add(key)
+            is_twin = place < len(twins)
+            label = (
+                f"One more crew, like {crew.name}" if is_twin else "One more crew, for any breaker"
+            )
+            changes: dict[str, Any] = {f"loads.{o.name}.crew": [*o.crews, name] for o in loads}
+            own = {"site": crew.site, "ready_min": crew.ready_min}
+            changes |= _under(f"crews.{name}", {key: it for key, it in own.items() if it})
+            yield Lever("crew", crew.name if is_twin else "any", label, changes)
+
+
+def _can_drive(scenario: Scenario, crew: Crew, loads: Sequence[Load]) -> bool:
+    """Whether the travel table has all the trips that the crew might make."""
+    alone = replace(scenario, crews=(crew,), loads=tuple(replace(o, crew=crew.name) for o in loads))
+    return not any(Crews(alone).contradictions())
+
+
+def _remotes(scenario: Scenario, minutes: float) -> Iterator[Lever]:
+    for load in scenario.loads if Crews.is_set(scenario) else ():
+        if load.crews:
+            changes = {"crew": None, "switch_min": min(load.switch_min, minutes)}
+            label = f"Remote control for {load.name}"
+            yield Lever("remote", load.name, label, _under(f"loads.{load.name}", changes))
+
+
+def _levels(scenario: Scenario) -> Iterator[Lever]:
+    """A level that is dropped joins the next."""
+    levels = sorted({load.priority for load in scenario.loads})
+
+    def moved(lowest: int, to: int) -> dict[str, int]:
+        return {f"loads.{o.name}.priority": to for o in scenario.loads if lowest <= o.priority < to}
+
+    for level, following in pairwise(levels):
+        label = f"Drop level {level} into level {following}"
+        yield Lever("level", str(level), label, moved(level, following))
+    if len(levels) > 2:
+        yield Lever("level", "all", "Drop all levels", {"loads.*.priority": levels[-1]})
+
+
+def _deadlines(scenario: Scenario) -> Iterator[Lever]:
+    for load in scenario.loads:
+        if load.due_min is not None:
+            label = f"Drop the deadline of {load.name}"
+            yield Lever("deadline", load.name, label, {f"loads.{load.name}.due_min": None})
+
+
+def _branches(scenario: Scenario, share: float, binding: set[str]) -> Iterator[Lever]:
+    """Parallel circuits of one name go together. Impedances stay as they are."""
+    changes: dict[str, dict[str, float]] = {}
+    for place, branch in enumerate(scenario.network.branches if scenario.network else (), start=1):
+        ratings = {"rating_mva": branch.rating_mva, "to_rating_mva": branch.to_rating_mva}
+        if f"branch {branch.label}" in binding:
+            higher = {key: mva * (1 + share) for key, mva in ratings.items() if mva}
+            changes.setdefault(branch.label, {}).update(
+                _under(f"network.branches.#{place}", higher)
+            )
+    for name, own in changes.items():
+        yield Lever("branch", name, f"Rate branch {name} {100 * share:g} % higher", own)
+
+
+def _under(row: str, changes: dict[str, Any]) -> dict[str, Any]:
+    return {f"{row}.{key}": value for key, value in changes.items()}

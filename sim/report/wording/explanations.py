@@ -1,0 +1,189 @@
+"""Why a load is back when it is, in a few sentences."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from restoration import Scenario, Wait
+from sim.report.wording.appraisals import longest
+from sim.report.wording.formats import counted, listing, moment, percent
+from sim.results.chains import Link
+from sim.results.explanation import Explanation, Promise
+from sim.results.labels import has_levels
+from sim.results.money import amount, money
+
+MOST_SENTENCES = 5
+WIDE = 0.02
+"""A price's range is told if it is wider than this share of it."""
+_IN_TURN = (Wait.NOTHING, Wait.SETTLING)
+
+
+def paragraphs(found: Explanation) -> Iterator[str]:
+    """When it is back and what held it up; the earliest minute; and a promise, if one was asked."""
+    yield " ".join([_fate(found), *_chain(found)])
+    yield " ".join(_earliest(found))
+    if found.by_min is not None:
+        yield _promise(found, found.by_min)
+    if (plan := found.result.plan) and plan.status != "optimal":
+        yield (
+            "The plan is not proved to be the cheapest: none can be more than "
+            f"{percent(plan.gap or 0.0)} cheaper."
+        )
+
+
+def _at(scenario: Scenario, minute: float | None) -> str:
+    return f"minute {moment(scenario.fault_at, minute or 0.0)}"
+
+
+def _fate(found: Explanation) -> str:
+    scenario, steps = found.result.scenario, found.result.steps
+    if found.minute is None:
+        horizon = _at(scenario, scenario.horizon_min)
+        return f"{found.load} is not wholly back by the horizon, {horizon}."
+    ahead = {step.load for step in steps[: found.chain[0].step]} - {found.load}
+    place = f"after {len(ahead):,} of the other {counted(len(scenario.loads) - 1, 'load')}"
+    own = scenario.load_named[found.load].priority
+    if bound := sum(load.priority < own for load in scenario.loads):
+        place += f"; {bound:,} of them {'is' if bound == 1 else 'are'} on an earlier level"
+    return f"{found.load} is back at {_at(scenario, found.minute)}, {place if ahead else 'first'}."
+
+
+def _chain(found: Explanation) -> list[str]:
+    """A sentence for each run of links that waited for one thing. A long chain loses its middle."""
+    links, scenario = found.chain, found.result.scenario
+    runs = [list(run) for _, run in groupby(range(len(links)), lambda k: _cause_of(links[k]))]
+    sentences = []
+    for run in runs:
+        own, behind = [links[k] for k in run], links[run[-1] + 1 : run[-1] + 2]
+        who = "It" if not run[0] else own[0].load + "'s earlier block" * (own[0].load == found.load)
+        sentences.append(f"{who} {_waited(scenario, own, behind)}.")
+    if len(runs) > MOST_SENTENCES + 1:
+        first, last = runs[MOST_SENTENCES - 2][0], runs[-2][0]
+        between = f"{counted(last - first, 'closing')} in turn, back to {links[last].load}"
+        sentences[MOST_SENTENCES - 2 : -2] = [f"The chain goes on through {between}."]
+    return sentences
+
+
+def _cause_of(link: Link) -> object:
+    if link.job:
+        return link.job.crew
+    return _IN_TURN if link.waited_for in _IN_TURN else link.step
+
+
+def _waited(scenario: Scenario, own: Sequence[Link], behind: Sequence[Link]) -> str:
+    link, earlier = own[0], [*own[1:], *behind]
+    if link.job:
+        return _for_crew(scenario, own, earlier)
+    if link.waited_for in _IN_TURN:
+        if not earlier:
+            return "closed at the start" if link.minute is not None else "could not close in time"
+        names = list(dict.fromkeys(each.load for each in earlier))
+        settling = ", with time to settle between closings"
+        settling *= any(each.waited_for == Wait.SETTLING for each in own)
+        if len(names) > 3:
+            names = [names[0], counted(len(names) - 2, "other load"), names[-1]]
+        return f"waited its turn behind {listing(names)}{settling}"
+    if link.waited_for == Wait.EARLIER_PIECE:
+        return f"is behind {earlier[0].load}, which stays off too"
+    return _for_the_system(scenario, link)
+
+
+def _for_crew(scenario: Scenario, own: Sequence[Link], earlier: Sequence[Link]) -> str:
+    job, first = own[0].job, own[-1].job
+    assert job and first
+    work = []
+    if job.arrive_min is not None and (drive := job.arrive_min - job.leave_min):
+        work.append(f"drove {drive:,.3g} min from {job.from_site} to {job.to_site}")
+    if job.ready_min and job.arrive_min is not None and (switch := job.ready_min - job.arrive_min):
+        work.append(f"switched for {switch:,.3g} min")
+    if job.ready_min is None:
+        work = ["could not have the breaker ready in time"]
+    before = [f"set out at {_at(scenario, first.leave_min)}"] * (len(earlier) < len(own))
+    if earlier:
+        names = list(dict.fromkeys(each.load for each in earlier))[::-1]
+        if len(names) > 4:
+            names = [names[0], counted(len(names) - 2, "other load"), names[-1]]
+        last = "the last " * (len(names) > 1)
+        before.append(f"closed {listing(names)}, {last}at {_at(scenario, earlier[0].minute)}")
+    then = f", and then {' and '.join(work)}" * bool(work)
+    return f"waited for its crew: {job.crew} {', '.join(before)}{then}"
+
+
+def _for_the_system(scenario: Scenario, link: Link) -> str:
+    wait, is_back = link.waited_for, link.minute is not None
+    unit = f"{link.unit}, which synchronised at {_at(scenario, link.unit_min)}"
+    if wait == Wait.BREAKER:
+        ready = f"was ready at {_at(scenario, link.minute)}" if is_back else "takes too long"
+        return f"waited for its own breaker, which {ready}"
+    if wait == Wait.STEP_LIMIT:
+        until = f", and waited for {unit}" if is_back and link.unit else ""
+        return f"was too large a step for the units on line{until}"
+    if wait == Wait.NETWORK:
+        return "waited for the network" + f": at best {link.obstacle}".rstrip(".") * bool(
+            link.obstacle
+        )
+    if wait not in (Wait.GENERATION, Wait.SURGE):
+        return f"waited for {wait}"
+    what = "generation"
+    if wait == Wait.SURGE and link.surging:
+        what = f"the cold load surge{'s' * (len(link.surging) > 1)} of {listing(link.surging)}"
+    needs = f"with all ahead of it, the units had to add {link.needed_mw:,.4g} MW"
+    needs += " and the losses" * scenario.is_secure
+    rising = [name for name in link.ramping if name != link.unit]
+    if len(rising) > 3:
+        rising[2:] = [counted(len(rising) - 2, "more unit")]
+    rising += [unit] * (link.unit in link.ramping)
+    if not rising:
+        return f"waited for {what}: {needs}, and none was still ramping"
+    return f"waited for {what}: {needs}. That took the ramp of {listing(rising)}"
+
+
+def _earliest(found: Explanation) -> Iterator[str]:
+    scenario, is_proved = found.result.scenario, found.earliest_min == found.not_before_min
+    kept = ["the levels"] * has_levels(scenario) + ["the deadlines"] * _others_are_due(found)
+    within = f" within {listing(kept)}" * bool(kept)
+    floor = "" if is_proved else f" None can have it before {_at(scenario, found.not_before_min)}."
+    if found.earliest_min is None:
+        none = "No order" if is_proved else "No order that was found"
+        yield f"{none}{within} has it back by the horizon.{floor}"
+    elif found.earliest and found.earliest.result is found.result:
+        has = "has" if is_proved else "was found that has"
+        yield f"No order{within} {has} it back sooner.{floor}"
+    else:
+        how = "can be back" if is_proved else "was found to be back"
+        yield f"The earliest that it {how}{within} is {_at(scenario, found.earliest_min)}.{floor}"
+        yield (
+            _price(found, found.earliest) if found.earliest else "There was no time to price that."
+        )
+
+
+def _others_are_due(found: Explanation) -> bool:
+    return any(o.due_min is not None and o.name != found.load for o in found.result.scenario.loads)
+
+
+def _promise(found: Explanation, by_min: float) -> str:
+    by = f"by {_at(found.result.scenario, by_min)}"
+    if found.promise and found.promise.result is found.result:
+        return f"The plan has it back {by} already, so that promise costs nothing."
+    if found.promise:
+        back = _at(found.result.scenario, found.promise.minute)
+        return (
+            f"It can be promised {by}, and is then back at {back}. {_price(found, found.promise)}"
+        )
+    if found.not_before_min is None or by_min < found.not_before_min:
+        return f"It cannot be back {by}."
+    return f"No order was found that has it back {by}."
+
+
+def _price(found: Explanation, promise: Promise) -> str:
+    cost, currency = found.result.simulated_cost, found.result.scenario.currency
+    price = amount(promise.price, currency, cost)
+    price += f" ({percent(promise.price / abs(cost))})" if cost else ""
+    doubt = promise.at_most - promise.at_least
+    if doubt > max(WIDE * promise.price, 3e-4 * abs(cost)):
+        ends = f"{money(promise.at_least, cost)} and {money(promise.at_most, cost)}"
+        price = f"about {price}, at any rate between {ends},"
+    delayed = promise.waits_longer
+    who = "No load would wait longer."
+    if delayed:
+        who = f"{counted(len(delayed), 'load')} would wait longer: {longest(delayed)}."
+    return f"That adds {price} to the cost. {who}"
