@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import scenarios
-from restoration import Situation
+from restoration import Errand, Situation
 from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem
 from tests.cases import with_vans
@@ -202,7 +202,18 @@ def _situation(rng, data, steps):
     ready = {name: max(minute + rng.choice([-2, 0, 0.5, 3, 20, 55]), 0) for name in busy}
     teams = {o["name"]: o["crew"] for o in data["loads"] if isinstance(o.get("crew"), list)}
     assigned = {name: rng.choice(teams[name]) for name in ready if name in teams}
+    if any("crew" in load for load in data["loads"]) and rng.random() < 0.5:
+        return Situation(minute, closed, errands=tuple(_errands(rng, data, closed, minute)))
     return Situation(minute, closed, ready, assigned)
+
+
+def _errands(rng, data, closed, minute):
+    scenario, is_open = load_quietly(data), rng.random() < 0.5
+    off = [load for load in scenario.loads if all(step.load != load.name for step in closed)]
+    for crew in scenario.crew_named:
+        since = rng.choice([0, minute, rng.uniform(0, minute)])
+        own = [load.name for load in off if crew in load.crews]
+        yield Errand(crew, since, None if is_open or not own else rng.choice(own))
 
 
 def _rule(seed, by_time):

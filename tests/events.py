@@ -42,7 +42,9 @@ class Event(Oracle):
     def _first_ready(self, name, crew):
         closed, crews = [fact[:3] for fact in self.facts], [fact[3] for fact in self.facts]
         told = next((c for c in self.data.get("crews", ()) if c["name"] == crew), {})
-        free = max(self.start, told.get("ready_min", 0), *[f[2] for f in self.facts if f[3] == crew])
+        free = max(
+            self.start, told.get("ready_min", 0), *[f[2] for f in self.facts if f[3] == crew]
+        )
         closed = [(other, mw, free) for other, mw, _ in closed]
 
         def ready(name):
@@ -57,12 +59,14 @@ class Event(Oracle):
         return Oracle.breaker_ready(self, [*closed, (other, 0, there)], [*crews, crew], name, crew)
 
     def outcomes(self):
-        """For each allowed order of the rest: its cost from the fault on, and each load's minute."""
+        """For each allowed order of the rest: its whole cost, and each load's last minute."""
         left = list(self.pieces)
         for name, mw, *_ in self.facts:
             left.remove(min(left, key=lambda piece: (piece[0] != name, abs(piece[1] - mw))))
         closed = [fact[:3] for fact in self.facts]
-        yield from self._on(closed, [f[3] for f in self.facts], left, sum(self.loss(*c) for c in closed))
+        yield from self._on(
+            closed, [f[3] for f in self.facts], left, sum(self.loss(*c) for c in closed)
+        )
 
     def _on(self, closed, crews, left, cost):
         if not left:
@@ -74,7 +78,9 @@ class Event(Oracle):
                 if (loss := self.loss(name, mw, minute, punctual=True)) < math.inf:
                     rest = list(left)
                     rest.remove((name, mw))
-                    yield from self._on([*closed, (name, mw, minute)], [*crews, crew], rest, cost + loss)
+                    yield from self._on(
+                        [*closed, (name, mw, minute)], [*crews, crew], rest, cost + loss
+                    )
 
     def least(self):
         return min((cost for cost, _ in self.outcomes()), default=math.inf)

@@ -27,7 +27,7 @@ from restoration.solvers.timed.local import search as local
 from restoration.solvers.timed.timetable import route_maps
 from restoration.solvers.timed.timetable.tree import Tree
 from restoration.timing import supply
-from restoration.timing.clock import Clock, schedule
+from restoration.timing.clock import Clock, schedule, total_cost
 from restoration.timing.problem import Problem
 from tests.edge_cases import allowed_order, edge_case, is_allowed, load_quietly
 
@@ -100,6 +100,8 @@ def faults(seed, most_pieces=5, tally=None):
     slack = 1e-9 * size + 1e-9 * min(1, max(load.mw for load in scenario.loads))
     path = rng.choice(list(PATHS))
     limited = {"gap": rng.choice([0, 1e-4, 0.05]), "node_limit": rng.choice([0, 1, 5, 60, None])}
+    if given := seed % 3 == 0 and schedule(problem, allowed_order(problem, random.Random(seed))):
+        limited["start_from"] = given
     tries = [("as it is", {"gap": 0}), (path, {"gap": 0}), (path, limited)]
     if case.paper:
         tries += [("as it is", {"gap": 0, "method": "little"})]
@@ -130,6 +132,8 @@ def faults(seed, most_pieces=5, tally=None):
             yield f"{where}: the cost {plan.cost} is below the optimum {least}"
         if plan.status == "optimal" and plan.cost > least + slack + options["gap"] * abs(plan.cost):
             yield f"{where}: {plan.cost} is called optimal, and {least} is"
+        if "start_from" in options and not case.rule and plan.cost > total_cost(given) + slack:
+            yield f"{where}: the cost {plan.cost} is above that of the order given"
         if whole and plan.stopped_by not in ("done", "precision limit"):
             yield f"{where}: stopped by the {plan.stopped_by}"
         if case.situation is None and not simulated(plan.steps).consistent:

@@ -51,6 +51,7 @@ def input_limits():
         "rows above a header": limits.MOST_ROWS_ABOVE_HEADER,
         "columns whose headers are read": limits.MOST_COLUMNS,
         "rows of a sheet whose header runs down the side": limits.MOST_TURNED_ROWS,
+        "changes by `--set`": limits.MOST_CHANGES,
         "buses": limits.MOST_BUSES,
         "branches": limits.MOST_BRANCHES,
     }.items():

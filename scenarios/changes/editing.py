@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from scenarios.changes.paths import ANY, SCALE, PathError, Place, places
+from scenarios.changes.paths import ANY, SCALE, PathError, Place, places, table_rows
 from scenarios.checks.raw import name_in, number_of, rows_in
 from scenarios.errors import Fault
 from scenarios.limits import MOST_CHANGES, too_many
@@ -63,8 +63,9 @@ class Editor:
         else:
             holder, key = self._holder(document, path), path[-1]
             if isinstance(holder, dict):
-                before = holder.pop(key, None)
-                holder.update({} if value is None else {key: value})
+                before, holder[key] = holder.get(key), value
+                if value is None:
+                    del holder[key]
             else:
                 before, holder[key] = holder[key], value
         if path[0] == "loads" and path[2:3] == ("cost",) and len(path) == 4:
@@ -74,12 +75,16 @@ class Editor:
         self._origins.changed[path] = f"{OPTION} {place.label}"
         _record(place.label, before, value)
 
-    def _with_crew_listed(self, document: dict[str, Any], path: Path) -> Path:
+    @staticmethod
+    def _with_crew_listed(document: dict[str, Any], path: Path) -> Path:
+        """A first entry in `crews` brings all the others, or they would seem to be misspelt."""
         if path[0] != "crews" or isinstance(path[1], int):
             return path
         listed = [row for _, row in rows_in(document, "crews")]
+        listed = listed or [{"name": name} for name in table_rows(document, "crews")]
+        document["crews"] = listed
         if path[1] not in (names := list(map(name_in, listed))):
-            document["crews"] = [*listed, {"name": path[1]}]
+            listed.append({"name": path[1]})
             names.append(path[1])
         return ("crews", names.index(path[1]), *path[2:])
 

@@ -48,13 +48,12 @@ def places(document: Mapping[str, Any], path: str) -> list[Place]:
     if section is None:
         return [_setting(document, path)]
     rest, table = path.removeprefix(f"{section}."), _table_of(section)
-    rows, steps = _rows(document, section), rest.split(".")
+    rows, steps = table_rows(document, section), rest.split(".")
     names, known = Names(rows), None
     for cut in range(len(steps) - 1, 0, -1):  # A name may have dots in it.
         written, field = ".".join(steps[:cut]), ".".join(steps[cut:])
         if written == ANY and ANY not in rows:
-            every = {path: (name, row) for name, own in rows.items() for path, row in own[:1]}
-            chosen = [(path, *row) for path, row in every.items()]
+            chosen = _every(rows)
         elif name := names.find(written):
             chosen = [(path, name, row) for path, row in _only(section, name, rows[name])]
         else:
@@ -91,6 +90,11 @@ def _setting(document: Mapping[str, Any], path: str) -> Place:
         return Place(tuple(path.split(".")), path, known[path])
     if outer in _NOUNS or path in _NOUNS:
         raise PathError(f"is a whole table; name one value, as in {path}.NAME.KEY")
+    for section in ("generators", "loads", "crews"):
+        if path in keys_of(_table_of(section)):
+            raise PathError(f"needs a table and a name; did you mean '{section}.*.{path}'?")
+        if Names(table_rows(document, section)).find(outer):
+            raise PathError(f"needs its table too; did you mean {f'{section}.{path}'!r}?")
     if inner and outer != "network":
         near = [f"{section}.{inner}" for section in _NOUNS]
         raise PathError(f"the scenario has no table {shown(outer)}{suggestion(path, near)}")
@@ -102,7 +106,7 @@ def _setting(document: Mapping[str, Any], path: str) -> Place:
 Rows = dict[str, list[tuple[Path, Mapping[str, Any]]]]
 
 
-def _rows(document: Mapping[str, Any], section: str) -> Rows:
+def table_rows(document: Mapping[str, Any], section: str) -> Rows:
     """A table's rows by each name that they answer to."""
     *outer, last = section.split(".")
     holder = document.get(outer[0]) if outer else document
@@ -127,6 +131,15 @@ def _rows(document: Mapping[str, Any], section: str) -> Rows:
             if isinstance(crew, str):
                 found.setdefault(crew, [((last, crew), {})])
     return found
+
+
+def _every(rows: Rows) -> list[tuple[Path, str, Mapping[str, Any]]]:
+    """Each row once, under the first name that is its alone."""
+    found: dict[Path, tuple[Path, str, Mapping[str, Any]]] = {}
+    for name, own in sorted(rows.items(), key=lambda item: len(item[1]) > 1):
+        for path, row in own:
+            found.setdefault(path, (path, name, row))
+    return list(found.values())
 
 
 def _only(

@@ -121,7 +121,7 @@ class Logbook:
 
     def _relive(self, rows: Sequence[Row], entries: Sequence[Entry]) -> None:
         """Each closing is held against the timing rule, given the facts before it."""
-        problem = Problem(self._scenario)
+        problem = Problem(self._before_the_news(entries))
         clock, by = clock_for(problem), [min(self._now, problem.horizon)]
         for entry in reversed(entries):
             by.append(by[-1] if entry.minute is None else entry.minute)
@@ -145,6 +145,25 @@ class Logbook:
                 clock.record(piece, minute)
                 self._closings.append(Task(load, piece.mw, minute, piece.crew))
             self.notes += [f"{cause}; the log stands." for _, cause in entry.fault]
+
+    def _before_the_news(self, entries: Sequence[Entry]) -> Scenario:
+        """A crew that has worked before its `ready_min` was on duty, and is out until then."""
+        scenario, last = self._scenario, dict[str, Entry]()
+        for entry in entries:
+            crews = entry.crews or entry.load.crews
+            if entry.minute is not None and len(set(crews)) == 1:
+                last[crews[0]] = entry
+        crews_then = []
+        for crew in scenario.crews:
+            done = last.get(crew.name)
+            if done and (minute := done.minute or 0.0) < crew.ready_min:
+                self.notes.append(
+                    f"{crew.name} closed {done.load.name} at minute {when(scenario, minute)}, and "
+                    f"is taken to be out from then until minute {when(scenario, crew.ready_min)}."
+                )
+                crew = replace(crew, ready_min=0.0)
+            crews_then.append(crew)
+        return replace(scenario, crews=tuple(crews_then))
 
     def _minute(self, clock: Clock, piece: Piece, logged: float | None, latest: float) -> float:
         scenario, load = self._scenario, piece.load

@@ -95,8 +95,12 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object instead of t
 
 
 def changes_in(texts: list[str] | None) -> dict[str, str]:
-    """What `--set` says, by path."""
-    return pairs("--set", texts, "PATH")
+    """What `--set` says, by path. A name between a table and its key may have a = in it."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        named = re.fullmatch(r"\s*((?:generators|loads|crews)\..+?\.[^.=]+)=(.*)", text, re.DOTALL)
+        found |= {named[1].strip(): named[2].strip()} if named else pairs("--set", [text], "PATH")
+    return found
 
 
 def hints(

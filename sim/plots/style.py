@@ -98,7 +98,7 @@ def time_axis(ax: Axes, fault_at: str | None) -> None:
 def mark_now(ax: Axes, result: Result) -> None:
     """A line between a log and what is planned, if the result has both."""
     if result.past:
-        ax.axvline(result.past.now, color=BLACK, linestyle="--", linewidth=0.8, label="now")
+        ax.axvline(result.past.now, color=GREEN, linewidth=1, label="now")
 
 
 def legend_below(ax: Axes, columns: int, **options: Any) -> None:

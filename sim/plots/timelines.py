@@ -33,7 +33,7 @@ _MARKS = {
     Wait.STEP_LIMIT: ("v", style.BLUE, "waited for the step limit"),
     Wait.NETWORK: ("d", style.VERMILION, "waited for the network"),
     Wait.SCHEDULE: (">", style.GREEN, "waited for its minute"),
-    Wait.LOGGED: ("h", style.BLACK, "closed, by the log"),
+    Wait.LOGGED: ("*", style.BLACK, "closed, by the log"),
     Wait.NOTHING: ("<", style.GREEN, "closed at once"),
     None: ("X", style.VERMILION, "unserved"),
 }

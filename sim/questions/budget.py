@@ -1,7 +1,6 @@
 """One time limit for many searches."""
 
 import math
-import time
 from typing import Any
 
 import restoration
@@ -26,9 +25,9 @@ class Budget:
 
     def plan(self, scenario: Scenario, seconds: float, **more: Any) -> Plan:
         """A search of up to `seconds`."""
-        limit, began = min(seconds, self.left), time.perf_counter()
+        limit, began = min(seconds, self.left), self.watch.seconds
         more["time_limit"] = None if limit == math.inf else limit
         found = restoration.plan(scenario, **self.options | more)
-        self.watch.leave_out(max(time.perf_counter() - began - found.seconds, 0.0))
+        self.watch.leave_out(max(self.watch.seconds - began - found.seconds, 0.0))
         self.watch.interrupted |= found.stopped_by == "interrupt"
         return found

@@ -98,7 +98,7 @@ def _levels(scenario: Scenario) -> Iterator[Lever]:
         label = f"Drop level {level} into level {following}"
         yield Lever("level", str(level), label, moved(level, following))
     if len(levels) > 2:
-        yield Lever("level", "all", "Drop all levels", {"loads.*.priority": levels[-1]})
+        yield Lever("level", "all", "Drop all levels", moved(levels[0], levels[-1]))
 
 
 def _deadlines(scenario: Scenario) -> Iterator[Lever]:

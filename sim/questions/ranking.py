@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from restoration import NoPlanError, Plan, PlanningError, Scenario
+from restoration import NoPlanError, Plan, PlanningError, Row, Scenario
 from restoration.network.plans import NetworkPlan
 from restoration.planning import without_priority
-from restoration.solvers.given import start_with
+from restoration.solvers.given import order_like
 from restoration.stages import announce_search
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
@@ -27,6 +27,8 @@ FOR_THE_PLAN, FOR_SCREENING = 0.25, 0.05
 """Shares of the time limit."""
 MOST_SLICES = 30
 """A lever gets one of so many at the least, or twice what the plan took: less says nothing."""
+UNSEEN = 0.01
+"""The share that a lever is guessed to save, if only a new order can show it."""
 AT_LIMIT_PERCENT = 0.5
 ROUNDING = 1e-9
 _USUAL = StepSizes()
@@ -146,18 +148,24 @@ class _Survey:
                 self._try(trial, seconds)
 
     def _by_promise(self, trials: list[_Trial]) -> list[_Trial]:
-        """By what the best order saves as it stands. That misses all that a new order would."""
+        """If time is short: the likeliest of each kind, and then the others by their promise.
+
+        That is what the best order saves as it stands, and misses all that a new order would.
+        """
         if self._budget.left > 2 * self.best.seconds * len(trials):
             return trials
-        until, costs = (1 - FOR_SCREENING) * self._budget.left, dict[int, float]()
+        until, costs = (1 - FOR_SCREENING) * self._budget.left, [math.inf] * len(trials)
+        uncrewed = [Row(step.load, step.mw) for step in self.best.steps]
         for place, trial in enumerate(trials):
-            if trial.lever.kind in ("crew", "level", "deadline", "branch"):
-                costs[place] = self.best.cost * (1 - 1e-3)
+            if trial.lever.kind in ("level", "deadline", "branch"):
+                costs[place] = self.best.cost - UNSEEN * abs(self.best.cost)
             elif self._budget.left > until and (changed := self._changed(trial.lever)):
-                problem = start_with(Problem(changed), self.best.steps)
-                costs[place] = total_cost(schedule(problem, problem.first_order))
-        places = sorted(range(len(trials)), key=lambda place: costs.get(place, math.inf))
-        return [trials[place] for place in places]
+                problem = Problem(changed)
+                orders = [order_like(problem, rows) for rows in (self.best.steps, uncrewed)]
+                costs[place] = min(total_cost(schedule(problem, order)) for order in orders)
+        places = sorted(range(len(trials)), key=costs.__getitem__)
+        firsts = {trials[place].lever.kind: place for place in reversed(places)}.values()
+        return [trials[place] for place in sorted(places, key=lambda place: place not in firsts)]
 
     def _changed(self, lever: Lever) -> Scenario | None:
         with aside(), suppress(InputError):

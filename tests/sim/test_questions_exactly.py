@@ -94,7 +94,9 @@ def test_the_earliest_minute_and_the_prices_equal_brute_force(seed):
         found = relight.why(data, name, max(by, 0), gap=0)
         assert str(found).startswith(f"{name} is ") and found.chain[0].load == name
         assert found.earliest_min == found.not_before_min
-        assert found.earliest_min == (None if soonest == math.inf else pytest.approx(soonest, abs=2e-5))
+        assert found.earliest_min == (
+            None if soonest == math.inf else pytest.approx(soonest, abs=2e-5)
+        )
         for promise, minute in ((found.earliest, soonest), (found.promise, max(by, 0))):
             expected = price(minute) if minute < math.inf else None
             assert (promise is None) == (expected is None)

@@ -41,6 +41,8 @@ def _fate(found: Explanation) -> str:
         return f"{found.load} is not wholly back by the horizon, {horizon}."
     ahead = {step.load for step in steps[: found.chain[0].step]} - {found.load}
     place = f"after {len(ahead):,} of the other {counted(len(scenario.loads) - 1, 'load')}"
+    if len(ahead) == len(scenario.loads) - 1:
+        place = f"the last of {len(scenario.loads):,} loads"
     own = scenario.load_named[found.load].priority
     if bound := sum(load.priority < own for load in scenario.loads):
         place += f"; {bound:,} of them {'is' if bound == 1 else 'are'} on an earlier level"
@@ -102,8 +104,8 @@ def _for_crew(scenario: Scenario, own: Sequence[Link], earlier: Sequence[Link]) 
         names = list(dict.fromkeys(each.load for each in earlier))[::-1]
         if len(names) > 4:
             names = [names[0], counted(len(names) - 2, "other load"), names[-1]]
-        last = "the last " * (len(names) > 1)
-        before.append(f"closed {listing(names)}, {last}at {_at(scenario, earlier[0].minute)}")
+        last = ", the last" * (len(names) > 1)
+        before.append(f"closed {listing(names)}{last} at {_at(scenario, earlier[0].minute)}")
     then = f", and then {' and '.join(work)}" * bool(work)
     return f"waited for its crew: {job.crew} {', '.join(before)}{then}"
 
@@ -149,8 +151,8 @@ def _earliest(found: Explanation) -> Iterator[str]:
         has = "has" if is_proved else "was found that has"
         yield f"No order{within} {has} it back sooner.{floor}"
     else:
-        how = "can be back" if is_proved else "was found to be back"
-        yield f"The earliest that it {how}{within} is {_at(scenario, found.earliest_min)}.{floor}"
+        how = "it can be back" if is_proved else "was found"
+        yield f"The earliest that {how}{within} is {_at(scenario, found.earliest_min)}.{floor}"
         yield (
             _price(found, found.earliest) if found.earliest else "There was no time to price that."
         )
@@ -178,12 +180,12 @@ def _price(found: Explanation, promise: Promise) -> str:
     cost, currency = found.result.simulated_cost, found.result.scenario.currency
     price = amount(promise.price, currency, cost)
     price += f" ({percent(promise.price / abs(cost))})" if cost else ""
-    doubt = promise.at_most - promise.at_least
+    doubt, spread = promise.at_most - promise.at_least, ""
     if doubt > max(WIDE * promise.price, 3e-4 * abs(cost)):
-        ends = f"{money(promise.at_least, cost)} and {money(promise.at_most, cost)}"
-        price = f"about {price}, at any rate between {ends},"
+        ends = f"{money(promise.at_least, cost)} to {money(promise.at_most, cost)}"
+        price, spread = f"about {price}", f"; the gaps leave {ends}"
     delayed = promise.waits_longer
     who = "No load would wait longer."
     if delayed:
         who = f"{counted(len(delayed), 'load')} would wait longer: {longest(delayed)}."
-    return f"That adds {price} to the cost. {who}"
+    return f"That adds {price} to the cost{spread}. {who}"

@@ -20,7 +20,8 @@ def answer(ranking: Ranking) -> list[str]:
     elif saving:
         best = saving[0]
         size = amount(best.saving or 0.0, currency, plan.cost)
-        first = f"{best.label}: that saves most, {size} ({_share(ranking, best)})."
+        most = "most" + " of those reached" * bool(ranking.of(verdicts.NOT_REACHED))
+        first = f"{best.label}: that saves {most}, {size} ({_share(ranking, best)})."
         if rivals := [it for it in ranking.levers[1:] if (it.at_most or 0) > (best.at_least or 0)]:
             first += f" Within the gaps, {counted(len(rivals), 'other lever')} may save as much."
     proof = (

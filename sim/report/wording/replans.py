@@ -7,6 +7,8 @@ from sim.report.wording.formats import counted, listing, moment, percent
 from sim.results.money import amount
 from sim.results.replan import Replan, Stand
 
+TRIFLE = 1e-3
+
 
 def state(result: Replan) -> str:
     """What is back by now, and what comes next."""
@@ -36,6 +38,8 @@ def change(result: Replan) -> Iterator[str]:
         text += " and does not hold"
     size = f"{amount(abs(gain.amount), currency, cost)} ({percent(abs(gain.share))})"
     outcome = f"saves {size}" if gain.amount > 0 else f"costs {size} more"
+    if 0 < gain.share < TRIFLE:
+        outcome = f"saves only {size}"
     yield f"{text}; changing {outcome if gain.amount else 'saves nothing'}."
 
 
