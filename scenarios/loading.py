@@ -66,7 +66,7 @@ def load(
         columns: By its header, what a column of any table holds, as in `{"Dmd": "Load (kW)"}`.
         words: By its text, what a cell stands for, as in `{"Mixed": "Commercial"}`.
         assume: What stands in for figures that a table lacks, as in `{"power_factor": 0.9}`.
-        changes: By path, values in place of the scenario's, as in `{"loads.*.switch_min": 5}`.
+        changes: By path, values in place of the scenario's, as in `{"loads.*.priority": 1}`.
             None takes a key away.
 
     Raises:

@@ -27,11 +27,18 @@ HOMES = (
 PLACES = ("restoration/model.py", *HOMES, "scenarios/checks/", "sim/report/wording/assumptions.py")
 SHOWN = ("sim/results/", "sim/report/", "sim/plots/")
 ROUTED = ("restoration/timing/problem.py", "restoration/solvers/timed/", "sim/studies/methods/")
+LEVERS = "sim/questions/improvements.py"
 BEYOND = {
-    "site": (*ROUTED, *SHOWN, "sim/engine/crews.py"),
-    "due_min": (*SHOWN, "sim/studies/methods/deadlines.py", "sim/studies/store/manifest.py"),
+    "site": (*ROUTED, *SHOWN, "sim/engine/crews.py", "sim/checking/logs.py", LEVERS),
+    "due_min": (
+        *SHOWN,
+        "sim/studies/methods/deadlines.py",
+        "sim/studies/store/manifest.py",
+        LEVERS,
+    ),
     "reserve_fraction": ("restoration/timing/supply.py",),
     "switch_min": (
+        LEVERS,
         "sim/engine/operations.py",
         "sim/studies/methods/work.py",
         "sim/studies/sampling/sampler.py",

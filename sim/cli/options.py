@@ -65,7 +65,7 @@ Changes = Annotated[
     Option(
         "--set",
         metavar="PATH=VALUE",
-        help='Change one value, as in settle_min=2, "loads.*.switch_min=5" or '
+        help='Change one value, as in settle_min=2, "loads.*.priority=1" or '
         '"generators.G1.restart_wait_min=60". The value none takes a key away. Repeatable.',
     ),
 ]

@@ -65,6 +65,7 @@ def replan(
     from sim.questions import replanning
     from sim.report.folders import files, runs
     from sim.report.terminal.console import note
+    from sim.report.wording.replans import unheeded
 
     source, log = reading.shifted(source, log, beside)
     if log is None:
@@ -87,10 +88,8 @@ def replan(
             **options,
         )
         appraisal = comparing.appraise(result, ignore_priority=search.ignore_priority)
-    for crew in result.past.crews:
-        moved = given.reading.changes.get(f"crews.{crew.name}.site")
-        if moved and moved.after != crew.site:
-            note(f"warning: {moved.path} is only where it began; --crew-at says where it is now")
+    for sentence in unheeded(result, given.reading):
+        note(f"warning: {sentence}")
     with reading.notices():
         runs.write_run(folder, appraisal, draw=plots, reading=given.reading)
     conclude(appraisal, given.reading, folder, as_json)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scenarios import Reading
 from sim.report.wording import deadlines
 from sim.report.wording.formats import counted, listing, moment, percent
 from sim.results.money import amount
@@ -51,6 +52,14 @@ def head_starts(result: Replan) -> Iterator[str]:
             f"This counts on {listing(crews)} having begun the next job below before now. If not, "
             "name the order that is being followed with --old, or give --under-way none."
         )
+
+
+def unheeded(result: Replan, reading: Reading) -> Iterator[str]:
+    """A crew's first site that was set, though the log has moved it since."""
+    for crew in result.past.crews:
+        path, _, site = reading.changes.get(f"crews.{crew.name}.site", ("", None, crew.site))
+        if site != crew.site:
+            yield f"{path} is only where it began; --crew-at says where it is now"
 
 
 def crews(result: Replan) -> Iterator[str]:
