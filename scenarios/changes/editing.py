@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from scenarios.changes.paths import ANY, SCALE, PathError, Place, places, table_rows
+from scenarios.changes.paths import ANY, SCALE, Finder, PathError, Place, table_rows
 from scenarios.checks.raw import name_in, number_of, rows_in
 from scenarios.errors import Fault
 from scenarios.limits import MOST_CHANGES, too_many
@@ -41,17 +41,19 @@ class Editor:
         """Make those of the changes that are left whose paths are due."""
         due = [(str(path).strip(), value) for path, value in self._left if is_due(str(path))]
         self._left = [change for change in self._left if not is_due(str(change[0]))]
+        finder = Finder(document)
         for path, value in due:
             try:
                 if not self._origins.is_spoilt((path.partition(".")[0],)):
-                    for place in places(document, path):
+                    for place in finder.places(path):
                         self._set(document, place, _value(value, place), ANY in path)
             except PathError as error:
                 self._origins.faults.append(Fault("", f"{OPTION} {path[:200]}", str(error)))
         while self._shares:
             self._rebalance(document, *self._shares.popitem())
-        while self._rows:
-            _doubt(document, self._rows.pop(0))
+        for place in self._rows:
+            _doubt(document, place)
+        self._rows = []
 
     def _set(self, document: dict[str, Any], place: Place, value: Any, is_starred: bool) -> None:
         path = self._with_crew_listed(document, place.path)

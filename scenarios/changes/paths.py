@@ -1,6 +1,8 @@
 """From a dotted path to the places in a document that it names."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any, NamedTuple
 
 from restoration.errors import suggestion
@@ -17,6 +19,9 @@ _NOUNS = {"generators": "unit", "loads": "load", "crews": "crew", "travel": "tri
 _NOUNS |= {"costs": "curve", "network.buses": "bus", "network.branches": "branch"}
 _COLUMNS = ("minutes", "per_mw", "per_kw")
 _AXES = ("minutes", "mw")
+
+
+Rows = dict[str, list[Path]]
 
 
 class PathError(ValueError):
@@ -38,35 +43,57 @@ def is_setting(path: str) -> bool:
     return path.partition(".")[0] not in (*_NOUNS, "network")
 
 
-def places(document: Mapping[str, Any], path: str) -> list[Place]:
-    """All that a path names.
+class Finder:
+    """Keeps each table's names between paths, as there may be a path for each of its rows."""
 
-    Raises:
-        PathError: With the nearest path that would do.
-    """
-    section = next((name for name in _NOUNS if path.startswith(f"{name}.")), None)
-    if section is None:
-        return [_setting(document, path)]
-    rest, table = path.removeprefix(f"{section}."), _table_of(section)
-    rows, steps = table_rows(document, section), rest.split(".")
-    names, known = Names(rows), None
-    for cut in range(len(steps) - 1, 0, -1):  # A name may have dots in it.
-        written, field = ".".join(steps[:cut]), ".".join(steps[cut:])
-        if written == ANY and ANY not in rows:
-            chosen = _every(rows)
-        elif name := names.find(written):
-            chosen = [(path, name, row) for path, row in _only(section, name, rows[name])]
-        else:
-            continue
-        found = [
-            Place((*at, *inner), f"{section}.{name}.{label}", holds)
-            for at, name, row in chosen
-            for inner, label, holds in _fields(table, row, field, written == ANY)
-        ]
-        if found:
-            return found
-        known = written, field, [row for _, _, row in chosen[:100]]
-    raise PathError(_unknown_field(section, *known) if known else _unknown_row(section, rest, rows))
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self._document = document
+        self._tables: dict[str, tuple[Rows, Names]] = {}
+
+    def places(self, path: str) -> list[Place]:
+        """All that a path names.
+
+        Raises:
+            PathError: With the nearest path that would do.
+        """
+        section = next((name for name in _NOUNS if path.startswith(f"{name}.")), None)
+        if section is None:
+            return [_setting(self._document, path)]
+        if section not in self._tables or section == "crews":
+            rows = table_rows(self._document, section)
+            self._tables[section] = rows, Names(rows)
+        return self._within(section, path.removeprefix(f"{section}."))
+
+    def _row_at(self, path: Path) -> Mapping[str, Any]:
+        """As the changes so far have left it."""
+        if path[0] == "crews":
+            return {}
+        row: Mapping[str, Any] = reduce(getitem, path, self._document)
+        return row
+
+    def _within(self, section: str, rest: str) -> list[Place]:
+        (rows, names), steps, known = self._tables[section], rest.split("."), None
+        for cut in range(len(steps) - 1, 0, -1):  # A name may have dots in it.
+            written, field = ".".join(steps[:cut]), ".".join(steps[cut:])
+            if is_starred := written == ANY and ANY not in rows:
+                chosen = _every(rows)
+            elif name := names.find(written):
+                chosen = dict.fromkeys(_only(section, name, rows[name]), name)
+            else:
+                continue
+            found = [
+                Place((*at, *inner), f"{section}.{name}.{label}", holds)
+                for at, name in chosen.items()
+                for inner, label, holds in _fields(
+                    _table_of(section), self._row_at(at), field, is_starred
+                )
+            ]
+            if found:
+                return found
+            known = written, field, [self._row_at(at) for at in list(chosen)[:100]]
+        raise PathError(
+            _unknown_field(section, *known) if known else _unknown_row(section, rest, rows)
+        )
 
 
 def _table_of(section: str) -> type[Table]:
@@ -103,9 +130,6 @@ def _setting(document: Mapping[str, Any], path: str) -> Place:
     raise PathError(f"is no key of a scenario{suggestion(path, near) or usage}")
 
 
-Rows = dict[str, list[tuple[Path, Mapping[str, Any]]]]
-
-
 def table_rows(document: Mapping[str, Any], section: str) -> Rows:
     """A table's rows by each name that they answer to."""
     *outer, last = section.split(".")
@@ -115,38 +139,34 @@ def table_rows(document: Mapping[str, Any], section: str) -> Rows:
     found: Rows = {}
     if section == "costs":
         curves = costs.items() if isinstance(costs := holder.get(last), Mapping) else ()
-        return {str(n): [((last, n), it)] for n, it in curves if isinstance(it, Mapping)}
-    rows: list[tuple[Path, Mapping[str, Any]]] = [
-        ((*outer, last, index), row) for index, row in rows_in(holder, last)
-    ]
+        return {str(name): [(last, name)] for name, it in curves if isinstance(it, Mapping)}
+    rows = rows_in(holder, last)
     ends = ("from_site", "to_site") if last == "travel" else ("from_bus", "to_bus")
-    for path, row in rows:
+    for index, row in rows:
         name = name_in(row) or "-".join(name_in(row, end) for end in ends)
-        found.setdefault(name, []).append((path, row))
-    for number, (path, row) in enumerate(rows if last in ("travel", "branches") else (), start=1):
-        found.setdefault("-".join(name_in(row, end) for end in ends[::-1]), [(path, row)])
-        found.setdefault(f"#{number}", [(path, row)])
+        found.setdefault(name, []).append((*outer, last, index))
+    for index, row in rows if last in ("travel", "branches") else ():
+        for name in ("-".join(name_in(row, end) for end in ends[::-1]), f"#{index + 1}"):
+            found.setdefault(name, [(*outer, last, index)])
     for _, load in rows_in(document, "loads") if last == "crews" else ():
         for crew in team if isinstance(team := load.get("crew"), list | tuple) else [team]:
             if isinstance(crew, str):
-                found.setdefault(crew, [((last, crew), {})])
+                found.setdefault(crew, [(last, crew)])
     return found
 
 
-def _every(rows: Rows) -> list[tuple[Path, str, Mapping[str, Any]]]:
+def _every(rows: Rows) -> dict[Path, str]:
     """Each row once, under the first name that is its alone."""
-    found: dict[Path, tuple[Path, str, Mapping[str, Any]]] = {}
+    found: dict[Path, str] = {}
     for name, own in sorted(rows.items(), key=lambda item: len(item[1]) > 1):
-        for path, row in own:
-            found.setdefault(path, (path, name, row))
-    return list(found.values())
+        for path in own:
+            found.setdefault(path, name)
+    return found
 
 
-def _only(
-    section: str, name: str, rows: list[tuple[Path, Mapping[str, Any]]]
-) -> list[tuple[Path, Mapping[str, Any]]]:
+def _only(section: str, name: str, rows: list[Path]) -> list[Path]:
     if len(rows) > 1 and section == "network.branches":
-        numbers = " or ".join(f"#{int(path[-1]) + 1}" for path, _ in rows[:8])
+        numbers = " or ".join(f"#{int(path[-1]) + 1}" for path in rows[:8])
         raise PathError(f"{len(rows)} branches are called {name}; give one's place, {numbers}")
     return rows
 

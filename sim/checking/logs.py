@@ -126,7 +126,7 @@ class Logbook:
         for entry in reversed(entries):
             by.append(by[-1] if entry.minute is None else entry.minute)
         for row, entry, latest in zip(rows, entries, reversed(by[1:]), strict=True):
-            load = entry.load
+            load, stranger = entry.load, entry.fault and self._crews.find(row.crew or "")
             for piece in problem.cut(load, entry.sizes):
                 try:
                     if entry.crews:
@@ -138,13 +138,14 @@ class Logbook:
                         *trip.args[0]
                     )
                     raise refusal("", cause, row.place) from None
-                if entry.fault:
-                    piece = piece._replace(crew=self._crews.find(row.crew or ""))
-                elif not entry.crews and len(load.crews) > 1:
+                if stranger:
+                    piece = piece._replace(crew=stranger)
+                elif not (entry.crews or entry.fault) and len(load.crews) > 1:
                     self._guessed[load.name] = piece.crew or ""
                 clock.record(piece, minute)
                 self._closings.append(Task(load, piece.mw, minute, piece.crew))
-            self.notes += [f"{cause}; the log stands." for _, cause in entry.fault]
+            fate = "the log stands" if stranger else f"it is taken as {self._closings[-1].crew}"
+            self.notes += [f"{cause}; {fate}." for _, cause in entry.fault]
 
     def _before_the_news(self, entries: Sequence[Entry]) -> Scenario:
         """A crew that has worked before its `ready_min` was on duty, and is out until then."""

@@ -38,7 +38,7 @@ def savings(ranking: Ranking, ax: Axes | None = None) -> Axes:
         ax.hlines(range(len(shown)), lows, ends, color=style.BLACK, linewidth=1, label=label)
     for row, (lever, high) in enumerate(zip(shown, highs, strict=True)):
         text = money(lever.saving, ranking.plan.cost) if lever.saving else lever.verdict
-        text += f", up to {money(high, ranking.plan.cost)}" * (high > right)
+        text = text if lever.saving or high <= right else f"up to {money(high, ranking.plan.cost)}"
         ax.annotate(
             text,
             (min(max(high, 0), right), row),

@@ -56,14 +56,17 @@ def _crews(scenario: Scenario) -> Iterator[Lever]:
     while name in scenario.crew_named:
         name += "+"
     seen = set()
-    working = [c for c in scenario.crew_named.values() if any(c.name in o.crews for o in crewed)]
-    twins = [(crew, [o for o in crewed if crew.name in o.crews]) for crew in working]
-    soonest = sorted(working, key=lambda crew: crew.ready_min)[:1]
+    work: dict[str, list[Load]] = {crew: [] for crew in scenario.crew_named}
+    for load in crewed:
+        for own in load.crews:
+            work[own].append(load)
+    twins = [(scenario.crew_named[crew], loads) for crew, loads in work.items() if loads]
+    soonest = sorted([crew for crew, _ in twins], key=lambda crew: crew.ready_min)[:1]
     for place, (crew, loads) in enumerate([*twins, *[(crew, crewed) for crew in soonest]]):
         key = crew.site, crew.ready_min, tuple(load.name for load in loads)
-        if key not in seen and _can_drive(scenario, replace(crew, name=name), loads):
+        is_twin = place < len(twins)
+        if key not in seen and (is_twin or _can_drive(scenario, crew, loads)):
             seen.add(key)
-            is_twin = place < len(twins)
             label = (
                 f"One more crew, like {crew.name}" if is_twin else "One more crew, for any breaker"
             )
@@ -89,16 +92,16 @@ def _remotes(scenario: Scenario, minutes: float) -> Iterator[Lever]:
 
 def _levels(scenario: Scenario) -> Iterator[Lever]:
     """A level that is dropped joins the next."""
-    levels = sorted({load.priority for load in scenario.loads})
-
-    def moved(lowest: int, to: int) -> dict[str, int]:
-        return {f"loads.{o.name}.priority": to for o in scenario.loads if lowest <= o.priority < to}
-
-    for level, following in pairwise(levels):
+    paths: dict[int, list[str]] = {}
+    for load in sorted(scenario.loads, key=lambda load: load.priority):
+        paths.setdefault(load.priority, []).append(f"loads.{load.name}.priority")
+    for level, following in pairwise(paths):
         label = f"Drop level {level} into level {following}"
-        yield Lever("level", str(level), label, moved(level, following))
-    if len(levels) > 2:
-        yield Lever("level", "all", "Drop all levels", moved(levels[0], levels[-1]))
+        yield Lever("level", str(level), label, dict.fromkeys(paths[level], following))
+    if len(paths) > 2:
+        *earlier, last = paths
+        moved = {path: last for level in earlier for path in paths[level]}
+        yield Lever("level", "all", "Drop all levels", moved)
 
 
 def _deadlines(scenario: Scenario) -> Iterator[Lever]:

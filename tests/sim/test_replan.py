@@ -75,6 +75,14 @@ def test_a_crew_goes_on_from_its_last_closing(options, minutes):
     assert result.consistent and not result.notes
 
 
+def test_a_crew_that_may_not_work_a_breaker_has_moved_all_the_same():
+    data = two_vans()
+    data["loads"][0]["crew"] = "north"
+    for written, sites in (("south", ["depot", "A"]), ("J. Smith", ["A", "B"])):
+        result = relight.replan(data, [Row("a", None, 30).by(written)], 30)
+        assert [crew.site for crew in result.past.crews] == sites and written in result.notes[0]
+
+
 def test_news_of_a_crew_holds_after_its_closings_too():
     delayed = relight.load(ONE_VAN, changes={"crews.north.ready_min": 20})
     result = relight.replan(delayed, LOG, 15)

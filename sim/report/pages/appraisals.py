@@ -62,6 +62,7 @@ def _side_by_side(appraisal: Appraisal) -> Section:
         "The plans side by side",
         " ".join(lead) + costs_in(scenario.currency),
         table=Table(header, rows),
+        note=" ".join(wording.caveats(appraisal)) if appraisal.result.past else "",
     )
 
 

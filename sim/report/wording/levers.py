@@ -10,6 +10,9 @@ from sim.results import levers as verdicts
 from sim.results.levers import Lever, Ranking
 from sim.results.money import amount, money
 
+WIDE = 0.05
+"""The answer has a saving's range if that is wider than this share of it."""
+
 
 def answer(ranking: Ranking) -> list[str]:
     """What helps most, what it is held against, and what was left open."""
@@ -20,8 +23,12 @@ def answer(ranking: Ranking) -> list[str]:
     elif saving:
         best = saving[0]
         size = amount(best.saving or 0.0, currency, plan.cost)
+        share, low, high = _share(ranking, best), best.at_least or 0.0, best.at_most or 0.0
+        if high - low > WIDE * high:
+            size = f"about {size}"
+            share += f"; from {money(low, plan.cost)} to {money(high, plan.cost)}"
         most = "most" + " of those reached" * bool(ranking.of(verdicts.NOT_REACHED))
-        first = f"{best.label}: that saves {most}, {size} ({_share(ranking, best)})."
+        first = f"{best.label}: that saves {most}, {size} ({share})."
         if rivals := [it for it in ranking.levers[1:] if (it.at_most or 0) > (best.at_least or 0)]:
             first += f" Within the gaps, {counted(len(rivals), 'other lever')} may save as much."
     proof = (

@@ -22,7 +22,7 @@ def answer(appraisal: Appraisal) -> list[str]:
     cost = f"Restoring {off} {order} costs {amount(result.simulated_cost, scenario.currency)}"
     if result.past:
         cost = f"The whole event costs {amount(result.simulated_cost, scenario.currency)}"
-    if not appraisals.is_its_own_baseline(appraisal):
+    if not appraisals.is_its_own_baseline(appraisal) and appraisal.saving_over != "old":
         cost += f", which is {appraisals.against(appraisal)}"
     proof = _proof(result, label)
     if result.consistent:
@@ -34,7 +34,8 @@ def answer(appraisal: Appraisal) -> list[str]:
     else:
         held = f"The plan did not hold in simulation. {result.verdict}"
     sentences = [f"{cost}.", held, *deadlines.summary(scenario, result.steps)]
-    sentences += [*appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
+    if not result.past:  # A replan's answer is kept short, and has these beside its baselines.
+        sentences += [*appraisals.caveats(appraisal), *appraisals.levels(appraisal)]
     if isinstance(result, Replan):
         sentences[:0] = [replans.state(result), *replans.change(result)]
         sentences += [f"See the {counted(len(result.notes), 'note')} below."] * bool(result.notes)
