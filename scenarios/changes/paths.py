@@ -1,9 +1,7 @@
 """From a dotted path to the places in a document that it names."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
-from operator import getitem
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from restoration.errors import suggestion
 from scenarios.checks.raw import name_in, rows_in
@@ -68,8 +66,10 @@ class Finder:
         """As the changes so far have left it."""
         if path[0] == "crews":
             return {}
-        row: Mapping[str, Any] = reduce(getitem, path, self._document)
-        return row
+        row: Any = self._document
+        for step in path:
+            row = row[step]
+        return cast(Mapping[str, Any], row)
 
     def _within(self, section: str, rest: str) -> list[Place]:
         (rows, names), steps, known = self._tables[section], rest.split("."), None

@@ -58,8 +58,8 @@ def _crews(scenario: Scenario) -> Iterator[Lever]:
     seen = set()
     work: dict[str, list[Load]] = {crew: [] for crew in scenario.crew_named}
     for load in crewed:
-        for own in load.crews:
-            work[own].append(load)
+        for worker in load.crews:
+            work[worker].append(load)
     twins = [(scenario.crew_named[crew], loads) for crew, loads in work.items() if loads]
     soonest = sorted([crew for crew, _ in twins], key=lambda crew: crew.ready_min)[:1]
     for place, (crew, loads) in enumerate([*twins, *[(crew, crewed) for crew in soonest]]):
