@@ -21,6 +21,7 @@ _TIME = re.compile(r"(?<![\d:])\d{1,2}(?::|h(?=\d\d\b))\d\d(?!\d)|\d ?[ap]\.?m\b
 _MAY_BE_TIME = re.compile(r"[:\uff1ahm]", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?(?: ?(?:h|hrs?|uhr))?", re.I)
 _UNMARKED = re.compile(r"^(\d\d)(\d\d) ?h(?:rs)?$|^(\d\d)\.(\d\d) ?hrs$", re.IGNORECASE)
+_FOUR_DIGITS = re.compile(r"([01]\d|2[0-3])[0-5]\d")
 _DAYS_LATER = re.compile(r" ?\(?\+([1-9]\d{0,3})(?: ?d|(?=\)))\)?$")
 
 
@@ -164,6 +165,9 @@ def minute_of(moment: float | str, fault_at: str | None, option: str) -> float:
         if fault_at is None:
             raise refusal("", f"{str(moment)!r} {NEEDS_FAULT}", option)
         minute = Timeline(fault_at, [moment]).minute(moment)
+    elif fault_at and isinstance(moment, str) and _FOUR_DIGITS.fullmatch(text := moment.strip()):
+        cure = f'write {text[:2]}:{text[2:]}, or "{int(text)} min"'
+        raise refusal("", f"{text} could be a clock time or minutes; {cure}", option)
     else:
         try:
             minute = float(re.sub(r"\s*min(ute)?s?$", "", str(moment).strip()))
@@ -177,6 +181,11 @@ def minute_of(moment: float | str, fault_at: str | None, option: str) -> float:
         cause = f'expected minutes since the fault or a time such as "14:32", found {moment!r:.60}'
         raise refusal("", cause, option)
     return minute
+
+
+def slack_min(fault_at: str | None) -> float:
+    """A logged minute within this much after now is rounding: a clock may show no seconds."""
+    return 1.0 if fault_at else 0.01
 
 
 def has_day(value: object) -> bool:

@@ -110,6 +110,12 @@ class Sectors:
         return Phrases(sector_words() | {"mixed": listed(vocabulary("words")["mixed"])} | own)
 
 
+def bundled_curve(name: str) -> str | None:
+    """The curve for one of the three sectors, by that sector's own name."""
+    sector = vocabulary("words")["sectors"].get(folded(name))
+    return sector["curve"] if sector and sector["words"] else None
+
+
 def bundle_sectors(document: dict[str, Any], file: str) -> None:
     """Give the loads a bundled curve for each of the three sectors that the scenario lacks."""
     costs, loads = document.get("costs", {}), document.get("loads")
@@ -119,8 +125,7 @@ def bundle_sectors(document: dict[str, Any], file: str) -> None:
 
     def curve(name: Any) -> Any:
         if isinstance(name, str) and name not in costs and ":" not in name and not own.find(name):
-            sector = vocabulary("words")["sectors"].get(folded(name))
-            return renamed.setdefault(name, sector["curve"]) if sector and sector["words"] else name
+            return renamed.setdefault(name, bundled) if (bundled := bundled_curve(name)) else name
         return name
 
     rows = []

@@ -122,19 +122,21 @@ def earliest(
 
 
 def attainable_dues(
-    scenario: Scenario, situation: Situation, watch: Watch
+    scenario: Scenario, situation: Situation, start_from: Sequence[Step], watch: Watch
 ) -> tuple[dict[str, float | None], Steps]:
-    """Deadlines that can all be met without the network, and an order that does.
+    """Deadlines that can all be met without the network, and an order that does, if any was found.
 
-    From the earliest on, each is kept if it can be. Then the others move to their earliest minute.
+    If not all can be kept, each is if it can be, from the earliest on. Then the others move to
+    their earliest minute, or when time is up, to the one that they have in the order so far.
     """
-    wanted = sorted(dues_of(Problem(scenario, situation).pieces).items(), key=itemgetter(1))
-    dues: dict[str, float | None] = dict.fromkeys(dict(wanted))
-    steps: Steps = ()
+    wanted = dict(sorted(dues_of(Problem(scenario, situation).pieces).items(), key=itemgetter(1)))
+    dues: dict[str, float | None] = dict.fromkeys(wanted)
+    steps, limit = tuple(start_from), watch.limit
 
-    def can_keep(more: Mapping[str, float]) -> bool:
+    def keeps(more: Mapping[str, float], share: float) -> bool:
         nonlocal steps
         problem = Problem(with_dues(scenario, dues | dict(more)), situation, punctual=True)
+        watch.limit = watch.seconds + share * (limit - watch.seconds)
         with suppress(UndecidedError):
             if found := order_in_time(start_with(problem, steps), watch, MOST_NODES):
                 steps = found
@@ -142,10 +144,16 @@ def attainable_dues(
                 return True
         return False
 
-    missed = [name for name, due in wanted if not can_keep({name: due})] if can_keep({}) else []
+    if keeps(wanted, 0.5) or not keeps({}, 0.5):
+        return dues, steps
+    missed = [n for n, due in wanted.items() if watch.seconds >= limit or not keeps({n: due}, 0.2)]
+    watch.limit, minutes = limit, dict[str, float]()
     for name in missed:
-        minute, steps, _ = earliest(
-            with_dues(scenario, dues), name, steps, watch, MOST_NODES, situation
+        if not watch.reason_to_stop():
+            eased = with_dues(scenario, dues)
+            steps, minutes = earliest(eased, name, steps, watch, MOST_NODES, situation).steps, {}
+        minutes = minutes or {s.load: math.inf if s.minute is None else s.minute for s in steps}
+        dues[name] = (
+            max(minutes[name] + SPARE_MIN, wanted[name]) if minutes[name] < math.inf else None
         )
-        dues[name] = max(minute + SPARE_MIN, dict(wanted)[name]) if minute < math.inf else None
     return dues, steps

@@ -165,7 +165,7 @@ def _value(given: Any, place: Place) -> Any:
         with suppress(ValueError, RecursionError):
             if len(parsed := tomllib.loads(f"value = {text}")) == 1 and not _has_colon(text):
                 return parsed["value"]
-    if place.holds is float and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text):
+    if place.holds is float and re.fullmatch(r"[-+]?([1-9]\d*\.|\.\d+)", text):
         return float(text)
     if text[0] == "[" and text[-1] == "]":  # A shell has taken the quotes.
         return [name.strip() for name in text[1:-1].split(",")]

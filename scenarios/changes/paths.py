@@ -1,15 +1,18 @@
 """From a dotted path to the places in a document that it names."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from restoration.errors import suggestion
+from scenarios.checks.money import curves_in_use
 from scenarios.checks.raw import name_in, rows_in
 from scenarios.names import Names
 from scenarios.schema.findings import Path, shown
 from scenarios.schema.keys import Table, keys_of
 from scenarios.schema.network import NetworkTable
 from scenarios.schema.scenario import CurveTable, ScenarioTable
+from scenarios.sectors import bundled_curve
 
 ANY = "*"
 SCALE = "scale"
@@ -57,10 +60,20 @@ class Finder:
         section = next((name for name in _NOUNS if path.startswith(f"{name}.")), None)
         if section is None:
             return [_setting(self._document, path)]
+        path = self._with_bundled_curve(path)
         if section not in self._tables or section == "crews":
             rows = table_rows(self._document, section)
             self._tables[section] = rows, Names(rows)
         return self._within(section, path.removeprefix(f"{section}."))
+
+    def _with_bundled_curve(self, path: str) -> str:
+        """A sector's name stands for the bundled curve that a table's rows got for it."""
+        named = re.fullmatch(r"(costs\.|loads\..*\.cost\.)(\w+)(\..*)?", path)
+        if named and (curve := bundled_curve(named[2])) and curve in curves_in_use(self._document):
+            own = self._document.get("costs")
+            if not (isinstance(own, Mapping) and Names(map(str, own)).find(named[2])):
+                return f"{named[1]}{curve}{named[3] or ''}"
+        return path
 
     def _row_at(self, path: Path) -> Mapping[str, Any]:
         """As the changes so far have left it."""

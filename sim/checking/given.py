@@ -12,6 +12,7 @@ from scenarios import Fault, InputError
 from scenarios.errors import MOST_SHOWN
 from scenarios.loading import File, Loaded, Source, read
 from scenarios.names import Names
+from scenarios.tables.contents.logs import SoFar
 from scenarios.tables.contents.plans import read_plan
 from scenarios.tables.contents.subjects import Known
 from scenarios.tables.hints import Hints
@@ -37,12 +38,11 @@ def read_given(
     hints: Hints,
     plan: File | None = None,
     order: Order | None = None,
-    is_so_far: bool = False,
+    so_far: SoFar | None = None,
 ) -> Given:
     """Read a scenario, with a `plan` or log that must fit it, and an `order` that need not.
 
-    A log may use any name that the table of loads has for them, and may give the fault's time. One
-    that `is_so_far` may have no closing yet.
+    A log may use any name that the table of loads has for them, and may give the fault's time.
 
     Raises:
         InputError: With the problems of the scenario, or else with all those of the plan.
@@ -56,11 +56,12 @@ def read_given(
     known = Known(scenario, loaded.aliases) if files else None
     if plan is not None:
         hints = replace(hints, fault_at=scenario.fault_at)
-        rows, faults, fault_at = read_plan(plan, hints, known, is_so_far)
+        rows, faults, fault_at = read_plan(plan, hints, known, so_far)
         if fault_at != scenario.fault_at:
             scenario = replace(scenario, fault_at=fault_at)
     if isinstance(order, str | os.PathLike):
-        order, more, _ = read_plan(order, replace(hints, fault_at=scenario.fault_at), known)
+        hints = replace(hints, fault_at=scenario.fault_at)
+        order, more, _ = read_plan(order, hints, known, is_order=True)
         faults += more
     rows = vetted(scenario, rows, [*faults, *hints.faults()]) if files else rows
     listed = None if order is None else _named(scenario, order)

@@ -4,17 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import itemgetter
 
-from restoration import Crew, Row, Scenario, Wait
+from restoration import Crew, Load, Row, Scenario, Wait
 from restoration.errors import suggestion
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules.base import Piece
 from restoration.timing.rules.crews import Crews
 from scenarios import Fault, InputError
+from scenarios.clock import slack_min
 from scenarios.errors import refusal
 from scenarios.names import Names
 from scenarios.reading import some
+from scenarios.tables.contents.logs import FAILED, SoFar
 from sim.checking.crews import clock_for
 from sim.checking.orders import entries_of
 from sim.checking.verdict import WRITTEN_TOLERANCE_MIN, when
@@ -42,13 +45,13 @@ class Logbook:
         scenario: Scenario,
         rows: Sequence[Row],
         now: float,
-        ignore_later: bool = False,
+        so_far: SoFar,
         ignore_priority: bool = False,
     ) -> None:
         self.notes: list[str] = []
         self._scenario, self._levels = scenario, not ignore_priority
         self._crews = Names(scenario.crew_named)
-        rows = self._done(rows, now, ignore_later)
+        rows = self._done(rows, now, so_far.until is not None)
         self._now = max([now, *[row.minute or 0.0 for row in rows]])
         self._closings: list[Task] = []
         self._slight: dict[str, None] = {}
@@ -57,12 +60,15 @@ class Logbook:
         self._refuse_nonsense(rows, entries)
         self._relive(rows, entries)
         self.notes += self._summaries(rows, entries)
+        self._setbacks = [it for it in so_far.setbacks if (it.minute or 0.0) <= self._now]
+        self.notes += self._of_setbacks()
 
     def past(self, crews_at: Mapping[str, str]) -> Past:
-        """Each crew stands where it last closed a breaker, unless `crews_at` has it elsewhere."""
+        """Each crew stands where it last worked a breaker, unless `crews_at` has it elsewhere."""
         scenario = self._scenario
         crews = dict(scenario.crew_named)
-        for load, _, minute, name in self._closings:
+        visits = [(minute, load, name) for load, _, minute, name in self._closings]
+        for minute, load, name in sorted([*visits, *self._attempts()], key=itemgetter(0)):
             if name is not None:
                 site = crews[name].site if load.site is None else load.site
                 crews[name] = Crew(name, site, max(minute, crews[name].ready_min))
@@ -79,12 +85,36 @@ class Logbook:
             crews[name] = replace(crews[name], site=site or crews[name].site, ready_min=ready)
         return Past(self._now, tuple(self._closings), tuple(crews.values()))
 
+    def _attempts(self) -> Iterator[tuple[float, Load, str | None]]:
+        """A closing that failed shows where its crew was, too."""
+        for kind, name, minute, crew in self._setbacks:
+            if kind == FAILED and minute and (load := self._scenario.load_named.get(name)):
+                named = [it for it in load.crews if it == crew or len(load.crews) == 1]
+                yield from ((minute, load, it) for it in named)
+
+    def _of_setbacks(self) -> Iterator[str]:
+        """What the log says of loads that are still off, and of units, which no plan heeds."""
+        scenario, back = self._scenario, {task.load.name for task in self._closings}
+        last = {it.name: it for it in self._setbacks if it.name not in back}
+        if untimed := [name for name, it in last.items() if it.minute is None]:
+            yield f"Taken as still off, as the log has no time for it: {some(untimed)}."
+        units = Names(unit.name for unit in scenario.generators)
+        for kind, name, minute, _ in last.values():
+            if minute is None or minute <= scenario.start_min:
+                continue
+            event = f"{name} {'failed to close' if kind == FAILED else 'opened'}"
+            event += f" at minute {when(scenario, minute)}"
+            if name in scenario.load_named:
+                yield f"{event}. It is planned as sound; if not, --set a longer switch_min for it."
+            elif units.find(name):
+                yield f"{event}. The plan does not heed that; --set a later restart for the unit."
+
     def _done(self, rows: Sequence[Row], now: float, ignore_later: bool) -> list[Row]:
         """The rows that have happened, by their minutes."""
         last = max([k for k, row in enumerate(rows) if row.minute is not None], default=len(rows))
         if blank := [row.load for row in rows[last + 1 :]]:
             self.notes.append(f"Taken as still off, as the log has no time for it: {some(blank)}.")
-        slack = CLOCK_MIN if self._scenario.fault_at else WRITTEN_TOLERANCE_MIN
+        slack = slack_min(self._scenario.fault_at)
         keyed, minute = [], 0.0
         for row in rows[: last + 1]:
             keyed.append((minute := minute if row.minute is None else row.minute, row))
@@ -189,7 +219,7 @@ class Logbook:
         if untimed := [row.load for row in rows if row.minute is None]:
             yield f"Taken as closed as early as it could, for want of a time: {some(untimed)}."
         if guessed := [f"{crew} for {name}" for name, crew in self._guessed.items()]:
-            yield f"The log names no crew, so the soonest is taken: {some(guessed)}."
+            yield f"For want of a crew in the log, the soonest is taken: {some(guessed)}."
         yield from self._out_of_turn(entries)
         horizon = self._scenario.horizon_min
         if horizon is not None and self._now > horizon:

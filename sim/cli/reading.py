@@ -13,6 +13,7 @@ from scenarios.errors import refusal
 from scenarios.files.atomic import refuse_locked
 from scenarios.loading import Source
 from scenarios.reading import Reading, recording
+from scenarios.tables.contents.logs import SoFar
 from sim.checking.given import read_given
 from sim.cli.options import Beside
 from sim.report.terminal.console import note
@@ -61,12 +62,12 @@ def inputs_of(
     beside: Beside,
     plan: Path | None = None,
     order: Path | None = None,
-    is_so_far: bool = False,
+    so_far: SoFar | None = None,
 ) -> Inputs:
     """What a command's arguments name. Tables are a scenario by themselves."""
     with notices(), recording() as reading:
         whole = source_or_tables(source, beside.loads)
-        given = read_given(whole, beside.tables, beside.hints(), plan, order, is_so_far)
+        given = read_given(whole, beside.tables, beside.hints(), plan, order, so_far)
     for change in changes(reading)[:MOST_NOTES]:
         note(f"set {change}")
     if len(reading.changes) > MOST_NOTES:

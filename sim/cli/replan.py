@@ -59,7 +59,9 @@ def replan(
     """
     from scenarios.clock import minute_of
     from scenarios.errors import refusal
+    from scenarios.tables.contents.logs import SoFar
     from sim import comparing
+    from sim.checking.given import Given
     from sim.cli import reading
     from sim.cli.run import conclude
     from sim.questions import replanning
@@ -70,22 +72,17 @@ def replan(
     source, log = reading.shifted(source, log, beside)
     if log is None:
         raise refusal("", "give a SCENARIO and a LOG; a log may be only the header load,time")
-    given = reading.inputs_of(source, beside, Path(log), old, is_so_far=True)
+    so_far = SoFar(now if ignore_later else None)
+    given = reading.inputs_of(source, beside, Path(log), old, so_far)
     scenario = given.scenario
     minute = minute_of(now, scenario.fault_at, "--now")
     folder = out or files.default_folder(scenario.name) / f"replan-{minute:.0f}"
     runs.spare_study(folder)
     reading.spare(given.files, folder, runs.RESULT_FILES)
     with search.running(method=method.value) as options:
-        result = replanning.replan(
-            scenario,
-            given.rows,
-            minute,
-            old=given.order,
-            under_way=under_way,
-            crews_at=o.pairs("--crew-at", crew_at, "CREW"),
-            ignore_later=ignore_later,
-            **options,
+        crews_at = o.pairs("--crew-at", crew_at, "CREW")
+        result = replanning.replanned(
+            Given(*given[:-1]), so_far, minute, under_way, crews_at, options
         )
         appraisal = comparing.appraise(result, ignore_priority=search.ignore_priority)
     for sentence in unheeded(result, given.reading):

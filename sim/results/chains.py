@@ -43,13 +43,15 @@ def chain(result: Result, name: str) -> tuple[Link, ...]:
     steps = result.steps
     place: int | None = max(k for k, step in enumerate(steps) if step.load == name)
     work = jobs(result.scenario, result.events).values()
-    before = {b.step: a.step for own in work for a, b in pairwise(own)}
-    job_at, links = {job.step: job for own in work for job in own}, []
+    before = {b: a.step for own in work for a, b in pairwise(own)}
+    job_at, links = {job.step: job for own in work for job in own if job.step}, []
+    unfinished = {(job.load, job.crew): job for own in work for job in own if not job.step}
     while place is not None:
         load, _, minute, wait, _ = steps[place]
         link = Link(place + 1, load, minute, wait)
         if wait == Wait.CREW:
-            link, earlier = link._replace(job=job_at.get(link.step)), before.get(link.step)
+            job = job_at.get(link.step) or unfinished.get((load, steps[place].crew or ""))
+            link, earlier = link._replace(job=job), before.get(job) if job else None
             place = earlier and earlier - 1
         elif wait == Wait.EARLIER_PIECE:
             place = next(k for k, step in enumerate(steps) if step.minute is None)

@@ -110,7 +110,7 @@ def test_clock_times_count_from_a_fault_time_that_is_set_too():
 def test_it_changes_a_table_and_a_bundled_curve(tmp_path):
     (tmp_path / "f.csv").write_text("Feeder,Load (MW),Sector\nMill,4,Industrial\n")
     usual = relight.load({"generators": linear([])["generators"]}, loads=tmp_path / "f.csv")
-    changes = {"loads.mill.mw": 2, "costs.*.scale": 3}
+    changes = {"loads.mill.mw": 2, "costs.Industrial.scale": 3}
     changed = relight.load(
         {"generators": linear([])["generators"]}, loads=tmp_path / "f.csv", changes=changes
     )
@@ -149,6 +149,7 @@ def test_networks_trips_and_unlisted_crews():
         ("loads.Farms.mw=-5", "--set loads.Farms.mw: must be above 0, found -5"),
         ("loads.Farms.mw=2 MW", "expected a number, found '2 MW'"),
         ("loads.Farms.after=Nowhere", "--set loads.Farms.after: "),
+        ("loads.Farms.due_min=0720", "expected a number, found '0720'"),
         ("costs.homes.scale=-1", "expected a number, 0 or more"),
         ("network.dispatch=secure", "has no network"),
         ("loads.Farms.mw", "expected PATH=VALUE"),

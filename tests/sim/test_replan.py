@@ -6,7 +6,10 @@ from pathlib import Path
 import pytest
 
 import relight
+import restoration
 from relight import InputError, Row
+from restoration.solvers import promises
+from restoration.timing.clock import schedule
 from tests.cases import linear
 from tests.networks import corridor
 from tests.sim.driving import two_vans
@@ -116,6 +119,42 @@ def test_a_deadline_out_of_reach_still_gets_a_plan(cli):
     ]
 
 
+def test_one_time_limit_holds_for_all_that_deadlines_out_of_reach_take(clock, monkeypatch):
+    limits, plan = [], restoration.plan
+
+    def slow_search(problem, watch, nodes):
+        clock.seconds += max(watch.limit - watch.seconds, 0.1)
+        if problem.punctual:
+            raise promises.UndecidedError
+        return schedule(problem, problem.first_order)
+
+    monkeypatch.setattr(promises, "order_in_time", slow_search)
+    monkeypatch.setattr(
+        restoration, "plan", lambda *a, **k: limits.append(k["time_limit"]) or plan(*a, **k)
+    )
+    result = relight.replan(
+        linear([(f"L{k}", 1, 1, {"due_min": 2}) for k in range(30)]), [], 0, time_limit=10
+    )
+    assert len(result.late) == 28 and clock.seconds + sum(limits) <= 10
+
+
+def test_the_old_order_names_the_crews_that_the_log_does_not():
+    old = [Row("a").by("south"), Row("b").by("south")]
+    result = relight.replan(two_vans(), [Row("a", None, 30)], 31, old=old)
+    assert result.done[0].crew == "south" and "with what it lacks: c" in result.notes[0]
+    assert [(task.load.name, task.crew) for task in result.past.under_way] == [("b", "south")]
+
+
+def test_a_drill_knows_nothing_of_later_rows_and_a_failure_places_its_crew(cli):
+    log = "time,feeder,action,crew|14:10,a,closed,north|14:30,b,close failed,north|14:50,a,tripped,"
+    Path("log.csv").write_text(log.replace("|", "\n"))
+    cli("plan", ONE_VAN, "--fault-at", "13:58", "--out", "old")
+    options = "--fault-at", "14:00", "--old", "old/plan.csv", "--no-plots", "--json"
+    ran = cli("replan", ONE_VAN, "log.csv", "--now", "14:31", "--ignore-later", *options)
+    assert ran.data["done"] == 1 and ran.data["crews"][0]["site"] == "B"
+    assert ran.data["next"][0]["minute"] == 33
+
+
 def test_past_the_horizon_the_rest_stays_off():
     result = relight.replan(THREE | {"horizon_min": 20}, [Row("b", None, 1)], 25)
     assert result.consistent and result.simulated_cost == 3 + 20 * (2 + 6)
@@ -126,9 +165,12 @@ def test_past_the_horizon_the_rest_stays_off():
     ("log", "done", "note"),
     [
         ("load,time", [], None),
-        ("Time,Feeder,Action|14:00,c,Tripped|14:02,b,Close failed", [], None),
+        ("Time,Feeder,Action|14:00,c,Tripped|14:02,b,Close failed", [], "b failed to close"),
         ("Time,Feeder,Action|14:05,c,Closed|14:02,B,Closed", [("b", 2), ("c", 5)], None),
         ("load,minute|b,2|c,|a,", [("b", 2)], "Taken as still off"),
+        ("Time,Feeder,Action|14:02,b,Closed|,c,Closed", [("b", 2)], "Taken as still off"),
+        ("Time,Feeder,Action|14:02,b,Closed|14:04,b,Locked out", [], "b opened at minute 4"),
+        ("Time,Feeder,Action|14:03,G,Tripped", [], "a later restart for the unit"),
         ("load|c|b", [("c", 3), ("b", 4)], "as early as it could"),
     ],
 )
@@ -149,6 +191,8 @@ def test_logs_as_they_are_kept(cli, log, done, note):
         ("x,1", "--now 5", "there is no load 'x'"),
         ("a,2", "--now 14:00", "the fault's time is needed"),
         ("a,2", "--now soon", "expected minutes since the fault"),
+        ("a,2", "--now 1405 --fault-at 14:00", 'write 14:05, or "1405 min"'),
+        ("a,2", "--now 5 --old log.csv", "none of the loads that are still off"),
         ("a,2", "--now nan", "expected minutes since the fault"),
         ("a,2", "--now 5 --under-way old", "old if an old order is named"),
         ("a,2", "--now 5 --crew-at x=y", "there is no crew 'x'"),

@@ -38,7 +38,8 @@ def test_the_chain_runs_from_the_crew_through_a_feeder_to_a_unit():
         ("mill", 32, "generation"),
     ]
     assert str(found) == (
-        "pumps is back at minute 37.0, the last of 2 loads. It waited for its crew: van closed "
+        "pumps is back at minute 37.0, the last of 2 loads. It must follow mill. "
+        "It waited for its crew: van closed "
         "mill at minute 32.0, and then switched for 5 min. mill waited for generation: with all "
         "ahead of it, the units had to add 4 MW. That took the ramp of steam, which "
         "synchronised at minute 30.0.\nNo order has it back sooner."

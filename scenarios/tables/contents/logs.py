@@ -1,7 +1,8 @@
 """The closings in a log that count, in the order in which they happened."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,11 +13,12 @@ from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.contents.moments import HALF_DAY_MIN
-from scenarios.tables.contents.subjects import UNKNOWN
+from scenarios.tables.contents.subjects import NOT_OFF, UNKNOWN
 from scenarios.tables.table import Table
 from scenarios.tables.vocabulary import marks, phrases, plain_words
 
 CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
+UNTIMED = "it has no time of closing"
 _STEP = re.compile(r"(\d{1,9}(?:\.\d+)?)(\w*)")
 _LASTING = re.compile(r"clos|lock|fault|h[eo]ld", re.IGNORECASE)
 """With one of these, a failure in a remark is of the closing, and not of the remote control."""
@@ -40,6 +42,41 @@ class Entry(NamedTuple):
     clock: str
     is_part: bool
     """Whether it may close only some blocks of its load."""
+
+
+class Setback(NamedTuple):
+    """A row that brings no load back, but bears on what is still to do."""
+
+    kind: str
+    """OPEN or FAILED; or CLOSE for a closing without a time."""
+    name: str
+    """Of a load, or of something else such as a unit."""
+    minute: float | None
+    crew: str | None
+
+
+@dataclass
+class SoFar:
+    """For the log of an event that is not over. It may have no closing yet."""
+
+    until: float | str | None = None
+    """Rows after this moment are left out."""
+    setbacks: list[Setback] = field(default_factory=list)
+    """Filled in by the reader, in their order."""
+
+
+def setbacks(
+    table: Table, entries: list[Entry], crew: Callable[[Line], str | None]
+) -> list[Setback]:
+    """The openings, the failures, and the closings that lack a time."""
+    found = []
+    for entry in sorted(entries, key=lambda entry: entry.minute or 0.0):
+        verb = _verb(table, entry.line)
+        if (entry.aside == UNTIMED and verb == CLOSE) or (
+            entry.aside in ("", NOT_OFF) and verb in (OPEN, FAILED)
+        ):
+            found.append(Setback(verb or "", entry.load, entry.minute, crew(entry.line)))
+    return found
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from restoration import Row
-from scenarios.clock import earliest
+from scenarios.clock import earliest, minute_of, slack_min
 from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
 from scenarios.reading import Rank, recording
@@ -18,7 +18,15 @@ from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.columns.quantities import quantities_of
 from scenarios.tables.contents.actions import crew_reader, is_kind, settle_kinds
 from scenarios.tables.contents.closing_times import ClosingTimes
-from scenarios.tables.contents.logs import Entry, closings, is_result, verb_of
+from scenarios.tables.contents.logs import (
+    UNTIMED,
+    Entry,
+    SoFar,
+    closings,
+    is_result,
+    setbacks,
+    verb_of,
+)
 from scenarios.tables.contents.moments import stated_fault
 from scenarios.tables.contents.subjects import Known, subject_reader
 from scenarios.tables.files import open_table
@@ -80,16 +88,24 @@ def read_plan(
     path: str | os.PathLike[str],
     hints: Hints,
     known: Known | None = None,
-    may_be_empty: bool = False,
+    so_far: SoFar | None = None,
+    is_order: bool = False,
 ) -> tuple[tuple[Row, ...], list[Fault], str | None]:
-    """The rows that could be read, what is wrong with the others, and the fault's time."""
+    """The rows that could be read, what is wrong with the others, and the fault's time.
+
+    If only its order is wanted, a plan's minutes need not agree with its clock times.
+    """
     with recording():
         source = FileTable.model_construct(file=os.fspath(path))
-        return rows_of(open_table(source, Path(), PlanLayout(known, may_be_empty), hints), known)
+        table = open_table(source, Path(), PlanLayout(known, so_far is not None), hints)
+        if is_order and "minute" in table.columns:
+            table.set_aside("time", "only the order is wanted")
+        return _rows_of(table, known, so_far)
 
 
-def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fault], str | None]:
-    """`read_plan` for a table that is open."""
+def _rows_of(
+    table: Table, known: Known | None, so_far: SoFar | None
+) -> tuple[tuple[Row, ...], list[Fault], str | None]:
     fault_at = table.hints.fault_at or stated_fault([table])
     if (
         (stated := table.margins.stated(fault_times))
@@ -131,10 +147,16 @@ def rows_of(table: Table, known: Known | None) -> tuple[tuple[Row, ...], list[Fa
                     table.complain(line, key, cause)
             if table.failures == failures:
                 if times.is_untimed(line):
-                    why = why or "it has no time of closing"
+                    why = why or UNTIMED
                 is_part = mw is not None and (known is None or known.has_blocks(name))
                 entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))
     sheet, crew = table.sheet, crew_reader(table, known)
+    if so_far and so_far.until is not None:
+        end = minute_of(so_far.until, fault_at, "--now") + slack_min(fault_at)
+        late = "later than --now"
+        entries = [it._replace(aside=late) if (it.minute or 0) >= end else it for it in entries]
+    if so_far:
+        so_far.setbacks += setbacks(table, entries, crew)
     rows = []
     for it in closings(table, entries):
         place = f"{sheet.file}: {sheet.place(it.line[0])}"

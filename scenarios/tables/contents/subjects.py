@@ -18,6 +18,7 @@ from scenarios.tables.vocabulary import Phrases, marks, plain_words
 OTHER = ""
 """In place of a load's name: a unit, or a feeder that its table left out."""
 UNKNOWN = "it names no load of the scenario"
+NOT_OFF = "it is about no load that is off"
 _VOLTAGE = re.compile(r"\b[\d./]+ ?kV\b", re.IGNORECASE)
 
 
@@ -85,7 +86,7 @@ def subject_reader(table: Table, known: Known | None) -> Callable[[Line], tuple[
         if name is None and is_log and OTHER in map(known.find, map(as_shown, line[1][:20])):
             name = OTHER
         if name == OTHER and (is_log or text):
-            return text, "it is about no load that is off"
+            return text, NOT_OFF
         if name is None and is_log and not is_misspelt(text):
             return text, UNKNOWN
         if not text and not name and table.is_empty(line, "load"):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from restoration import Scenario, Wait
+from restoration.timing.rules import follows
 from sim.report.wording.appraisals import longest
 from sim.report.wording.formats import counted, listing, moment, percent
 from sim.results.chains import Link
@@ -36,9 +37,11 @@ def _at(scenario: Scenario, minute: float | None) -> str:
 
 def _fate(found: Explanation) -> str:
     scenario, steps = found.result.scenario, found.result.steps
+    needs = follows(scenario.loads).get(found.load, ())
+    follow = f" It must follow {listing(needs, 3)}." * bool(needs)
     if found.minute is None:
         horizon = _at(scenario, scenario.horizon_min)
-        return f"{found.load} is not wholly back by the horizon, {horizon}."
+        return f"{found.load} is not wholly back by the horizon, {horizon}.{follow}"
     ahead = {step.load for step in steps[: found.chain[0].step]} - {found.load}
     place = f"after {len(ahead):,} of the other {counted(len(scenario.loads) - 1, 'load')}"
     if len(ahead) == len(scenario.loads) - 1:
@@ -46,7 +49,8 @@ def _fate(found: Explanation) -> str:
     own = scenario.load_named[found.load].priority
     if bound := sum(load.priority < own for load in scenario.loads):
         place += f"; {bound:,} of them {'is' if bound == 1 else 'are'} on an earlier level"
-    return f"{found.load} is back at {_at(scenario, found.minute)}, {place if ahead else 'first'}."
+    place = place if ahead else "before any other load"
+    return f"{found.load} is back at {_at(scenario, found.minute)}, {place}.{follow}"
 
 
 def _chain(found: Explanation) -> list[str]:
@@ -55,14 +59,23 @@ def _chain(found: Explanation) -> list[str]:
     runs = [list(run) for _, run in groupby(range(len(links)), lambda k: _cause_of(links[k]))]
     sentences = []
     for run in runs:
-        own, behind = [links[k] for k in run], links[run[-1] + 1 : run[-1] + 2]
-        who = "It" if not run[0] else own[0].load + "'s earlier block" * (own[0].load == found.load)
+        own, behind = [links[k] for k in run], list(links[run[-1] + 1 : run[-1] + 2])
+        name = own[0].load
+        who = "It" if not run[0] else "That block" if links[run[0] - 1].load == name else name
+        own[1:], behind = _as_seen_from(name, own[1:]), _as_seen_from(name, behind)
         sentences.append(f"{who} {_waited(scenario, own, behind)}.")
     if len(runs) > MOST_SENTENCES + 1:
         first, last = runs[MOST_SENTENCES - 2][0], runs[-2][0]
         between = f"{counted(last - first, 'closing')} in turn, back to {links[last].load}"
         sentences[MOST_SENTENCES - 2 : -2] = [f"The chain goes on through {between}."]
     return sentences
+
+
+def _as_seen_from(name: str, links: Sequence[Link]) -> list[Link]:
+    return [
+        link._replace(load="an earlier block of it") if link.load == name else link
+        for link in links
+    ]
 
 
 def _cause_of(link: Link) -> object:
@@ -97,7 +110,7 @@ def _for_crew(scenario: Scenario, own: Sequence[Link], earlier: Sequence[Link]) 
         work.append(f"drove {drive:,.3g} min from {job.from_site} to {job.to_site}")
     if job.ready_min and job.arrive_min is not None and (switch := job.ready_min - job.arrive_min):
         work.append(f"switched for {switch:,.3g} min")
-    if job.ready_min is None:
+    if job.close_min is None:
         work = ["could not have the breaker ready in time"]
     before = [f"set out at {_at(scenario, first.leave_min)}"] * (len(earlier) < len(own))
     if earlier:
@@ -123,6 +136,8 @@ def _for_the_system(scenario: Scenario, link: Link) -> str:
         return "waited for the network" + f": at best {link.obstacle}".rstrip(".") * bool(
             link.obstacle
         )
+    if wait == Wait.CREW:
+        return "waited for its crew, which could not set out in time"
     if wait not in (Wait.GENERATION, Wait.SURGE):
         return f"waited for {wait}"
     what = "generation"
@@ -130,6 +145,8 @@ def _for_the_system(scenario: Scenario, link: Link) -> str:
         what = f"the cold load surge{'s' * (len(link.surging) > 1)} of {listing(link.surging)}"
     needs = f"with all ahead of it, the units had to add {link.needed_mw:,.4g} MW"
     needs += " and the losses" * scenario.is_secure
+    if not is_back:
+        return f"waited for {what}: {needs}, and by then they had not"
     rising = [name for name in link.ramping if name != link.unit]
     if len(rising) > 3:
         rising[2:] = [counted(len(rising) - 2, "more unit")]

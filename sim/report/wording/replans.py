@@ -1,12 +1,15 @@
 """A replan in sentences and tables, for the terminal and the report alike."""
 
+import math
 from collections.abc import Iterator
 
 from scenarios import Reading
 from sim.report.wording import deadlines
 from sim.report.wording.formats import counted, listing, moment, percent
+from sim.results.deadlines import deadlines as fared
 from sim.results.money import amount
 from sim.results.replan import Replan, Stand
+from sim.results.run import Result
 
 TRIFLE = 1e-3
 
@@ -35,13 +38,21 @@ def change(result: Replan) -> Iterator[str]:
     text = f"Carrying on with the old order costs {amount(old.simulated_cost, currency)}"
     if set(old.late) - set(result.late):
         text += f" and {deadlines.misses(old.scenario, old.steps[len(result.done) :])}"
-    elif len(old.violations) > len(old.late):
-        text += " and does not hold"
+    elif broken := [it.message for it in old.violations if it.kind != "due"]:
+        text += f" and does not hold, as {broken[0].partition('; ')[0]}"
     size = f"{amount(abs(gain.amount), currency, cost)} ({percent(abs(gain.share))})"
     outcome = f"saves {size}" if gain.amount > 0 else f"costs {size} more"
     if 0 < gain.share < TRIFLE:
         outcome = f"saves only {size}"
+    if gain.amount < 0 and (sooner := _minutes_late(old) - _minutes_late(result)) > 0.05:
+        outcome += f", and cuts the time past deadlines by {sooner:,.1f} min in all" * (
+            sooner < math.inf
+        )
     yield f"{text}; changing {outcome if gain.amount else 'saves nothing'}."
+
+
+def _minutes_late(result: Result) -> float:
+    return sum(-it.spare_min for it in fared(result.scenario, result.steps) if it.late)
 
 
 def head_starts(result: Replan) -> Iterator[str]:
