@@ -36,6 +36,8 @@ def savings(ranking: Ranking, ax: Axes | None = None) -> Axes:
         ends = [min(high, right) for high in highs]
         label = "what the gaps leave open"
         ax.hlines(range(len(shown)), lows, ends, color=style.BLACK, linewidth=1, label=label)
+        cut = [row for row, high in enumerate(highs) if high > right]
+        ax.plot([right] * len(cut), cut, ">", color=style.BLACK, markersize=4)
     for row, (lever, high) in enumerate(zip(shown, highs, strict=True)):
         text = money(lever.saving, ranking.plan.cost) if lever.saving else lever.verdict
         text = text if lever.saving or high <= right else f"up to {money(high, ranking.plan.cost)}"

@@ -23,7 +23,7 @@ from sim.results import levers as verdicts
 from sim.results.levers import Lever, Ranking, StepSizes
 from sim.running import follow
 
-FOR_THE_PLAN, FOR_SCREENING = 0.25, 0.05
+FOR_THE_PLAN, FOR_SCREENING = 0.25, 0.2
 """Shares of the time limit."""
 MOST_SLICES = 30
 """A lever gets one of so many at the least, or twice what the plan took: less says nothing."""

@@ -23,6 +23,9 @@ def closings(tmp_path, monkeypatch):
         document = {"loads": "loads.csv", "generators": units, "fault_at": fault_at} | keys
         result = sim.run(document, "log.csv")
         kinds = [violation.kind for violation in result.violations]
+        if not kinds:  # What holds is just what a replan takes as done.
+            done = sim.replan(document, "log.csv", result.events[-1].minute).done
+            assert [step[:3] for step in done] == [pytest.approx(s[:3]) for s in result.steps]
         return [(step.load, round(step.minute, 6)) for step in result.steps], kinds
 
     return check
