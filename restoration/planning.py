@@ -9,7 +9,7 @@ from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, NetworkPlan
 from restoration.plans import Plan, Progress, Row, Rule, Situation, Step
 from restoration.solvers.clashes import Clash
-from restoration.solvers.given import start_with
+from restoration.solvers.given import rows_of, start_with
 from restoration.solvers.networks import pro_rata, securely
 from restoration.solvers.search import NEGLIGIBLE, Limits, watching
 from restoration.solvers.solving import BASELINES, Request, solve
@@ -82,8 +82,7 @@ def plan(
         problem = Problem(levelled, situation, method not in BASELINES)
         _refuse_obstacles(problem)
         if start_from is not None:
-            rows = start_from.steps if isinstance(start_from, Plan) else start_from
-            start_with(problem, [Row(row) if isinstance(row, str) else row for row in rows])
+            start_with(problem, rows_of(start_from))
         request = Request(problem, method, limits, watch, progress)
         try:
             return _planned(request, rule, ignore_network)

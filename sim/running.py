@@ -8,10 +8,11 @@ from typing import Any
 import restoration
 from restoration import Plan, Row, Scenario
 from restoration.network.plans import NetworkPlan
+from restoration.solvers.given import rows_of
 from scenarios.loading import Source, as_scenario
 from scenarios.reading import recording
 from scenarios.tables.hints import Hints
-from sim.checking.given import read_given, rows_of
+from sim.checking.given import read_given
 from sim.checking.orders import entry_of, resolve
 from sim.checking.verdict import judge
 from sim.engine.simulation import Simulation

@@ -6,9 +6,18 @@ from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 
 from restoration.errors import PlanningError, suggestion
-from restoration.plans import Row, Step
+from restoration.plans import Plan, Row, Step
 from restoration.solvers.fixed import fixed_order
 from restoration.timing.problem import Problem
+
+
+def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
+    """An order in any of its forms, as rows."""
+    items = order.steps if isinstance(order, Plan) else order
+    return [
+        Row(it) if isinstance(it, str) else it if isinstance(it, Row) else Row(*it[:3]).by(it.crew)
+        for it in items
+    ]
 
 
 def order_like(problem: Problem, rows: Iterable[Row | Step]) -> list[int]:
@@ -46,7 +55,8 @@ def _pieces_in(problem: Problem, rows: Iterable[Row | Step]) -> list[tuple[str, 
         rest, block = sizes[load.name], scenario.block_mw or math.inf
         mw = math.inf if row.mw is None else row.mw
         if rest and rest[0] < block and abs(mw - rest[0]) < abs(mw - block):
-            found.append((load.name, bool(rest.pop(0)), row.crew))
+            del rest[0]
+            found.append((load.name, True, row.crew))
             continue
         while rest:
             mw -= (size := rest.pop())

@@ -50,8 +50,9 @@ def solve(request: Request, rule: Rule | None) -> Plan:
     steps = schedule(problem, [index for search in searches for index in search.result(stopped_by)])
     bound = math.fsum([search.bound for search in searches])
     if method == "bnb" and bound < math.inf and limits.gap_of(total_cost(steps), bound):
-        for other in (schedule(problem, problem.first_order), ranked()):
-            steps = _cheaper(problem, steps, other, rule)
+        if problem.first_order:
+            steps = _cheaper(problem, steps, schedule(problem, problem.first_order), rule)
+        steps = _cheaper(problem, steps, ranked(), rule)
     return concluded(request, steps, searches, stopped_by)
 
 

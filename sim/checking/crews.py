@@ -27,6 +27,12 @@ def _either(load: Load) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
+def missing_trips(scenario: Scenario) -> list[Fault]:
+    """The trips that a crew may have to make, and that the travel table lacks."""
+    lacking = Crews(scenario).contradictions() if scenario.sets("site") else ()
+    return [Fault("", "travel", cause) for _, cause in lacking]
+
+
 def with_crews(scenario: Scenario, entries: Sequence[Entry]) -> list[Entry]:
     """The entries, each piece with its crew.
 
@@ -36,8 +42,8 @@ def with_crews(scenario: Scenario, entries: Sequence[Entry]) -> list[Entry]:
     Raises:
         InputError: The travel table lacks a trip.
     """
-    if scenario.sets("site") and (lacking := list(Crews(scenario).contradictions())):
-        raise InputError([Fault("", "travel", cause) for _, cause in lacking])
+    if lacking := missing_trips(scenario):
+        raise InputError(lacking)
     is_open = [not entry.crews and len(entry.load.crews) > 1 for entry in entries]
     made = [e._replace(crews=e.crews or e.load.crews[:1] * len(e.sizes)) for e in entries]
     if not any(is_open):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from restoration import Plan, Row, Scenario, Step
 from restoration.errors import suggestion
+from restoration.solvers.given import rows_of
 from scenarios import Fault, InputError
 from scenarios.errors import MOST_SHOWN
 from scenarios.loading import File, Loaded, Source, read
@@ -66,15 +67,6 @@ def read_given(
     rows = vetted(scenario, rows, [*faults, *hints.faults()]) if files else rows
     listed = None if order is None else _named(scenario, order)
     return Given(scenario, (*loaded.files, *files), rows, listed)
-
-
-def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
-    """An order in any of its forms, as rows."""
-    items = order.steps if isinstance(order, Plan) else order
-    return [
-        Row(it) if isinstance(it, str) else it if isinstance(it, Row) else Row(*it[:3]).by(it.crew)
-        for it in items
-    ]
 
 
 def _named(scenario: Scenario, order: Plan | Iterable[Step | Row | str]) -> list[Row]:

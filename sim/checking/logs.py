@@ -10,15 +10,15 @@ from restoration import Crew, Load, Row, Scenario, Wait
 from restoration.errors import suggestion
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
+from restoration.timing.rules import follows
 from restoration.timing.rules.base import Piece
-from restoration.timing.rules.crews import Crews
 from scenarios import Fault, InputError
 from scenarios.clock import slack_min
 from scenarios.errors import refusal
 from scenarios.names import Names
 from scenarios.reading import some
 from scenarios.tables.contents.logs import FAILED, SoFar
-from sim.checking.crews import clock_for
+from sim.checking.crews import clock_for, missing_trips
 from sim.checking.orders import entries_of
 from sim.checking.verdict import WRITTEN_TOLERANCE_MIN, when
 from sim.engine.tasks import Entry, Past, Task
@@ -26,6 +26,7 @@ from sim.engine.tasks import Entry, Past, Task
 CLOCK_MIN = 1.0
 """A clock that shows no seconds may be out by this much, and so may a search for a dispatch."""
 
+_STILL_OFF = "Taken as still off, as the log has no time for it: {}."
 _UNTIL = {
     Wait.GENERATION: "the units can carry it",
     Wait.SURGE: "the surges before it leave room",
@@ -97,7 +98,7 @@ class Logbook:
         scenario, back = self._scenario, {task.load.name for task in self._closings}
         last = {it.name: it for it in self._setbacks if it.name not in back}
         if untimed := [name for name, it in last.items() if it.minute is None]:
-            yield f"Taken as still off, as the log has no time for it: {some(untimed)}."
+            yield _STILL_OFF.format(some(untimed))
         units = Names(unit.name for unit in scenario.generators)
         for kind, name, minute, _ in last.values():
             if minute is None or minute <= scenario.start_min:
@@ -113,7 +114,7 @@ class Logbook:
         """The rows that have happened, by their minutes."""
         last = max([k for k, row in enumerate(rows) if row.minute is not None], default=len(rows))
         if blank := [row.load for row in rows[last + 1 :]]:
-            self.notes.append(f"Taken as still off, as the log has no time for it: {some(blank)}.")
+            self.notes.append(_STILL_OFF.format(some(blank)))
         slack = slack_min(self._scenario.fault_at)
         keyed, minute = [], 0.0
         for row in rows[: last + 1]:
@@ -133,9 +134,7 @@ class Logbook:
         return [row for _, row in keyed[: len(keyed) - len(later)]]
 
     def _refuse_nonsense(self, rows: Sequence[Row], entries: Sequence[Entry]) -> None:
-        scenario, faults = self._scenario, []
-        if scenario.sets("site"):
-            faults += [Fault("", "travel", cause) for _, cause in Crews(scenario).contradictions()]
+        scenario, faults = self._scenario, missing_trips(self._scenario)
         for row, (load, _, minute, *_) in zip(rows, entries, strict=True):
             closes = (
                 "" if minute is None else f"{load.name} closes at minute {when(scenario, minute)}"
@@ -204,10 +203,13 @@ class Logbook:
             logged = max(min(allowed, latest), before, load.tripped_at_min)
         early = allowed - logged
         if early >= CLOCK_MIN:
-            until = _UNTIL.get(wait, "the restoration begins")
-            fate = f"only at minute {when(scenario, allowed)}" if early < math.inf else "never"
-            note = f"{load.name} closed at minute {when(scenario, logged)}, but by the model"
-            note += f" {until} {fate}." if early < math.inf else f" it waits for ever for {wait}."
+            fate = f"it waits for ever for {wait}"
+            if early < math.inf:
+                until = _UNTIL.get(wait, "the restoration begins")
+                fate = f"{until} only at minute {when(scenario, allowed)}"
+            note = (
+                f"{load.name} closed at minute {when(scenario, logged)}, but by the model {fate}."
+            )
             self.notes += [note] * (note not in self.notes[-1:])
         elif early > WRITTEN_TOLERANCE_MIN and wait != Wait.NETWORK:
             self._slight[load.name] = None
@@ -227,13 +229,13 @@ class Logbook:
 
     def _out_of_turn(self, entries: Sequence[Entry]) -> Iterator[str]:
         scenario = self._scenario
-        follows = Problem(scenario).follows
+        ahead = follows(scenario.loads)
         left = Counter({load.name: len(scenario.piece_sizes(load)) for load in scenario.loads})
         waiting, early = sorted(scenario.loads, key=lambda load: -load.priority), {}
         for load, sizes, *_ in entries:
             while not left[waiting[-1].name]:
                 waiting.pop()
-            if needed := [name for name in follows.get(load.name, ()) if left[name]]:
+            if needed := [name for name in ahead.get(load.name, ()) if left[name]]:
                 early[load.name] = f"{some(needed)}, which it needs"
             elif self._levels and (first := waiting[-1]).priority < load.priority:
                 early[load.name] = f"{first.name}, whose level comes first"

@@ -1,6 +1,6 @@
-"""One time limit for many searches."""
+"""Many searches on one question: their one time limit, and the best plan among them."""
 
-import math
+from dataclasses import replace
 from typing import Any
 
 import restoration
@@ -25,9 +25,17 @@ class Budget:
 
     def plan(self, scenario: Scenario, seconds: float, **more: Any) -> Plan:
         """A search of up to `seconds`."""
-        limit, began = min(seconds, self.left), self.watch.seconds
-        more["time_limit"] = None if limit == math.inf else limit
+        more["time_limit"], began = min(seconds, self.left), self.watch.seconds
         found = restoration.plan(scenario, **self.options | more)
         self.watch.leave_out(max(self.watch.seconds - began - found.seconds, 0.0))
         self.watch.interrupted |= found.stopped_by == "interrupt"
         return found
+
+
+def bettered(best: Plan, cheaper: Plan) -> Plan:
+    """An order that another search came upon, with what the search for the `best` had proved."""
+    assert best.bound is not None
+    bound = min(best.bound, cheaper.cost)
+    gap = (cheaper.cost - bound) / (abs(cheaper.cost) or 1.0)
+    search = {key: getattr(best, key) for key in ("status", "stopped_by", "nodes", "seconds")}
+    return replace(cheaper, bound=bound, gap=gap, **search)

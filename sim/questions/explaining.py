@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from restoration import NoPlanError, Plan, Row, Scenario
@@ -20,7 +19,7 @@ from scenarios.loading import Source
 from scenarios.names import Names
 from scenarios.tables.hints import Hints
 from sim.checking.given import Order, read_given
-from sim.questions.budget import Budget
+from sim.questions.budget import Budget, bettered
 from sim.results.chains import chain
 from sim.results.delays import delays
 from sim.results.explanation import Explanation, Promise
@@ -83,8 +82,8 @@ class _Inquiry:
         if by_min is not None and by_min > found.too_early:
             promised = self._priced(by_min, (hurried or found).steps, 1)
         for plan in filter(None, (hurried, promised)):
-            if plan.cost < self._best.cost and (bound := self._best.bound) is not None:
-                self._best = self._bettered(plan, bound)
+            if plan.cost < self._best.cost:
+                self._best = bettered(self._best, plan)
         result = follow(self._scenario, self._best)
         minutes = [back_at(p.steps, self._name) for p in (self._best, hurried, promised) if p]
         soonest = min(found.minute, *minutes)
@@ -100,12 +99,6 @@ class _Inquiry:
             None if by_min is None else self._promise(by_min, promised, result),
             result,
         )
-
-    def _bettered(self, plan: Plan, bound: float) -> Plan:
-        """A search with a promise can come upon an order that is cheaper than any without."""
-        bound, best = min(bound, plan.cost), self._best
-        gap = (plan.cost - bound) / (abs(plan.cost) or 1.0)
-        return replace(plan, bound=bound, gap=gap, status=best.status, stopped_by=best.stopped_by)
 
     def _earliest(self) -> Earliest:
         """The network only ever makes it later, so what is too early without it stays so."""

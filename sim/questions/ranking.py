@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from restoration import NoPlanError, Plan, PlanningError, Row, Scenario
@@ -17,9 +17,10 @@ from scenarios.loading import Source
 from scenarios.reading import aside
 from scenarios.tables.hints import Hints
 from sim.checking.given import Order, read_given
-from sim.questions.budget import Budget
+from sim.questions.budget import Budget, bettered
 from sim.questions.improvements import improvements
 from sim.results import levers as verdicts
+from sim.results.appraisal import SAME_COST
 from sim.results.levers import Lever, Ranking, StepSizes
 from sim.running import follow
 
@@ -30,7 +31,6 @@ MOST_SLICES = 30
 UNSEEN = 0.01
 """The share that a lever is guessed to save, if only a new order can show it."""
 AT_LIMIT_PERCENT = 0.5
-ROUNDING = 1e-9
 _USUAL = StepSizes()
 
 
@@ -189,8 +189,7 @@ class _Survey:
             with suppress(NoPlanError):
                 other = self._budget.plan(self._scenario, 0, start_from=found)
                 if best.bound <= other.cost < best.cost:
-                    gap = (other.cost - best.bound) / (abs(other.cost) or 1.0)
-                    self.best = replace(best, steps=other.steps, cost=other.cost, gap=gap)
+                    self.best = bettered(best, other)
 
     def judged(self, trial: _Trial) -> Lever:
         """A difference counts only if it is beyond what the two gaps leave open."""
@@ -199,7 +198,7 @@ class _Survey:
         best, bound = self.best, min(trial.bound, plan.cost)
         assert best.bound is not None
         at_least, at_most, saving = best.bound - plan.cost, best.cost - bound, best.cost - plan.cost
-        noise = (1e-5 if self._scenario.is_secure else ROUNDING) * abs(best.cost)
+        noise = (1e-5 if self._scenario.is_secure else SAME_COST) * abs(best.cost)
         if at_least > noise or at_most < -noise:
             verdict = verdicts.SAVES if saving > 0 else verdicts.DEARER
         else:

@@ -1,6 +1,5 @@
 """What now? The rest of a restoration, planned from the end of its log."""
 
-import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 from restoration import NoPlanError, Plan, PlanningError, Row, Scenario, Step
 from restoration.planning import without_priority
 from restoration.plans import OUT_OF_REACH
+from restoration.solvers.given import rows_of
 from restoration.solvers.promises import attainable_dues, with_dues
 from restoration.timing.problem import Problem
 from restoration.timing.rules.deadlines import dues_of, late_loads
@@ -18,7 +18,7 @@ from scenarios.loading import File, Source
 from scenarios.reading import recording, some
 from scenarios.tables.contents.logs import SoFar
 from scenarios.tables.hints import Hints
-from sim.checking.given import Given, Order, read_given, rows_of
+from sim.checking.given import Given, Order, read_given
 from sim.checking.logs import Logbook
 from sim.checking.situations import plan_on, situation_of
 from sim.engine.tasks import Past
@@ -142,8 +142,7 @@ def _planned(
         kept = {name: due if due == dues[name] else None for name, due in eased.items()}
         attempts = [kept, dict.fromkeys(dues)][: 1 + any(kept.values())]
     for place, attempt in enumerate(attempts):
-        seconds = budget.left / (len(attempts) - place)
-        more = {"start_from": steps or None, "time_limit": None if seconds == math.inf else seconds}
+        more = {"start_from": steps or None, "time_limit": budget.left / (len(attempts) - place)}
         try:
             found = plan_on(with_dues(scenario, attempt), past, **options | more)
             break

@@ -61,7 +61,8 @@ class Roster:
 
     def _send(self, errand: Errand) -> None:
         crew, since, name, mw = errand
-        if crew not in self._scenario.crew_named or name not in (None, *self._largest):
+        is_off = name is None or name in self._largest
+        if crew not in self._scenario.crew_named or not is_off:
             raise PlanningError(f"the errand of {crew!r} needs a crew, and a load that is off")
         if not math.isfinite(since):
             raise PlanningError("the minutes of a situation must be finite numbers")
