@@ -16,6 +16,7 @@ from restoration.plans import (
     Row,
     Rule,
     Situation,
+    Start,
     Step,
     Wait,
 )
@@ -40,6 +41,7 @@ __all__ = [
     "Scenario",
     "Segment",
     "Situation",
+    "Start",
     "Step",
     "Trip",
     "Wait",

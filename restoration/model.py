@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
 
 from restoration.curves import Curve
 from restoration.network.model import SECURE, Network
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
+
+START_OF = "start of "
+"""With a unit's name, it names that unit's start wherever a load's name can stand in an order."""
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,44 @@ class Generator:
     """Its output before the fault, where that is not `output_mw`."""
     min_mw: float = 0.0
     """The least stable output, below which a secure dispatch takes no running unit."""
+    crank_mw: float = 0.0
+    """What it draws from its start until it synchronises. With none, it starts by itself."""
+    due_min: float | None = None
+    """When its start must have been made, if it needs cranking."""
+    warm_up_table: tuple[tuple[float, float], ...] = ()
+    """(minutes off, warm-up minutes) rows that replace the formula for t_gp."""
+    inertia_s: float = 0.0
+    """Its kinetic energy over its rating (H)."""
+    droop: float | None = None
+    """The fall of frequency, as a share, that takes it from nothing to its rating (R)."""
+    lead_s: float = 0.0
+    lag_s: float = 0.0
+    governor_s: float = 0.0
+    water_s: float = 0.0
+    damping: float = 0.0
+    """The share of its rating by which demand falls, for each share that frequency does (D)."""
+
+    @property
+    def needs_cranking(self) -> bool:
+        """Whether its start is an action of the plan."""
+        return self.tripped and self.crank_mw > 0
+
+    @property
+    def governs(self) -> bool:
+        """Whether it answers a fall of frequency: it has a droop, and room to rise."""
+        return self.droop is not None and self.headroom_mw > 0
 
     @property
     def warm_up_min(self) -> float:
-        """From the beginning of the restart to synchronisation (t_gp)."""
-        cooled = -math.expm1(-self.cooling_per_min * self.restart_wait_min)
+        """From the beginning of the restart to synchronisation (t_gp), if that is not put off."""
+        return self.warm_up_after(self.restart_wait_min)
+
+    def warm_up_after(self, minutes_off: float) -> float:
+        """t_gp, if the restart begins so long after the trip."""
+        for since, minutes in reversed(self.warm_up_table):
+            if minutes_off >= since - MINUTE_TOLERANCE:
+                return minutes
+        cooled = -math.expm1(-self.cooling_per_min * minutes_off)
         return self.cold_extra_min * cooled + self.hot_start_min
 
     @property
@@ -141,6 +177,24 @@ class Load:
         return mw * (1 + self.cold_load.excess(minute - self.tripped_at_min))
 
 
+@dataclass(frozen=True)
+class Cranking(Load):
+    """A unit's start as the load that it is until the unit synchronises. Its wait costs nothing."""
+
+    unit: Generator = field(kw_only=True)
+
+    @classmethod
+    def of(cls, unit: Generator) -> "Cranking":
+        """The start of a unit that needs cranking."""
+        given = START_OF + unit.name, unit.crank_mw, (), unit.tripped_at_min
+        return cls(*given, whole=True, bus=unit.bus, due_min=unit.due_min, unit=unit)
+
+    @property
+    def ready_min(self) -> float:
+        """Before which the unit cannot be started."""
+        return self.unit.tripped_at_min + self.unit.restart_wait_min
+
+
 class _Curves(Mapping[str, Curve]):
     """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
 
@@ -191,6 +245,10 @@ class Scenario:
     """Supply must cover this share more than the demand."""
     crews: tuple[Crew, ...] = ()
     travel: tuple[Trip, ...] = ()
+    nominal_hz: float | None = None
+    """With it, the dip of each step is found."""
+    max_dip_hz: float | None = None
+    max_rocof_hz_per_s: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.costs, _Curves):
@@ -200,6 +258,17 @@ class Scenario:
     def load_named(self) -> Mapping[str, Load]:
         """The loads by name."""
         return {load.name: load for load in self.loads}
+
+    @cached_property
+    def crankings(self) -> Mapping[str, Cranking]:
+        """The starts that a plan may make, by their names: "start of G1" for the unit G1."""
+        starts = [Cranking.of(unit) for unit in self.generators if unit.needs_cranking]
+        return {start.name: start for start in starts}
+
+    @cached_property
+    def action_named(self) -> Mapping[str, Load]:
+        """All that an order can name: the loads and the starts."""
+        return {**self.load_named, **self.crankings} if self.crankings else self.load_named
 
     @cached_property
     def crew_named(self) -> Mapping[str, Crew]:

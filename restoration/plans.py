@@ -1,13 +1,16 @@
 """What goes into the planners beside a scenario, and what comes out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from enum import StrEnum
 from html import escape
-from typing import Any, NamedTuple, Self
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self, TypeVar
 
-from restoration.model import Crew
+from restoration.model import START_OF, Crew, Scenario
+
+T = TypeVar("T")
 
 _NOTEBOOK_ROWS = 40
 OUT_OF_REACH = "deadlines"
@@ -25,6 +28,10 @@ class Wait(StrEnum):
     BREAKER = "breaker"
     SETTLING = "settling"
     STEP_LIMIT = "step limit"
+    FREQUENCY = "frequency"
+    """The units on line could not take the step within the limit on the dip, or on its slope."""
+    RESTART = "restart wait"
+    """A unit's `restart_wait_min`, before which it cannot be started."""
     NETWORK = "network"
     """Supply was there, but no dispatch was found that kept the network within its limits."""
     SCHEDULE = "schedule"
@@ -64,23 +71,68 @@ class Step(_Crewed, _Step):
         return {**self._asdict(), "waited_for": self.waited_for.value}
 
 
-class Action(NamedTuple):
-    """One thing that is done. Its `kind` is "pickup", and its `name` the load's."""
+class Start(NamedTuple):
+    """The start of a unit that needs cranking. `minute` is None if it could not be made."""
 
+    unit: str
+    mw: float
+    minute: float | None
+    waited_for: Wait = Wait.NOTHING
+    pickups_ahead: int = 0
+    """How many of the steps come before it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The start as plain data."""
+        return {**self._asdict(), "waited_for": self.waited_for.value}
+
+
+class _Action(NamedTuple):
     kind: str
     name: str
     mw: float
     minute: float | None
     crew: str | None = None
 
+
+class Action(_Action):
+    """One thing that is done: a "pickup" of the load `name`, or the "start" of that unit."""
+
+    dip_hz: float | None = None
+    """How far it pulled the frequency down, in a simulation with `nominal_hz`."""
+
     def to_dict(self) -> dict[str, Any]:
         """The action as plain data."""
-        return self._asdict()
+        return self._asdict() | ({} if self.dip_hz is None else {"dip_hz": self.dip_hz})
 
 
-def actions_of(steps: Iterable[Step]) -> tuple[Action, ...]:
-    """The pickups as actions."""
-    return tuple([Action("pickup", *step[:3], step.crew) for step in steps])
+def split(scenario: Scenario, order: Iterable[Step]) -> tuple[tuple[Step, ...], tuple[Start, ...]]:
+    """The pickups and the starts of a whole order."""
+    if not scenario.crankings:
+        return tuple(order), ()
+    steps, starts = list[Step](), list[Start]()
+    for step in order:
+        if start := scenario.crankings.get(step.load):
+            starts.append(Start(start.unit.name, *step[1:4], len(steps)))
+        else:
+            steps.append(step)
+    return tuple(steps), tuple(starts)
+
+
+def merged(steps: Iterable[Step], starts: Sequence[Start]) -> tuple[Step, ...]:
+    """The whole order, of which `split` made these."""
+    return _among([*steps], starts, lambda start: Step(START_OF + start.unit, *start[1:4]))
+
+
+def actions_of(steps: Iterable[Step], starts: Sequence[Start] = ()) -> tuple[Action, ...]:
+    """The whole order as actions."""
+    pickups = [Action("pickup", *step[:3], step.crew) for step in steps]
+    return _among(pickups, starts, lambda start: Action("start", *start[:3]))
+
+
+def _among(pickups: list[T], starts: Sequence[Start], item: Callable[[Start], T]) -> tuple[T, ...]:
+    for earlier, start in enumerate(starts):
+        pickups.insert(start.pickups_ahead + earlier, item(start))
+    return tuple(pickups)
 
 
 class _Row(NamedTuple):
@@ -102,7 +154,7 @@ class Row(_Crewed, _Row):
 
 @dataclass(frozen=True)
 class Plan:
-    """An order of pieces with its times, its cost, and what is proved about it."""
+    """An order of actions with its times, its cost, and what is proved about it."""
 
     status: str
     """"optimal" if no allowed order is cheaper by more than the gap asked for, else "feasible"."""
@@ -118,17 +170,25 @@ class Plan:
     """"done", "interrupt", or a limit: "time limit", "node limit", "memory limit", "precision
     limit", or "relaxation limit" if all was tried and a network's relaxation proves no more."""
     late: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
-    """The loads that miss their deadline. Only "fixed", "ranked" and `replan` can have any."""
+    """The loads and starts that miss their deadline, in "fixed", "ranked" or a `replan`."""
+    starts: tuple[Start, ...] = field(default=(), kw_only=True, repr=False)
+    """The starts of units that need cranking. A unit that is not among them stays off."""
+
+    @property
+    def order(self) -> tuple[Step, ...]:
+        """The steps, with each start in its place as a step of the load "start of" its unit."""
+        return merged(self.steps, self.starts)
 
     @property
     def actions(self) -> tuple[Action, ...]:
         """The whole order, with the crew of each action."""
-        return actions_of(self.steps)
+        return actions_of(self.steps, self.starts)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain data, as `relight plan --json` prints it."""
         steps, actions = [s.to_dict() for s in self.steps], [a.to_dict() for a in self.actions]
-        return {**vars(self), "steps": steps, "actions": actions, "late": list(self.late)}
+        lists = {"late": list(self.late), "starts": [start.to_dict() for start in self.starts]}
+        return {**vars(self), "steps": steps, "actions": actions, **lists}
 
     def table(self) -> dict[str, list[Any]]:
         """The steps as columns by name, for `pandas.DataFrame`."""
@@ -137,12 +197,12 @@ class Plan:
 
     def _repr_html_(self) -> str:
         lines = [("load", "MW", "minute", "waited for", "cost")]
-        for load, mw, minute, wait, cost in self.steps[:_NOTEBOOK_ROWS]:
+        for load, mw, minute, wait, cost in self.order[:_NOTEBOOK_ROWS]:
             closes = "unserved" if minute is None else f"{minute:,.2f}"
             lines.append((escape(load), f"{mw:g}", closes, wait, f"{cost:,.3f}"))
         head, *body = ["</td><td>".join(line) for line in lines]
         rows = "".join(f"<tr><td>{line}</td></tr>" for line in body)
-        more = len(self.steps) - len(body)
+        more = len(self.order) - len(body)
         return (
             f"<p><b>Cost {self.cost:,.3f}</b>, {self.status} by {self.method}</p>"
             f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr><td>{head}</td></tr></thead>'
@@ -162,13 +222,7 @@ class Progress(NamedTuple):
     """Numba is compiling a kernel, which happens once for each installation."""
 
 
-class Closing(NamedTuple):
-    """The question that a rule is asked: may this piece close next?
-
-    It holds nothing about the order in which the earlier pieces closed. That lets the search
-    merge orders that reach the same state and still prove its result.
-    """
-
+class _Closing(NamedTuple):
     load: str
     mw: float
     minute: float
@@ -176,7 +230,19 @@ class Closing(NamedTuple):
     closed: Mapping[str, float]
     """MW of each load that is back already, without this piece. Loads with none are absent."""
     demand: Mapping[str, float]
-    """What each load would draw just after the closing, with this piece and all surges."""
+    """What each load would draw just after the closing, with this piece and all surges. A unit
+    that is being cranked is among them, as "start of" its name."""
+
+
+class Closing(_Closing):
+    """The question that a rule is asked: may this piece close next?
+
+    It holds nothing about the order in which the earlier pieces closed. That lets the search
+    merge orders that reach the same state and still prove its result.
+    """
+
+    started: Mapping[str, float] = MappingProxyType({})
+    """The minute at which each cranked unit was started. It stands beside the tuple's fields."""
 
 
 Rule = Callable[[Closing], bool]
@@ -201,7 +267,7 @@ class Situation:
 
     minute: float
     closed: tuple[Step, ...] = ()
-    """The pieces that are back, in order, with the minutes at which they closed."""
+    """The pieces that are back and the starts that were made, in order, as in `Plan.order`."""
     ready: Mapping[str, float] = field(default_factory=dict)
     """For loads whose breaker operation has begun, the minute at which it is expected to end.
 

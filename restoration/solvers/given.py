@@ -13,7 +13,7 @@ from restoration.timing.problem import Problem
 
 def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
     """An order in any of its forms, as rows."""
-    items = order.steps if isinstance(order, Plan) else order
+    items = order.order if isinstance(order, Plan) else order
     return [
         Row(it) if isinstance(it, str) else it if isinstance(it, Row) else Row(*it[:3]).by(it.crew)
         for it in items

@@ -2,16 +2,28 @@
 
 from scenarios.schema.keys import Table
 from scenarios.schema.rules import (
+    black_start,
     cold_load,
     crews,
     deadlines,
+    frequency,
     precedence,
     reserve,
     settling,
     step_limit,
 )
 
-RULES = (crews, precedence, settling, step_limit, cold_load, deadlines, reserve)
+RULES = (
+    crews,
+    precedence,
+    settling,
+    step_limit,
+    cold_load,
+    deadlines,
+    reserve,
+    black_start,
+    frequency,
+)
 
 
 def rule_keys(part: str) -> list[type[Table]]:
