@@ -185,8 +185,8 @@ class Cranking(Load):
 
     @classmethod
     def of(cls, unit: Generator) -> "Cranking":
-        """The start of a unit that needs cranking."""
-        given = START_OF + unit.name, unit.crank_mw, (), unit.tripped_at_min
+        """Its `priority` and `rank` put it where a list has it: first, and by its deadline."""
+        given = START_OF + unit.name, unit.crank_mw, (), unit.tripped_at_min, -(2**31), unit.due_min
         return cls(*given, whole=True, bus=unit.bus, due_min=unit.due_min, unit=unit)
 
     @property

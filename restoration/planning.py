@@ -7,12 +7,15 @@ from dataclasses import replace
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, NetworkPlan
-from restoration.plans import Plan, Progress, Row, Rule, Situation, Step
+from restoration.plans import Plan, Progress, Row, Rule, Situation, Step, split
 from restoration.solvers.clashes import Clash
+from restoration.solvers.fixed import with_starts_first
 from restoration.solvers.given import rows_of, start_with
+from restoration.solvers.lazy_constraints import OnPickups
 from restoration.solvers.networks import pro_rata, securely
 from restoration.solvers.search import NEGLIGIBLE, Limits, watching
 from restoration.solvers.solving import BASELINES, Request, solve
+from restoration.timing.clock import as_made
 from restoration.timing.problem import Problem
 from restoration.timing.rules import obstacles
 from restoration.watch import Watch
@@ -30,13 +33,14 @@ def plan(
     *,
     ignore_priority: bool = False,
     ignore_network: bool = False,
+    starts_first: bool = False,
     memory_mb: float = 1500,
     rule: Rule | None = None,
     situation: Situation | None = None,
     start_from: Plan | Iterable[Step | Row | str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    """Find the order of pickup with the least interruption cost.
+    """Find the order of pickups and starts with the least interruption cost.
 
     On a limit or Ctrl-C the best order so far comes back with its true gap, and
     `Plan.stopped_by` says why. If the scenario has a network, "bnb" takes only orders whose power
@@ -53,8 +57,10 @@ def plan(
         node_limit: Nodes of search. Unlike a time limit, it gives the same plan every time.
         ignore_priority: Plan as if all loads were on one level.
         ignore_network: Plan as if there were no network, and say so in the result.
+        starts_first: Start every unit that can be cranked before any pickup, as is the usual
+            practice. The status and the bound are then for such orders.
         memory_mb: About how much the search's own tables may take.
-        rule: A condition of your own that "bnb" obeys at each closing.
+        rule: A condition of your own that "bnb" obeys at each pickup.
         situation: Plan only the pieces that remain in a restoration that is under way.
         start_from: A plan, steps, rows or names of loads, with whose order and crews "bnb" begins.
             They may be for other sizes, levels or crews, and may leave loads out. If that order
@@ -81,16 +87,24 @@ def plan(
         levelled = without_priority(scenario) if ignore_priority else scenario
         problem = Problem(levelled, situation, method not in BASELINES)
         _refuse_obstacles(problem)
+        if starts_first and problem.starts:
+            problem = with_starts_first(problem)
         if start_from is not None:
             start_with(problem, rows_of(start_from))
+        if rule is not None and problem.starts:
+            rule = OnPickups(rule, scenario.crankings)
         request = Request(problem, method, limits, watch, progress)
         try:
-            return _planned(request, rule, ignore_network)
+            found = _planned(request, rule, ignore_network)
         except NoPlanError:
             watch.tell = None
             if problem.punctual and (clash := Clash(problem, limits).message()):
                 raise NoPlanError(clash) from None
             raise
+    if not problem.starts:
+        return found
+    steps, starts = split(scenario, as_made(problem, found.steps))
+    return replace(found, steps=steps, starts=starts)
 
 
 def _planned(request: Request, rule: Rule | None, ignore_network: bool) -> Plan:

@@ -39,7 +39,8 @@ class NetworkRule:
     def operating_point(self, closing: Closing) -> tuple[Phasors, Floats, Flags]:
         """Just after a closing: each bus's demand, each unit's ramped MW, and who is on line."""
         demand, minute = self.states.demand(closing.demand), closing.minute
-        return demand, self._ramps.added_mw(minute), self._ramps.online(minute)
+        ramps = self._ramps.after(closing.started) if closing.started else self._ramps
+        return demand, ramps.added_mw(minute), ramps.online(minute)
 
     def why_not(self, closing: Closing) -> str:
         """The worst thing in the network after a closing; empty if all is within limits."""
@@ -59,6 +60,11 @@ class NetworkRule:
             for closing in questions(problem, steps):
                 if reason := self.why_not(closing):
                     load, minute = closing.load, closing.minute
-                    return f"fails: once {load} closes at minute {minute:,.2f}, {reason}"
+                    done = (
+                        f"with the {load}"
+                        if load in problem.scenario.crankings
+                        else f"once {load} closes"
+                    )
+                    return f"fails: {done} at minute {minute:,.2f}, {reason}"
             verdict = PASSES
         return verdict

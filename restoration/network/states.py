@@ -34,7 +34,7 @@ class States:
         self.grid = Grid(scenario.network, units)
         self._loads = {
             load.name: (self.grid.place[load.bus or ""], complex(1, load.mvar / load.mw))
-            for load in scenario.loads
+            for load in scenario.action_named.values()
         }
         self._rated = np.array([unit.rated_mw for unit in units])
         self.output_mw = np.array([0.0 if unit.tripped else unit.output_mw for unit in units])

@@ -7,6 +7,8 @@ from restoration.model import Load
 from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import by_deadline, by_rank, fixed_order, needed_for
 from restoration.solvers.search import ANY_ORDER, Limits, Search, Work, advance, rescaling
+from restoration.solvers.starts.every_order import without_spare_starts
+from restoration.solvers.starts.search import with_starts
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules.deadlines import dues_of
@@ -25,6 +27,7 @@ class AllLevels(Search):
         super().__init__(limits)
         self.problem = problem
         self.kinds = kinds_of(problem)
+        self._spared: list[int] = []
         self.work = self._work()
 
     def _start(self) -> None:
@@ -47,6 +50,12 @@ class AllLevels(Search):
         least = [len(kind) * problem.least_loss(problem.pieces[kind[0]]) for kind in self.kinds]
         self.floor = math.fsum(least)
 
+    def result(self, stopped_by: str) -> list[int]:
+        order = super().result(stopped_by)
+        if self.problem.starts and order is not self._spared:
+            self.order = self._spared = without_spare_starts(self.problem, order)
+        return self.order
+
     def _keep_deadlines(self) -> Work:
         """Only the loads that deadlines need can make one be missed, so search those first."""
         problem, dues = self.problem, dues_of(self.problem.pieces)
@@ -61,7 +70,7 @@ class AllLevels(Search):
             rest, placed = problem.first_order or fixed_order(problem), set(needed)
             order += [job for job in rest if problem.index_of(job) not in placed]
             self.offer(order, total_cost(schedule(problem, order)))
-        elif head.bound == math.inf and not problem.roster.has_detours:
+        elif head.bound == math.inf and not problem.has_detours:
             self.prove(math.inf)
 
     def _work(self) -> Work:
@@ -70,6 +79,9 @@ class AllLevels(Search):
         if self.cost == math.inf and self.problem.punctual:
             yield from self._keep_deadlines()
             yield 0
+        if self.problem.has_cranking:
+            yield from with_starts(self, self.problem, self.kinds)
+            return
         if are_few(self.problem, self.kinds):
             yield from Enumeration(self, self.problem, self.kinds).run()
             return

@@ -58,6 +58,7 @@ def beyond_the_paper(scenario: Scenario) -> list[str]:
         "whole feeders (no block_mw)": scenario.block_mw is None,
         "pieces that are not one block_mw": scenario.block_mw and sizes - {scenario.block_mw},
         "a ramp_curve": any(unit.ramp_curve for unit in scenario.generators),
+        "a warm_up_table": any(unit.warm_up_table for unit in scenario.generators),
         "no generators": not scenario.generators,
         "a horizon_min": scenario.horizon_min is not None,
     }

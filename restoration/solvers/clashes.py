@@ -64,7 +64,7 @@ class Clash:
                 return schedule(part, search.order)
             if search.bound < math.inf:
                 raise UndecidedError
-            if not problem.roster.has_detours:
+            if not problem.has_detours:
                 break
         return None
 

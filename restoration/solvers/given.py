@@ -4,10 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
+from itertools import accumulate
 
 from restoration.errors import PlanningError, suggestion
+from restoration.model import Cranking
 from restoration.plans import Plan, Row, Step
-from restoration.solvers.fixed import fixed_order
+from restoration.solvers.fixed import listed_starts, pickup_order
 from restoration.timing.problem import Problem
 
 
@@ -23,7 +25,8 @@ def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
 def order_like(problem: Problem, rows: Iterable[Row | Step]) -> list[int]:
     """The pieces in the order of the rows, with the rows' crews where those may work them.
 
-    Rows for pieces that are back are passed over. What the rows leave out goes last.
+    Rows for pieces that are back are passed over. What the rows leave out goes last. But if they
+    have no start at all, they are a list of loads, and the starts go first.
     """
     left = defaultdict[str, list[int]](list)
     for index, piece in enumerate(problem.pieces):
@@ -39,7 +42,11 @@ def order_like(problem: Problem, rows: Iterable[Row | Step]) -> list[int]:
             jobs, crews = problem.jobs_of(index), problem.pieces[index].load.crews
             order.append(jobs[crews.index(crew)] if len(jobs) > 1 and crew in crews else index)
     placed = set(map(problem.index_of, order))
-    return order + [index for index in fixed_order(problem) if index not in placed]
+    rest = [index for index in pickup_order(problem) if index not in placed]
+    made, left_off = ([k for k in part if k not in placed] for part in listed_starts(problem))
+    if any(isinstance(problem.named[name], Cranking) for name, _, _ in wanted):
+        return order + rest + made + left_off
+    return made + order + rest + left_off
 
 
 def _pieces_in(problem: Problem, rows: Iterable[Row | Step]) -> list[tuple[str, bool, str | None]]:
@@ -47,8 +54,8 @@ def _pieces_in(problem: Problem, rows: Iterable[Row | Step]) -> list[tuple[str, 
     scenario, found = problem.scenario, []
     sizes: dict[str, list[float]] = {}
     for row in rows:
-        if (load := scenario.load_named.get(row.load)) is None:
-            hint = suggestion(row.load, scenario.load_named)
+        if (load := problem.named.get(row.load)) is None:
+            hint = suggestion(row.load, problem.named)
             raise PlanningError(f"the order given has {row.load!r}, which is no load{hint}")
         if load.name not in sizes:
             sizes[load.name] = scenario.piece_sizes(load)[::-1]
@@ -72,19 +79,23 @@ def nearest_allowed(problem: Problem, wanted: Sequence[int], levels: bool = True
     left, order = Counter(load.name for load in loads), []
     free: list[tuple[int, int]] = []
     blockers, waiting = [0] * len(loads), defaultdict[str, list[int]](list)
+    highest = accumulate([load.priority for load in loads], max)
+    level = [
+        high if problem.is_free(o) else o.priority for o, high in zip(loads, highest, strict=True)
+    ]
     for place, load in enumerate(loads):
         for name in filter(left.get, problem.follows.get(load.name, ())):
             blockers[place] += 1
             waiting[name].append(place)
         if not blockers[place]:
-            heappush(free, (load.priority * levels, place))
+            heappush(free, (level[place] * levels, place))
     while free:
         order.append(wanted[place := heappop(free)[1]])
         left[name := loads[place].name] -= 1
         for other in () if left[name] else waiting[name]:
             blockers[other] -= 1
             if not blockers[other]:
-                heappush(free, (loads[other].priority * levels, other))
+                heappush(free, (level[other] * levels, other))
     return order
 
 

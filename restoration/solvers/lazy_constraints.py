@@ -4,14 +4,14 @@ The problem is first solved without the rule. That gives a bound, and if its ord
 answer. Otherwise that order is mended by putting off the pieces that are refused, and polished by
 moving single pieces a few places. Then passes over the layers heed the refusals that are known, and
 only their winners are put to the rule. When that keeps failing, a pass asks about every piece that
-it keeps.
+it keeps. With starts, all orders are tried instead.
 
 A rule may have a method `why_not(closing)`, whose words go into the error when no order passes.
 """
 
 import math
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 
 from restoration.errors import NoPlanError
 from restoration.numeric import COST_ROUNDING
@@ -20,7 +20,8 @@ from restoration.solvers.all_levels import kinds_of
 from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import eligible, may_overtake
 from restoration.solvers.search import Limits, Search, Work, advance
-from restoration.timing.clock import Clock, schedule, total_cost
+from restoration.solvers.starts.every_order import EveryOrder, without_spare_starts
+from restoration.timing.clock import Clock, questions, schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.watch import keep_time, overtime
 
@@ -30,6 +31,21 @@ FIRST_CHECK = 2_000
 FARTHEST_MOVE = 6
 MOST_NAMED = 12
 MOST_REASONS = 5
+
+
+class OnPickups:
+    """A rule of the user's, which is not asked about starts."""
+
+    def __init__(self, rule: Rule, starts: Collection[str]) -> None:
+        self._rule, self._starts = rule, starts
+
+    def __call__(self, closing: Closing) -> bool:
+        return closing.load in self._starts or self._rule(closing)
+
+    def why_not(self, closing: Closing) -> str:
+        """The rule's own words, if it has any."""
+        why_not = getattr(self._rule, "why_not", None)
+        return why_not(closing) if why_not and closing.load not in self._starts else ""
 
 
 class LazyConstraints(Search):
@@ -61,6 +77,8 @@ class LazyConstraints(Search):
                 keep_time()
             for _ in self._mend() if not self.order and self.bound < math.inf else ():
                 keep_time()
+        if self.order and self._problem.starts:
+            return without_spare_starts(self._problem, self.order, self._passes_whole)
         if self.order:
             return self.order
         pieces, back = self._problem.pieces, set(map(self._problem.index_of, self._furthest))
@@ -79,6 +97,9 @@ class LazyConstraints(Search):
         with overtime():
             lines += self._reasons()
         raise NoPlanError("\n".join(lines))
+
+    def _passes_whole(self, order: list[int]) -> bool:
+        return all(map(self._rule, questions(self._problem, schedule(self._problem, order))))
 
     def _reasons(self) -> Iterator[str]:
         """Why the pieces that might follow the longest start are refused, if the rule can say."""
@@ -119,7 +140,10 @@ class LazyConstraints(Search):
         if not self.order:
             yield from self._mend()
         yield from self._polish()
-        if self.bound < math.inf and are_few(self._problem, self._kinds):
+        if self.bound < math.inf and self._problem.has_cranking:
+            yield from EveryOrder(self, self._problem, self._rule).run(Clock(self._problem))
+            self.prove(math.inf)
+        elif self.bound < math.inf and are_few(self._problem, self._kinds):
             yield from Enumeration(self, self._problem, self._kinds, self._refusal).run()
         elif self.bound < math.inf:
             yield from self._passes()

@@ -12,7 +12,7 @@ from restoration.plans import Situation, Step
 from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.given import start_with
 from restoration.solvers.search import ANY_ORDER, Limits, run, watching
-from restoration.timing.clock import schedule
+from restoration.timing.clock import as_made, schedule
 from restoration.timing.problem import Problem
 from restoration.timing.rules.deadlines import dues_of
 from restoration.watch import Watch
@@ -49,13 +49,19 @@ class Earliest(NamedTuple):
 
 def back_at(steps: Iterable[Step], name: str) -> float:
     """When the last piece of a load closes; infinite if one does not."""
-    return max(math.inf if s.minute is None else s.minute for s in steps if s.load == name)
+    minutes = [math.inf if s.minute is None else s.minute for s in steps if s.load == name]
+    return max(minutes, default=math.inf)
 
 
 def with_dues(scenario: Scenario, dues: Mapping[str, float | None]) -> Scenario:
-    """The scenario with other deadlines for some loads."""
+    """The scenario with other deadlines for some loads or starts."""
     loads = [replace(o, due_min=dues[o.name]) if o.name in dues else o for o in scenario.loads]
-    return replace(scenario, loads=tuple(loads))
+    starts = {start.unit.name: name for name, start in scenario.crankings.items() if name in dues}
+    units = [
+        replace(u, due_min=dues[starts[u.name]]) if u.name in starts else u
+        for u in scenario.generators
+    ]
+    return replace(scenario, loads=tuple(loads), generators=tuple(units))
 
 
 def bisected(
@@ -91,7 +97,7 @@ def order_in_time(problem: Problem, watch: Watch, node_limit: int | None = None)
     if watch.interrupted:
         raise KeyboardInterrupt
     if search.cost < math.inf:
-        return schedule(problem, search.order)
+        return as_made(problem, schedule(problem, search.order))
     if search.bound < math.inf:
         raise UndecidedError
     return None
@@ -154,6 +160,8 @@ def attainable_dues(
             steps, minutes = earliest(eased, name, steps, watch, MOST_NODES, situation).steps, {}
         minutes = minutes or {s.load: math.inf if s.minute is None else s.minute for s in steps}
         dues[name] = (
-            max(minutes[name] + SPARE_MIN, wanted[name]) if minutes[name] < math.inf else None
+            max(minutes[name] + SPARE_MIN, wanted[name])
+            if minutes.get(name, math.inf) < math.inf
+            else None
         )
     return dues, steps

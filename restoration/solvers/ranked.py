@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from restoration.model import Load
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
 from restoration.plans import Step
-from restoration.solvers.fixed import fixed_order
+from restoration.solvers.fixed import listed_starts, pickup_order
 from restoration.solvers.minima import Minima
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
@@ -25,9 +25,12 @@ def ranked_steps(
 ) -> Iterator[tuple[Step, bool]]:
     """Each step, and whether there was time to choose it. If not, the fixed order goes on."""
     clock, sheet = clock or Clock(problem), _List(problem)
+    made, left_off = listed_starts(problem)
+    for index in made:
+        yield clock.close(problem.pieces[index]), True
     operator = _Operator(sheet, clock, problem)
     long, in_time = len(problem.pieces) > SHORT_LOOP, True
-    for turn in range(len(problem.pieces)):
+    for turn in range(sum(sheet.left)):
         if long and not turn % 8:
             keep_time()
             in_time = not time_is_up()
@@ -39,13 +42,15 @@ def ranked_steps(
     for piece, count in zip(sheet.pieces, sheet.left, strict=True):
         for _ in range(count):
             yield clock.close(piece), in_time
+    for index in left_off:
+        yield clock.close(problem.pieces[index]), in_time
 
 
 class _List:
     """The fixed order, with a place for each run of equal pieces, and which are candidates."""
 
     def __init__(self, problem: Problem) -> None:
-        runs = problem.group(fixed_order(problem), lambda piece: (piece.load.name, piece.mw))
+        runs = problem.group(pickup_order(problem), lambda piece: (piece.load.name, piece.mw))
         self.pieces = [problem.pieces[run[0]] for run in runs]
         self.left = [len(run) for run in runs]
         self.head = 0

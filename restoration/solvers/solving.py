@@ -126,15 +126,26 @@ def _finite_cost(problem: Problem, steps: tuple[Step, ...], context: str) -> flo
                 "is unserved" if stuck.minute is None else f"closes at minute {stuck.minute:,.2f}"
             )
             raise NoPlanError(f"{context} {stuck.load!r} {closes}, and so misses its deadline")
-        cause = (
-            "the units have nothing to spare for the surges of the loads before it, which never "
-            "quite end; add generation"
-            if stuck.waited_for == Wait.SURGE
-            else "with the cold load surges it needs more than the units can ever take on; add "
-            "generation, split the load that surges"
-        )
+        stuck = next(step for step in steps if step.minute is None)
         raise NoPlanError(
-            f"{context} {stuck.load!r} waits for ever for {stuck.waited_for}: {cause}, or set "
-            "horizon_min to leave load unserved"
+            f"{context} {stuck.load!r} waits for ever for {stuck.waited_for}: "
+            f"{_why_for_ever(problem, steps, stuck)}, or set horizon_min to leave load unserved"
         )
     return cost
+
+
+def _why_for_ever(problem: Problem, steps: tuple[Step, ...], stuck: Step) -> str:
+    if stuck.waited_for == Wait.SURGE:
+        return (
+            "the units have nothing to spare for the surges of the loads before it, which never "
+            "quite end; add generation"
+        )
+    if off := [s.load for s in steps if s.minute is None and s.load in problem.scenario.crankings]:
+        more = f" and {len(off) - 1:,} more" * (len(off) > 1)
+        return f"without {off[0]!r}{more} the units cannot take it on; add generation, split it"
+    if problem.named[stuck.load].cold_load is None and stuck.waited_for == Wait.FREQUENCY:
+        return "it is too large a step for the units that are on line from then on; split it"
+    return (
+        "with the cold load surges it needs more than the units can ever take on; add generation, "
+        "split the load that surges"
+    )

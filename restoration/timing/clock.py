@@ -3,11 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Self
 
-from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE, level_room, mw_tolerance
+from restoration.model import START_OF, Cranking
+from restoration.numeric import (
+    MINUTE_RESOLUTION,
+    MINUTE_TOLERANCE,
+    SYNCHRONISED_WITHIN_MIN,
+    level_room,
+    mw_tolerance,
+)
 from restoration.plans import Closing, Step, Wait
 from restoration.timing.problem import Problem
-from restoration.timing.rules.base import NO_EXTRA, Delay, Piece, StepRule, Transient
+from restoration.timing.rules.base import NO_EXTRA, Delay, Piece, StepRule, Transient, is_too_large
+from restoration.timing.rules.black_start import is_optional
 from restoration.timing.rules.crews import Crews, piece_of
 from restoration.watch import paced
 
@@ -28,8 +37,27 @@ class Clock:
         self._closed: dict[str, float] = {}
         self._closed_digest = 0
         self._cut_off = False
+        self.started: dict[str, float] = {}
+        """When each unit was started. It is replaced, and never changed."""
+        self._history: list[tuple[Piece, float]] = []
+        self._wanted = len(problem.pieces)
+        """How many actions are left for which a start is worth making."""
+        if self._scenario.crankings:
+            self._supply = problem.supply_after(self.started)
+            self._wanted -= sum(is_optional(problem.pieces[index]) for index in problem.starts)
         for step in problem.closed:
             self.record(piece_of(self._scenario, step), step.minute or 0.0, past=True)
+
+    def fork(self) -> Self:
+        """A clock that goes on from here by itself. Only for a scenario with cranking."""
+        twin = self._afresh()
+        for piece, minute in self._history:
+            twin.record(piece, minute)
+        twin._cut_off = self._cut_off
+        return twin
+
+    def _afresh(self) -> Self:
+        return type(self)(self._problem)
 
     def close(self, piece: Piece, not_before: float = 0.0) -> Step:
         """Close the next piece. Its cost is infinite if that makes the order one not allowed."""
@@ -40,7 +68,8 @@ class Clock:
         minute, wait = self.earliest(piece, not_before)
         if minute == math.inf:
             self._cut_off = True
-            cost = self._scenario.loss(load, mw, horizon) if horizon < math.inf else math.inf
+            cost = math.inf if load.cost else 0.0
+            cost = self._scenario.loss(load, mw, horizon) if horizon < math.inf else cost
             step = Step(load.name, mw, None, wait, cost)
         else:
             self.record(piece, minute)
@@ -60,7 +89,7 @@ class Clock:
 
     def earliest(self, piece: Piece, not_before: float = 0.0) -> tuple[float, Wait]:
         """When the piece could close next (infinite if unserved), and what it would wait for."""
-        if self._cut_off:
+        if self._cut_off or (not self._wanted and is_optional(piece)):
             return math.inf, Wait.EARLIER_PIECE
         load, mw, _, _ = piece
         minute, wait = self.ready(piece)
@@ -96,7 +125,13 @@ class Clock:
         if self._transient:
             self._transient.add_draws(demand, minute)
         demand[load.name] = demand.get(load.name, 0.0) + load.demand_mw(mw, minute)
-        return Closing(load.name, mw, minute, dict(self._closed), demand)
+        closing = Closing(load.name, mw, minute, dict(self._closed), demand)
+        if self.started:
+            closing.started = self.started
+            for unit, begin in zip(self._scenario.generators, self._supply.begins, strict=True):
+                if unit.name in self.started and minute < begin - SYNCHRONISED_WITHIN_MIN:
+                    demand[START_OF + unit.name] = unit.crank_mw
+        return closing
 
     def digest(self, minute: float) -> tuple[int, int]:
         """Stands for what is back and what it draws at `minute`, in whatever order it closed."""
@@ -111,14 +146,22 @@ class Clock:
         load, mw, _, _ = piece
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
-        self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
-        self._closed_digest += hash((load.name, mw))
+        if isinstance(load, Cranking):
+            self.started = self.started | {load.unit.name: minute}
+            self._supply = self._problem.supply_after(self.started)
+            self._closed_digest += hash((load.name, round(minute, 9)))
+        else:
+            self._closed[load.name] = self._closed.get(load.name, 0.0) + mw
+            self._closed_digest += hash((load.name, mw))
+        if self._scenario.crankings and not past:
+            self._history.append((piece, minute))
+            self._wanted -= not is_optional(piece)
         for rule in self.rules:
             rule.record(piece, minute, past)
 
-    def _refusal(self, step_mw: float, rated_mw: float) -> Wait | None:
+    def _refusal(self, step_mw: float, knot: int) -> Wait | None:
         for rule in self._step_rules:
-            if rule.refuses(step_mw, rated_mw):
+            if is_too_large(step_mw, rule.largest_mw(self._supply, knot)):
                 return rule.wait
         return None
 
@@ -136,10 +179,10 @@ class Clock:
         if minute + MINUTE_RESOLUTION < (powered := self._supply.minute_of(needed)) < last:
             minute, wait = powered, Wait.GENERATION
         while minute <= last and minute < math.inf:
-            supply, rate, rated, change = self._supply.stretch(minute)
+            supply, rate, knot, change = self._supply.stretch(minute)
             extra = self._transient.extra(piece, minute) if self._transient else NO_EXTRA
             peak, unbuilt, held, fading, relief, steepens = extra
-            if refusal := self._refusal(mw + peak - unbuilt, rated):
+            if refusal := self._refusal(mw + peak - unbuilt, knot):
                 minute, wait = change, refusal
                 continue
             room = supply - needed - peak - held
@@ -165,6 +208,14 @@ def schedule(problem: Problem, order: Sequence[int]) -> tuple[Step, ...]:
     """The steps of an order."""
     clock = Clock(problem)
     return tuple([clock.close(problem.piece(job)) for job in paced(order)])
+
+
+def as_made(problem: Problem, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """The steps without the starts that are not made, have no deadline, and hold nothing up."""
+    unmade = {problem.pieces[k].load.name for k in problem.starts if is_optional(problem.pieces[k])}
+    if not unmade:
+        return steps
+    return tuple([s for s in steps if s.load not in unmade or s.waited_for != Wait.EARLIER_PIECE])
 
 
 def questions(problem: Problem, steps: Iterable[Step]) -> Iterator[Closing]:

@@ -14,7 +14,7 @@ from restoration.numeric import (
 )
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
-from restoration.timing.rules.base import NO_EXTRA, Delay, StepRule, Transient
+from restoration.timing.rules.base import NO_EXTRA, Delay, Transient, is_too_large
 from restoration.watch import keep_time
 
 
@@ -39,12 +39,12 @@ class ManyClocks:
         self._ready = [rule.for_many(pieces) for rule in delays]
         hastened = [problem.roster.at_its_soonest(piece) for piece in pieces]
         self._soonest = [rule.for_many(hastened) for rule in delays]
-        self._step_rules = [rule for rule in rules if isinstance(rule, StepRule)]
         self._transient = next((rule for rule in rules if isinstance(rule, Transient)), None)
         self.forgetful = self._transient is None
         """Whether all that follows an order goes by its set and by `soonest`."""
         self._extras = self._transient and self._transient.for_many(pieces)
-        self._knots = problem.supply.knots
+        self._knots = problem.knots
+        self._limits_steps = bool((self._knots[3] < np.inf).any())
         self._changes = np.append(self._knots[0, 1:], np.inf)
 
     def soonest(self, closings: Floats) -> Floats:
@@ -64,7 +64,7 @@ class ManyClocks:
         minutes = self._delayed(closings, soonest=False)[orders, which]
         minutes = np.maximum(minutes, self.powered[sets])
         last = min(problem.horizon + MINUTE_TOLERANCE, np.finfo(float).max)
-        if self._extras or self._step_rules:
+        if self._extras or self._limits_steps:
             with np.errstate(all="ignore"):
                 self._wait_for_power(minutes, closings, orders, which, needed, last)
         return np.where(minutes <= last, np.minimum(minutes, problem.horizon), np.inf)
@@ -78,7 +78,7 @@ class ManyClocks:
             keep_time()
             minutes, piece = found[rows], which[rows]
             knot = self._knots[0].searchsorted(minutes, "right") - 1
-            since, supply, rate, rated = self._knots.take(knot, axis=1)
+            since, supply, rate, largest = self._knots.take(knot, axis=1)
             extra: Any = extras(orders[rows], piece, minutes) if extras else NO_EXTRA
             peak, unbuilt, held, fading, relief, steepens = extra
             room = supply + rate * (minutes - since) - mw[rows] - peak - held
@@ -95,8 +95,8 @@ class ManyClocks:
             limit = np.minimum(self._changes[knot], steepens)
             waits = (deficit > 0) & ((target > minutes + MINUTE_RESOLUTION) | (target >= limit))
             target = np.minimum(target, limit)
-            for rule in self._step_rules:
-                refused = rule.refuses(self.mw[piece] + peak - unbuilt, rated)
+            if self._limits_steps:
+                refused = is_too_large(self.mw[piece] + peak - unbuilt, largest)
                 target, waits = np.where(refused, self._changes[knot], target), waits | refused
             rows, target = rows[waits], target[waits]
             found[rows] = target

@@ -10,39 +10,55 @@ import numpy as np
 
 from restoration.curves import Curve
 from restoration.errors import PlanningError, suggestion
-from restoration.model import Load, Scenario
+from restoration.model import Cranking, Load, Scenario
 from restoration.numeric import Floats, mw_tolerance
 from restoration.plans import Situation, Step
 from restoration.timing.rules import follows, rules_of
 from restoration.timing.rules.base import Delay, Piece, StepRule, Transient
+from restoration.timing.rules.black_start import without_old_starts
 from restoration.timing.rules.crews import Crews, Roster
 from restoration.timing.rules.deadlines import Deadlines
 from restoration.timing.supply import Supply
 from restoration.watch import paced
+
+REMEMBERED_KNOTS = 100_000
 
 
 class Problem:
     """The pieces to order.
 
     An order is a list of indices into `pieces`. One that also chooses a piece's crew has a higher
-    number in its place, a job: see `jobs_of`.
+    number in its place, a job: see `jobs_of`. The last pieces are the `starts`. One that comes
+    after every pickup and every start with a deadline is not made.
     """
 
     def __init__(
         self, scenario: Scenario, situation: Situation | None = None, punctual: bool = False
     ) -> None:
         """If `punctual`, a piece that misses its deadline has an infinite cost."""
+        self.named = scenario.action_named
+        """All that an order may name, though it may be done."""
+        self.closed: tuple[Step, ...] = ()
+        if situation:
+            scenario, self.closed = without_old_starts(scenario, situation)
         self.scenario = scenario
-        self.supply = Supply(scenario)
         self.horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
-        self.closed: tuple[Step, ...] = situation.closed if situation else ()
         self.closed_mw = math.fsum(step.mw for step in self.closed)
-        left = {load.name: scenario.piece_sizes(load) for load in scenario.loads}
+        loads = (*scenario.loads, *scenario.crankings.values())
+        left = {load.name: scenario.piece_sizes(load) for load in loads}
         for step in self.closed:
             _strike(left.get(step.load, []), step)
         self.largest = {name: sizes[0] for name, sizes in left.items() if sizes}
         """The largest piece of each load that is not wholly back."""
         self.now = max(scenario.start_min, _present(situation, left) if situation else 0.0)
+        made = [(scenario.crankings.get(step.load), step.minute or 0.0) for step in self.closed]
+        self.started = {start.unit.name: minute for start, minute in made if start}
+        """When each unit was started that is being cranked now."""
+        self.supply = Supply(scenario, self.started, self.now)
+        """With starts still to be made, the most that they can give."""
+        self._supplies: dict[tuple[tuple[str, float], ...], Supply] = {}
+        self.starts_first = False
+        """Whether the starts are a level of their own, and not free of levels."""
         self._least: dict[tuple[str, float], float] = {}
         self.rules, self.situation = rules_of(scenario), situation
         self.punctual = punctual and any(isinstance(rule, Deadlines) for rule in self.rules)
@@ -54,7 +70,7 @@ class Problem:
         if crewed := crewed or bool(self.roster.under_way or (situation and situation.crews)):
             self.rules = [Crews(scenario, self.roster), *others]
         self.follows = follows(scenario.loads) if self.rules else {}
-        self.pieces = [p for load in scenario.loads for p in self.cut(load, left[load.name])]
+        self.pieces = [p for load in loads for p in self.cut(load, left[load.name])]
         if situation:
             self.is_delayed |= any(piece.ready_min > self.now for piece in self.pieces)
         self.has_choice = crewed and any(p.load.crew and p.crew is None for p in self.pieces)
@@ -78,12 +94,55 @@ class Problem:
         """Some of the pieces, as if the others were not there, and with only these deadlines."""
         part = copy(self)
         vars(part).pop("latest", None)
+        vars(part).pop("starts", None)
         part.first_order = []
         pieces = [self.pieces[index] for index in indices]
         loads = {p.load.name: p.load for p in pieces}
         loads = {name: replace(load, due_min=dues.get(name)) for name, load in loads.items()}
         part.pieces = [piece._replace(load=loads[piece.load.name]) for piece in pieces]
         return part
+
+    @cached_property
+    def starts(self) -> list[int]:
+        """The pieces that are starts."""
+        pieces = self.pieces if self.scenario.crankings else ()
+        return [index for index, piece in enumerate(pieces) if isinstance(piece.load, Cranking)]
+
+    @property
+    def has_cranking(self) -> bool:
+        """Whether a unit can still be started, or is being cranked."""
+        return bool(self.starts or self.started)
+
+    def supply_after(self, started: Mapping[str, float]) -> Supply:
+        """With these starts, and no others."""
+        if (key := tuple(started.items())) not in self._supplies:
+            if len(self._supplies) * len(self.supply.minutes) > REMEMBERED_KNOTS:
+                self._supplies.clear()
+            self._supplies[key] = Supply(self.scenario, started, math.inf)
+        return self._supplies[key]
+
+    def is_free(self, load: Load) -> bool:
+        """Whether it may stand anywhere among the levels."""
+        return isinstance(load, Cranking) and not self.starts_first
+
+    @property
+    def has_detours(self) -> bool:
+        """Whether one more pickup can ever let a later piece close sooner.
+
+        It may bring a crew nearer, or put off a unit with which the frequency is worse off.
+        """
+        return self.roster.has_detours or bool(self.starts and self.scenario.max_dip_hz)
+
+    @cached_property
+    def knots(self) -> Floats:
+        """`Supply.knots`, with the largest step in place of the rating."""
+        supply, knots = self.supply, self.supply.knots.copy()
+        knots[3] = np.inf
+        for rule in self.rules:
+            if isinstance(rule, StepRule):
+                steps = [rule.largest_mw(supply, knot) for knot in paced(range(knots.shape[1]))]
+                knots[3] = np.minimum(knots[3], steps)
+        return knots
 
     def jobs_of(self, index: int) -> range:
         """The ways to close a piece: the index itself, or a number for each crew of a choice."""
@@ -125,6 +184,18 @@ class Problem:
                 self._least[key] = float(self.scenario.costs[name].least_between(span)[0])
             total += share * self._least[key]
         return piece.mw * total
+
+    def least_loss_from(self, piece: Piece, minute: float, latest: float | None = None) -> float:
+        """The least cost of a piece that closes then or later, and by the `latest` minute."""
+        load, scenario = piece.load, self.scenario
+        if self.punctual and load.is_late(minute):
+            return math.inf
+        if (minute := min(minute, self.horizon)) == math.inf:
+            return math.inf if load.cost else 0.0
+        if all(scenario.costs[name].rises for name, _ in load.cost):
+            return scenario.loss(load, piece.mw, minute)
+        edges = np.array([minute, max(minute, self.latest if latest is None else latest)])
+        return float(self.least_costs([piece], edges)[0, 0])
 
     def charged_minutes(self, levels: Floats) -> Floats:
         """When a piece is charged that brings the closed MW to `levels`, by supply alone."""

@@ -2,8 +2,10 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -21,11 +23,32 @@ FEW_LEVELS = 64
 """Below this many, a loop is quicker than arrays."""
 
 
-def ramp_begins(unit: Generator, start_min: float) -> float:
-    """The minute from which a unit is synchronised and adds output."""
+def ramp_begins(unit: Generator, start_min: float, started_min: float | None = None) -> float:
+    """The minute from which a unit is synchronised and adds output.
+
+    One that needs cranking is taken to be started as soon as it may be, unless a minute is given.
+    """
     if not unit.tripped:
         return start_min
-    return max(start_min, unit.tripped_at_min + unit.restart_wait_min + unit.warm_up_min)
+    ready = unit.tripped_at_min + unit.restart_wait_min
+    if not unit.crank_mw:
+        return max(start_min, ready + unit.warm_up_min)
+    minute = max(start_min, ready) if started_min is None else started_min
+    if minute == math.inf:
+        return minute
+    return max(start_min, minute + unit.warm_up_after(minute - unit.tripped_at_min))
+
+
+def ramps_begin(scenario: Scenario, started: Mapping[str, float], others_min: float) -> list[float]:
+    """For each unit, if these were `started`, and the others are as soon as they may from then."""
+    start, begins = scenario.start_min, []
+    for unit in scenario.generators:
+        minute = None
+        if unit.crank_mw:
+            soonest = max(others_min, start, unit.tripped_at_min + unit.restart_wait_min)
+            minute = started.get(unit.name, soonest)
+        begins.append(ramp_begins(unit, start, minute))
+    return begins
 
 
 def ramp_corners(unit: Generator) -> list[tuple[float, float]]:
@@ -48,12 +71,12 @@ def ramp_corners(unit: Generator) -> list[tuple[float, float]]:
 
 
 class UnitRamps:
-    """Each unit's part of S(t), for the network."""
+    """Each unit's part of S(t), for the network. A unit that needs cranking stays off."""
 
     def __init__(self, scenario: Scenario) -> None:
-        units = scenario.generators
-        self.begins = np.array([ramp_begins(unit, scenario.start_min) for unit in units])
-        self.corners = [ramp_corners(unit) for unit in units]
+        self._scenario = scenario
+        self.begins = np.array(ramps_begin(scenario, {}, math.inf))
+        self.corners = [ramp_corners(unit) for unit in scenario.generators]
         stretches = [
             (index, since, until - since, (high - low) / (until - since))
             for index, points in enumerate(self.corners)
@@ -61,6 +84,17 @@ class UnitRamps:
         ]
         owners, self._since, self._span, self._rate = np.array(stretches).reshape(-1, 4).T
         self._owners = owners.astype(np.int64)
+
+    @property
+    def most_mw(self) -> Floats:
+        """What each unit can add in the end."""
+        return self._by_unit(self._rate * self._span)
+
+    def after(self, started: Mapping[str, float]) -> "UnitRamps":
+        """With these units started at these minutes."""
+        ramps = copy(self)
+        ramps.begins = np.array(ramps_begin(self._scenario, started, math.inf))
+        return ramps
 
     def online(self, minute: float) -> Flags:
         """Which units have synchronised."""
@@ -85,14 +119,27 @@ class UnitRamps:
 
 
 class Supply:
-    """S(t) without the reserve, as straight lines between knots. Every synchronisation is one."""
+    """S(t) without the reserve, as straight lines between knots. Every synchronisation is one.
 
-    def __init__(self, scenario: Scenario) -> None:
-        start = scenario.start_min
-        bends = []
-        for number, unit in enumerate(scenario.generators):
-            minute = begin = ramp_begins(unit, start)
-            mw, rated = 0.0, unit.rated_mw
+    A unit that was `started` gives its cranking power back then, between two knots at one minute.
+    The other units that need cranking are started for free from `others_min` on, which gives the
+    most supply that any order can have.
+    """
+
+    def __init__(
+        self, scenario: Scenario, started: Mapping[str, float] | None = None, others_min: float = 0
+    ) -> None:
+        start, started = scenario.start_min, started or {}
+        self.begins = ramps_begin(scenario, started, others_min)
+        self.cover = 1 + scenario.reserve_fraction
+        """The MW that the units must have added for each MW of demand."""
+        bends, released = [], {}
+        for number, (unit, begin) in enumerate(zip(scenario.generators, self.begins, strict=True)):
+            if begin == math.inf:
+                continue
+            if unit.name in started:
+                released[number] = unit.crank_mw * self.cover
+            minute, mw, rated = begin, 0.0, unit.rated_mw
             for ramping, added in ramp_corners(unit)[1:]:
                 end = max(begin + ramping, math.nextafter(minute, math.inf))
                 bends.append((minute, number, mw, (added - mw) / (end - minute), rated))
@@ -113,8 +160,12 @@ class Supply:
             else:
                 self.rates[-1] = ramps.rate
                 self.rated_mw[-1] += rated
-        self.cover = 1 + scenario.reserve_fraction
-        """The MW that the units must have added for each MW of demand."""
+            if released and (crank_mw := released.pop(number, 0.0)):
+                ramps.bend(~number, minute, crank_mw, 0.0)
+                self.minutes.append(minute)
+                self.mw.append(self.mw[-1] + crank_mw)
+                self.rates.append(self.rates[-1])
+                self.rated_mw.append(self.rated_mw[-1])
         if not scenario.generators:
             self.mw = [
                 2 * math.fsum([load.demand_mw(load.mw, math.inf) for load in scenario.loads])
@@ -129,12 +180,20 @@ class Supply:
         """Rows of the minutes, supply, its rate, and the synchronised rating."""
         return np.array([self.minutes, self.mw, self.rates, self.rated_mw], dtype=float)
 
-    def stretch(self, minute: float) -> tuple[float, float, float, float]:
-        """At `minute`: supply, its rate, the synchronised rating, and when these next change."""
+    @cached_property
+    def online(self) -> list[int]:
+        """The units that are synchronised from each knot on, a bit for each."""
+        joining = [0] * (len(self.minutes) + 1)
+        for number, begin in enumerate(self.begins):
+            joining[bisect_left(self.minutes, begin)] += 1 << number
+        return list(accumulate(joining[:-1]))
+
+    def stretch(self, minute: float) -> tuple[float, float, int, float]:
+        """At `minute`: supply, its rate, the knot before, and when these next change."""
         knot = bisect_right(self.minutes, minute) - 1
         rate = self.rates[knot]
         end = self.minutes[knot + 1] if knot + 1 < len(self.minutes) else math.inf
-        return self.mw[knot] + rate * (minute - self.minutes[knot]), rate, self.rated_mw[knot], end
+        return self.mw[knot] + rate * (minute - self.minutes[knot]), rate, knot, end
 
     def minute_of(self, mw: float) -> float:
         """The first minute at which supply covers `mw`; infinite if it never does."""

@@ -2,9 +2,12 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Mapping
+from copy import copy
 from itertools import pairwise
+from typing import Self
 
-from restoration.model import Scenario
+from restoration.model import Cranking, Scenario
 from restoration.network.limits import Breach
 from restoration.network.newton import Phasors
 from restoration.network.secure.redispatch import Found, Redispatch
@@ -30,16 +33,26 @@ class Fleet:
         self.lowest = Lowest(scenario.generators, scenario.start_min)
         self.surging_min = surges_last_min(scenario)
         self._first_mw: Floats = self.redispatch.states.output_mw
-        self._top_mw = self.most_mw(math.inf)
+        self._top_mw = self._first_mw + self.ramps.most_mw
+        self.changes = self._changes()
+        """When a unit synchronises, or changes its rate other than by reaching its top."""
+        self.settled_min = max(problem.supply.minutes[-1], self.lowest.reached_min)
+        """From then on no unit's range changes."""
+
+    def after(self, started: Mapping[str, float]) -> "Fleet":
+        """With these units started at these minutes."""
+        fleet = copy(self)
+        fleet.ramps = self.ramps.after(started)
+        fleet.changes = fleet._changes()
+        return fleet
+
+    def _changes(self) -> list[float]:
         bends = [
             begin + minute
             for begin, corners in zip(self.ramps.begins, self.ramps.corners, strict=True)
             for (minute, _), _ in pairwise(corners)
         ]
-        self.changes = sorted({*self.ramps.begins.tolist(), *bends})
-        """When a unit synchronises, or changes its rate other than by reaching its top."""
-        self.settled_min = max(problem.supply.minutes[-1], self.lowest.reached_min)
-        """From then on no unit's range changes."""
+        return sorted({*self.ramps.begins.tolist(), *bends} - {math.inf})
 
     def most_mw(self, minute: float) -> Floats:
         """By unit."""
@@ -82,13 +95,18 @@ class SecureClock(Clock):
     def __init__(self, problem: Problem, fleet: Fleet, memory: Memory | None = None) -> None:
         self._memory = None if fleet.surging_min else memory
         self._hold_ends: list[float] = []
-        self._fleet = fleet
+        self._fleet = self._first_fleet = fleet
         self.found: list[Found] = []
         """The dispatch of each piece that has closed."""
         self.obstacle = ""
         """What was in the way when a piece last found none."""
         self._known: dict[tuple[object, ...], tuple[float, Wait, Found | None]] = {}
         super().__init__(problem)
+
+    def _afresh(self) -> Self:
+        twin = type(self)(self._problem, self._first_fleet, self._memory)
+        twin.found = list(self.found)
+        return twin
 
     def close(self, piece: Piece, not_before: float = 0.0) -> Step:
         piece = self.with_crew(piece)
@@ -111,6 +129,8 @@ class SecureClock(Clock):
     def record(self, piece: Piece, minute: float, past: bool = False) -> None:
         super().record(piece, minute, past)
         self._known = {}
+        if isinstance(piece.load, Cranking):
+            self._fleet = self._fleet.after(self.started)
         if cold := piece.load.cold_load:
             self._hold_ends.append(minute + cold.hold_min)
 

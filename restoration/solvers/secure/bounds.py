@@ -1,6 +1,5 @@
 """Lower bounds for plans that wait: each piece at its best, and what a network must delay."""
 
-import math
 from collections.abc import Generator, Iterable
 from functools import cache
 
@@ -37,17 +36,7 @@ class LeastLosses:
         self.of = cache(self._of)
 
     def _of(self, index: int, minute: float) -> float:
-        """The least cost of a piece that closes then or later."""
-        if minute == math.inf == self._problem.horizon:
-            return math.inf
-        (load, mw, _, _), scenario = self._problem.pieces[index], self._problem.scenario
-        if self._problem.punctual and load.is_late(minute):
-            return math.inf
-        minute = min(minute, self._problem.horizon)
-        if all(scenario.costs[name].rises for name, _ in load.cost):
-            return scenario.loss(load, mw, minute)
-        edges = np.array([minute, max(minute, self._latest)])
-        return float(self._problem.least_costs([self._problem.pieces[index]], edges)[0, 0])
+        return self._problem.least_loss_from(self._problem.pieces[index], minute, self._latest)
 
     def from_each(self, minutes: Floats) -> Floats:
         """The same for every piece (rows) and some ascending minutes (columns)."""

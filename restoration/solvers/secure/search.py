@@ -14,9 +14,9 @@ import numpy as np
 
 from restoration.errors import NoPlanError
 from restoration.network.plans import RELAXATION_LIMIT
-from restoration.network.secure.clock import Fleet
+from restoration.network.secure.clock import Fleet, SecureClock
 from restoration.network.secure.relaxation import MOST_BUSES, Relaxation
-from restoration.plans import Rule, Wait
+from restoration.plans import Rule, Step, Wait
 from restoration.solvers.all_levels import kinds_of
 from restoration.solvers.fixed import by_deadline, fixed_order
 from restoration.solvers.given import nearest_allowed
@@ -26,6 +26,13 @@ from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
 from restoration.solvers.secure.few_pieces import FewPieces, are_few_states
 from restoration.solvers.secure.moves import polish
 from restoration.solvers.secure.orders import Played, Player
+from restoration.solvers.starts.every_order import (
+    EveryOrder,
+    are_few_actions,
+    is_no_dearer,
+    without_spare_starts,
+)
+from restoration.solvers.starts.steps import sooner_is_better
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.watch import overtime
@@ -59,13 +66,13 @@ class SecureSearch(Search):
         free: Sequence[Search],
     ) -> None:
         super().__init__(limits)
-        self._problem, self._free = problem, free
+        self._problem, self._rule, self._free = problem, rule, free
         self.fleet = fleet
         self._player = Player(problem, self.fleet, rule, limits.memory_mb)
         self._losses = LeastLosses(problem, self.fleet)
         self._gained = self._losses.most_gained()
         self._free_work, self._free_nodes, self._free_ended = advance(free), 0, False
-        self._are_few = are_few_states(problem, kinds_of(problem))
+        self._are_few = not problem.has_cranking and are_few_states(problem, kinds_of(problem))
         self._wanted: list[int] = []
         self._polished: list[int] = []
         self.best = Played()
@@ -111,7 +118,23 @@ class SecureSearch(Search):
             yield from self._first_orders()
             yield from self._polish()
         yield from self._polish()
+        if self._problem.has_cranking:
+            yield from self._with_starts()
         yield from self._replay()
+
+    def _with_starts(self) -> Work:
+        """Every order, if they are few. Then the best goes without the starts that it can spare."""
+        problem, player = self._problem, self._player
+
+        def keep(order: list[int], steps: tuple[Step, ...], clock: SecureClock) -> None:
+            self._keep(Played(tuple(order), steps, tuple(clock.found)))
+
+        if are_few_actions(problem, kinds_of(problem)):
+            yield from EveryOrder(self, problem, self._rule).run(player.clock_after(Played()), keep)
+        if self.order and (fewer := without_spare_starts(problem, self.order)) != self.order:
+            played = yield from player.play(fewer)
+            if is_no_dearer(played.cost, self.cost):
+                self.best, self.order, self._is_fresh = played, fewer, False
 
     def _given(self) -> Work:
         if given := self._problem.first_order:
@@ -143,7 +166,14 @@ class SecureSearch(Search):
     def _prove_free(self) -> None:
         for search in self._free:
             search.result("done")
-        self.prove(math.fsum([search.bound for search in self._free]) - self._gained)
+        if self._waiting_never_helps:
+            self.prove(math.fsum([search.bound for search in self._free]) - self._gained)
+        else:
+            self.prove(math.fsum([search.floor for search in self._free]) - self._gained)
+
+    @cached_property
+    def _waiting_never_helps(self) -> bool:
+        return sooner_is_better(self._problem)
 
     def _free_may_help(self) -> bool:
         own = sum([search.cost - search.bound for search in self._free])
@@ -184,7 +214,8 @@ class SecureSearch(Search):
     @cached_property
     def _relaxation(self) -> Relaxation | None:
         small = self.fleet.redispatch.states.grid.circuit.size <= MOST_BUSES
-        return Relaxation(self._problem, self.fleet) if small else None
+        is_fixed = not self._problem.scenario.crankings
+        return Relaxation(self._problem, self.fleet) if small and is_fixed else None
 
     def _refute(self) -> Work:
         """Every order ends with all load back. If no state like that passes, none does."""
@@ -234,7 +265,7 @@ class SecureSearch(Search):
             twins = {problem.pieces[kind[0]][:2]: iter(kind) for kind in kinds}
             for step, _ in ranked_steps(problem, lambda: False, self._player.clock_after(Played())):
                 yield 1
-                order.append(next(twins[problem.scenario.load_named[step.load], step.mw]))
+                order.append(next(twins[problem.scenario.action_named[step.load], step.mw]))
             self._keep((yield from self._player.play(order)))
 
     def _replay(self) -> Work:

@@ -43,7 +43,7 @@ def closing_minute(rules: Rules, state: Floats, job: int) -> float:
             knot += 1
         change = knots[knot + 1, 0] if knot + 1 < len(knots) else np.inf
         rate, unbuilt = knots[knot, 2], cold_load.unbuilt_mw(kind, minute)
-        if step_limit.refuses(rules.step_limit, kind.mw + peak - unbuilt, knots[knot, 3]):
+        if step_limit.refuses(kind.mw + peak - unbuilt, knots[knot, 3]):
             minute = change
             continue
         held, fading, relief, steepens = cold_load.burden(rules.cold_load, state, minute)

@@ -48,7 +48,7 @@ def encode(
     level = np.unique([piece.load.priority for piece in pieces], return_inverse=True)[1]
     places = np.array([0, *accumulate(np.bincount(level, table["count"]))])
     table["first_place"], table["end_place"] = places[level], places[level + 1]
-    draft, supply = Draft(problem, pieces, table, [problem.now, 0.0, base_mw, 0.0]), problem.supply
+    draft = Draft(problem, pieces, table, [problem.now, 0.0, base_mw, 0.0])
     keep_time()
     encoded = {name: rule.encode(draft) for name, rule in NAMED.items()}
     spaced = [(step.minute or 0.0) + draft.spacing for step in problem.closed]
@@ -57,7 +57,7 @@ def encode(
         table,
         np.array(parts, dtype=float),
         np.array(segments, dtype=float),
-        supply.knots.T.copy(),
+        problem.knots.T.copy(),
         float(problem.horizon),
         problem.timed,
         draft.spacing,

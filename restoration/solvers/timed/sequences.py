@@ -22,7 +22,7 @@ class Sequences:
         kinds = [self._kind_of[problem.index_of(job)] for job in order]
         jobs: Ints = self._rules.kinds["first_job"][kinds]
         for place, step in enumerate(schedule(problem, order) if problem.has_choice else ()):
-            crews = problem.scenario.load_named[step.load].crews
+            crews = problem.named[step.load].crews
             jobs[place] += 0 if step.crew is None else crews.index(step.crew)
         return jobs
 

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from restoration.model import Load, Scenario
 from restoration.timing.rules import (
+    black_start,
     cold_load,
     crews,
     deadlines,
+    frequency,
     precedence,
     reserve,
     settling,
@@ -18,9 +20,11 @@ from restoration.timing.supply import Supply
 
 RULES: tuple[type[OperatingRule], ...] = (
     crews.Crews,
+    black_start.BlackStart,
     precedence.Precedence,
     settling.Settling,
     step_limit.StepLimit,
+    frequency.FrequencyLimit,
     cold_load.ColdLoadPickup,
     deadlines.Deadlines,
     reserve.Reserve,
@@ -50,7 +54,7 @@ def obstacles(
 ) -> list[Obstacle]:
     """Why, even before a search, no order can work. Without `supply`, power is not looked at.
 
-    `largest` is the largest piece of each load that is still off, if some are back.
+    `largest` is the largest piece of each load or start that is left, if some are done.
     """
     found = [obstacle for rule in rules for obstacle in rule.contradictions()]
     if supply is None:
@@ -71,5 +75,6 @@ def obstacles(
             )
         found.append((("generators",), cause))
     if largest is None:
-        largest = {load.name: scenario.piece_sizes(load)[0] for load in scenario.loads if rules}
+        named = scenario.action_named if rules else {}
+        largest = {name: scenario.piece_sizes(load)[0] for name, load in named.items()}
     return found + [obstacle for rule in rules for obstacle in rule.shortfalls(supply, largest)]

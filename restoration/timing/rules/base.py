@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from restoration.model import Load, Scenario
-from restoration.numeric import Floats, Ints
+from restoration.numeric import Floats, Ints, mw_tolerance
 from restoration.plans import Wait
 from restoration.timing.supply import Supply
 
@@ -25,7 +25,7 @@ Extras = Callable[[Ints, Ints, Floats], tuple[Floats, ...]]
 
 
 class Piece(NamedTuple):
-    """What one breaker operation closes."""
+    """What one breaker operation closes, or a unit's start."""
 
     load: Load
     mw: float
@@ -95,9 +95,14 @@ class StepRule(OperatingRule):
 
     wait: Wait
 
-    def refuses(self, step_mw: Any, rated_mw: Any) -> Any:
-        """Whether the step must wait for another unit. It takes floats, or arrays."""
+    def largest_mw(self, supply: Supply, knot: int) -> float:
+        """The largest step from a knot of the supply to the next."""
         raise NotImplementedError
+
+
+def is_too_large(step_mw: Any, largest_mw: Any) -> Any:
+    """Whether a step must wait for another unit. It takes floats, or arrays."""
+    return step_mw > largest_mw + mw_tolerance(step_mw)
 
 
 class Transient(OperatingRule):

@@ -39,7 +39,7 @@ class Roster:
             self._take_up(situation)
 
     def _take_up(self, situation: Situation) -> None:
-        named, told = self._scenario.load_named, {crew.name for crew in situation.crews}
+        named, told = self._scenario.action_named, {crew.name for crew in situation.crews}
         for step in situation.closed:
             load = named[step.load]
             if load.site is not None and not told.issuperset(load.crews):
@@ -186,7 +186,7 @@ def _crew_of(load: Load, named: str | None, remedy: str) -> str:
 
 def piece_of(scenario: Scenario, step: Step) -> Piece:
     """The piece that a step has closed."""
-    return Piece(scenario.load_named[step.load], step.mw, step.minute or 0.0, step.crew)
+    return Piece(scenario.action_named[step.load], step.mw, step.minute or 0.0, step.crew)
 
 
 class Crews(Delay):

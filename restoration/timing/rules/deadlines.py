@@ -1,4 +1,4 @@
-"""Deadlines: all pieces of a load close by its `due_min`. They hold nobody back."""
+"""Deadlines: all pieces of a load close, and a unit is started, by its `due_min`."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ class Deadlines(OperatingRule):
 
     @classmethod
     def is_set(cls, scenario: Scenario) -> bool:
-        return any(load.due_min is not None for load in scenario.loads)
+        return any(load.due_min is not None for load in scenario.action_named.values())
 
     def longest_wait(self, load: Load) -> float:
         return 0.0
@@ -24,6 +24,6 @@ def dues_of(pieces: Iterable[Piece]) -> dict[str, float]:
 
 
 def late_loads(scenario: Scenario, steps: Iterable[Step]) -> tuple[str, ...]:
-    """The loads of which a piece misses the deadline, in the order of the steps."""
-    named = scenario.load_named
+    """The loads and starts of which a piece misses the deadline, in the order of the steps."""
+    named = scenario.action_named
     return tuple(dict.fromkeys([s.load for s in steps if named[s.load].is_late(s.minute)]))

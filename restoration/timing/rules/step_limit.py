@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from restoration.model import Load
-from restoration.numeric import mw_tolerance
 from restoration.plans import Wait
-from restoration.timing.rules.base import Obstacle, StepRule
+from restoration.timing.rules.base import Obstacle, StepRule, is_too_large
 from restoration.timing.supply import Supply
 
 
@@ -17,16 +15,16 @@ class StepLimit(StepRule):
     def longest_wait(self, load: Load) -> float:
         return 0.0
 
-    def refuses(self, step_mw: Any, rated_mw: Any) -> Any:
-        return step_mw > self._limit(rated_mw) + mw_tolerance(step_mw)
+    def largest_mw(self, supply: Supply, knot: int) -> float:
+        return self._limit(supply.rated_mw[knot])
 
     def shortfalls(self, supply: Supply, largest: Mapping[str, float]) -> Iterator[Obstacle]:
         for index, load in enumerate(self.scenario.loads):
             mw, minute = largest.get(load.name, 0.0), supply.minutes[-1]
-            if not self.refuses(load.demand_mw(mw, minute), supply.rated_mw[-1]):
+            if not is_too_large(load.demand_mw(mw, minute), self.largest_mw(supply, -1)):
                 continue
             needed, own, rated = _easiest_step(load, mw, supply)
-            if self.refuses(own, rated):
+            if is_too_large(own, self._limit(rated)):
                 remedy = f", or raise max_step_fraction to {math.ceil(needed * 1e3) / 1e3:g}"
                 yield (
                     ("loads", index, "mw"),

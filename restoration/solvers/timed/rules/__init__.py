@@ -14,16 +14,28 @@ from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import EARLIEST, NOW, Kinds
 from restoration.solvers.timed.price_tables import Counts
 from restoration.solvers.timed.rules import (
+    black_start,
     cold_load,
     crews,
     deadlines,
+    frequency,
     precedence,
     reserve,
     settling,
     step_limit,
 )
 
-RULES = (settling, crews, precedence, step_limit, deadlines, reserve, cold_load)
+RULES = (
+    settling,
+    crews,
+    precedence,
+    step_limit,
+    frequency,
+    deadlines,
+    reserve,
+    black_start,
+    cold_load,
+)
 """They encode in this order, and `cold_load` stays last. The order also fixes the rounding of sums,
 and with that the plan at a node limit."""
 NAMED = {rule.__name__.rpartition(".")[2]: rule for rule in RULES}
@@ -40,7 +52,7 @@ class Rules(NamedTuple):
     segments: Floats
     """Rows of (from duration, value there, slope there, c)."""
     knots: Floats
-    """Rows of (minute, supply, its rate, synchronised rating)."""
+    """Rows of (minute, supply, its rate, largest step)."""
     horizon: float
     timed: bool
     spacing: float
@@ -49,8 +61,10 @@ class Rules(NamedTuple):
     crews: crews.Crews
     precedence: precedence.Links
     step_limit: float
+    frequency: bool
     deadlines: bool
     reserve: float
+    black_start: int
     cold_load: cold_load.Surges
 
 

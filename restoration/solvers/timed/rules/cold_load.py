@@ -41,7 +41,7 @@ def encode(draft: Draft) -> Surges:
             row["build"], row["decay"] = cold.build_min or 0.0, number[cold.decay_min]
     decaying, holding = [0.0] * len(number), []
     for name, mw, minute, *_ in problem.closed:
-        load, closed_at = problem.scenario.load_named[name], minute or 0.0
+        load, closed_at = problem.named[name], minute or 0.0
         if cold := load.cold_load:
             extra, end = (
                 mw * cold.excess(closed_at - load.tripped_at_min),

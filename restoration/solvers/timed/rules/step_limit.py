@@ -15,6 +15,6 @@ def encode(draft: Draft) -> float:
 
 
 @leaf
-def refuses(fraction: float, step_mw: float, rated_mw: float) -> bool:
+def refuses(step_mw: float, largest_mw: float) -> bool:
     """Whether a step must wait for another unit."""
-    return step_mw > fraction * rated_mw + mw_tolerance(step_mw)
+    return step_mw > largest_mw + mw_tolerance(step_mw)

@@ -1,0 +1,122 @@
+"""How far a step of load pulls the frequency down, from the poles of the units' joint response."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from restoration.model import Generator, Scenario
+from restoration.numeric import Floats
+
+Constants = tuple[float, float, float, float]
+"""A governor's `lead_s`, `lag_s`, `governor_s` and `water_s`."""
+
+LEAST_INERTIA_S = 1e-8
+"""Stands for none, as the limit of ever less."""
+NUDGE = 1e-11
+"""Parts poles that coincide, which would have no residues."""
+_SPREAD, _SWINGS = np.linspace(0, 1, 240), np.arange(1.0, 241)
+_REFINED_PEAKS, _NEWTON_STEPS = 4, 5
+
+
+class Frequency:
+    """The limits of a scenario, for any set of its units."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._hz = scenario.nominal_hz or 0.0
+        self._dip, self._slope = scenario.max_dip_hz, scenario.max_rocof_hz_per_s
+
+    def hz_per_mw(self, units: Iterable[Generator]) -> float:
+        """The dip for each MW of a step; infinite if the response is unstable or none governs."""
+        momentum, damping, gains = 0.0, 0.0, defaultdict[Constants, float](float)
+        for unit in units:
+            momentum += 2 * unit.inertia_s * unit.rated_mw
+            damping += unit.damping * unit.rated_mw
+            if unit.governs and unit.droop:
+                constants = unit.lead_s, unit.lag_s, unit.governor_s, unit.water_s
+                gains[constants] += unit.rated_mw / unit.droop
+        if not gains:
+            return math.inf
+        return self._hz * _largest_fall(momentum, damping, tuple(sorted(gains.items())))
+
+    def by_slope_mw(self, units: Iterable[Generator]) -> float:
+        """The largest step whose first slope is within its limit."""
+        if self._slope is None:
+            return math.inf
+        return self._slope * sum([2 * unit.inertia_s * unit.rated_mw for unit in units]) / self._hz
+
+    def largest_step_mw(self, units: Iterable[Generator]) -> float:
+        """The largest step that these units can take within both limits."""
+        units = list(units)
+        by_dip = math.inf if self._dip is None else self._dip / self.hz_per_mw(units)
+        return min(by_dip, self.by_slope_mw(units))
+
+    def ceiling_mw(self, units: Iterable[Generator]) -> float:
+        """No set of these units takes a larger step: a dip is no less than the lasting fall."""
+        units = list(units)
+        stiffness = sum([u.rated_mw * (u.damping + u.governs / (u.droop or 1)) for u in units])
+        by_dip = math.inf if self._dip is None else self._dip * stiffness / self._hz
+        return min(by_dip, self.by_slope_mw(units))
+
+
+@lru_cache(maxsize=1024)
+def _governor(constants: Constants) -> tuple[float, float, Floats, Floats]:
+    """G over its gain, as `slope` s + `direct` + a remainder.
+
+    The remainder is a chain of lags, which has a matrix, and whose first state takes the input.
+    Returns the slope, the direct part, that matrix and the weight of each state in the output.
+    """
+    lead, lag, governor, water = constants
+    lags = [seconds for seconds in (lag, governor, water / 2) if seconds]
+    rest, weights = np.convolve([lead, 1.0], [-water, 1.0]), []
+    for seconds in reversed(lags):
+        rest, left = np.polydiv(rest, [seconds, 1.0])
+        weights.append(float(left[-1]))
+    rates = 1 / np.array(lags, float)
+    chain = np.diag(-rates) + np.diag(rates[1:], -1)[: len(lags), : len(lags)]
+    slope, direct = np.append([0.0], rest)[-2:]
+    return float(slope), float(direct), chain, np.array(weights[::-1], float)
+
+
+@lru_cache(maxsize=20_000)
+def _largest_fall(
+    momentum: float, damping: float, gains: tuple[tuple[Constants, float], ...]
+) -> float:
+    """The peak of Δf in p.u. after a step of 1 MW."""
+    total = sum([gain for _, gain in gains])
+    parts = [(gain / total, *_governor(constants)) for constants, gain in gains]
+    inertia = momentum / total + sum([share * slope for share, slope, *_ in parts])
+    inertia = inertia or LEAST_INERTIA_S
+    size, at = 1 + sum([len(part[-1]) for part in parts]), 1
+    matrix = np.zeros((size, size))
+    matrix[0, 0] = -(damping / total + sum([share * direct for share, _, direct, *_ in parts]))
+    for share, _, _, chain, weights in parts:
+        if end := len(weights) and at + len(weights):
+            matrix[at:end, at:end], matrix[at, 0] = chain, -chain[0, 0]
+            matrix[0, at:end], at = -share * weights, end
+    matrix[0] /= inertia
+    matrix[np.diag_indices(size)] *= 1 + NUDGE * np.arange(size) / size
+    poles, modes = np.linalg.eig(matrix)
+    if poles.real.max() >= 0:
+        return math.inf
+    residues = modes[0] * np.linalg.solve(modes, np.eye(size)[0]) / (inertia * poles)
+    return _peak(poles, residues, 1 / (1 + damping / total)) / total
+
+
+def _peak(poles: Floats, residues: Floats, lasting: float) -> float:
+    """The most of lasting + Σ residue × exp(pole × t), from samples and then Newton's steps."""
+    first, last = 0.05 / abs(poles).max(), 25 / abs(poles.real).min()
+    swings = np.outer(0.5 / poles.imag[poles.imag > 0.05 * abs(poles)], _SWINGS).ravel()
+    seconds = np.unique(np.append(first * (last / first) ** _SPREAD, swings[swings < last]))
+    falls = (np.exp(np.outer(seconds, poles)) @ residues).real
+    (tops,) = ((falls[1:-1] >= falls[:-2]) & (falls[1:-1] > falls[2:])).nonzero()
+    tops = tops[np.argsort(falls[tops + 1])[-_REFINED_PEAKS:]]
+    at, most = seconds[tops + 1], falls.max()
+    for _ in range(_NEWTON_STEPS if len(tops) else 0):
+        terms = np.exp(np.outer(at, poles)) * residues
+        most = max(most, terms.sum(axis=1).real.max())
+        bend = np.minimum((terms @ poles**2).real, -1e-300)
+        at = np.clip(at - (terms @ poles).real / bend, seconds[tops], seconds[tops + 2])
+    return lasting + max(float(most), 0.0)
