@@ -307,8 +307,8 @@ def test_a_plan_may_have_actions_and_crews(text, rows):
     assert plan(text) == (rows, "")
 
 
-@pytest.mark.parametrize("kind", ["start", "energise"])
-def test_other_actions_than_pickups_are_refused(kind):
+@pytest.mark.parametrize("kind", ["energise"])
+def test_energising_a_branch_is_refused(kind):
     _, faults = plan(f"action,load|{kind},G|pickup,a")
     assert f"row 2, column A ('action'): '{kind}' cannot be planned" in faults
 

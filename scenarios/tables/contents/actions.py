@@ -8,20 +8,17 @@ from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Line, as_shown
 from scenarios.tables.cells.spelling import is_control, text_of
+from scenarios.tables.contents.starts import is_start
 from scenarios.tables.contents.subjects import Known
 from scenarios.tables.table import Table
 
 PICKUP = "pickup"
-_OTHERS = {
-    "start": "units start by themselves",
-    "energise": "branches are not switched",
-    "energize": "branches are not switched",
-}
+_ENERGISE = ("energise", "energize")
 
 
 def is_kind(text: str) -> bool:
-    """Whether a text is a kind of action."""
-    return folded(text) in (PICKUP, *_OTHERS)
+    """Whether a text is a kind of action. `Started` is a log's word."""
+    return folded(text) in (PICKUP, *_ENERGISE) or (is_start(text) and "ed" not in folded(text))
 
 
 def settle_kinds(table: Table, known: Known | None) -> None:
@@ -29,22 +26,22 @@ def settle_kinds(table: Table, known: Known | None) -> None:
 
     In a log, `energise` is a word for closing a feeder.
     """
-    if "action" not in table.columns or "load" not in table.columns:
+    if "action" not in table.columns or not table.keys_meeting(("load", "unit")):
         return
     kinds = {line[0]: folded(as_shown(table.cell(line, "action"))) for line in table.rows}
     said = set(kinds.values()) - {""}
     names = (as_shown(table.cell(line, "load")) for line in table.rows)
-    is_log = bool(said) and said <= {"energise", "energize"}
+    is_log = bool(said) and {it for it in said if not is_start(it)} <= {*_ENERGISE}
+    is_log &= not all(map(is_start, said))
     if not all(map(is_kind, said)) or (is_log and (not known or any(map(known.mentioned, names)))):
         return
-    others = [line for line in table.rows if kinds[line[0]] in _OTHERS]
+    others = [line for line in table.rows if kinds[line[0]] in _ENERGISE]
     for line in others:
-        kind = kinds[line[0]]
-        cause = (
-            f"{shown(kind)} cannot be planned, as {_OTHERS[kind]}; the only action is {PICKUP!r}"
-        )
-        table.complain(line, "action", cause)
+        cause = f"{shown(kinds[line[0]])} cannot be planned, as branches are not switched"
+        table.complain(line, "action", f"{cause}; the actions are {PICKUP!r} and 'start'")
     table.leave_out((line, "no pickup", None) for line in others)
+    if any(map(is_start, said)) or (known and any(known.starts)):
+        table.adopt(table.columns.pop("action"), "kind")
     table.set_aside("action", "each row is a pickup")
 
 

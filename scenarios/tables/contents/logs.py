@@ -42,6 +42,8 @@ class Entry(NamedTuple):
     clock: str
     is_part: bool
     """Whether it may close only some blocks of its load."""
+    action: str | None = None
+    """In place of the row's own, for a start."""
 
 
 class Setback(NamedTuple):
@@ -71,7 +73,7 @@ def setbacks(
     """The openings, the failures, and the closings that lack a time."""
     found = []
     for entry in sorted(entries, key=lambda entry: entry.minute or 0.0):
-        verb = _verb(table, entry.line)
+        verb = _verb(table, entry)
         if (entry.aside == UNTIMED and verb == CLOSE) or (
             entry.aside in ("", NOT_OFF) and verb in (OPEN, FAILED)
         ):
@@ -109,7 +111,7 @@ def closings(table: Table, entries: list[Entry]) -> list[Entry]:
     by_load: dict[str, list[tuple[Entry, str | None]]] = {}
     entries = _sorted(table, entries)
     for entry in entries:
-        verb = _verb(table, entry.line)
+        verb = _verb(table, entry)
         if entry.aside:
             is_doubt = entry.aside == UNKNOWN and verb == CLOSE and entry.load
             left_out.append((entry.line, entry.aside, Rank.CHECK if is_doubt else Rank.LEFT_OUT))
@@ -145,9 +147,10 @@ def _sorted(table: Table, entries: list[Entry]) -> list[Entry]:
     return ordered
 
 
-def _verb(table: Table, line: Line) -> str | None:
+def _verb(table: Table, entry: Entry) -> str | None:
     """What a row comes to, with its result and its remarks."""
-    action = table.explained(as_shown(table.cell(line, "action")), verb_of)
+    line = entry.line
+    action = entry.action or table.explained(as_shown(table.cell(line, "action")), verb_of)
     verb = verb_of(action) if "action" in table.columns else CLOSE
     if (
         verb == CLOSE

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from restoration import Row
+from restoration.model import START_OF
 from scenarios.clock import earliest, minute_of, slack_min
 from scenarios.errors import Fault, InputError
 from scenarios.limits import MOST_PIECES
@@ -28,6 +29,7 @@ from scenarios.tables.contents.logs import (
     verb_of,
 )
 from scenarios.tables.contents.moments import stated_fault
+from scenarios.tables.contents.starts import Starts, settle_units, tells_of_start, unit_after_start
 from scenarios.tables.contents.subjects import Known, subject_reader
 from scenarios.tables.files import open_table
 from scenarios.tables.guessing import are_short, guess
@@ -53,11 +55,13 @@ class PlanLayout(Layout):
             self.tests["load"] = lambda cell: known.mentioned(as_shown(cell))
 
     def knows(self, name: str) -> bool:
-        return bool(self._named and self._named.loads.find(name))
+        known = self._named
+        return bool(known and (known.loads.find(name) or known.starts.find(START_OF + name)))
 
 
 def _is_action(cell: Cell) -> bool:
-    return is_kind(as_shown(cell)) or verb_of(as_shown(cell)) is not None
+    text = as_shown(cell)
+    return is_kind(text) or verb_of(text) is not None or tells_of_start(text)
 
 
 def _is_duration(cell: Cell) -> bool:
@@ -75,7 +79,8 @@ def load_plan(
     """The closings in a CSV or XLSX file, in the order of their times or steps.
 
     It has the column `load`, and optionally `action`, `crew`, `mw`, and `minute` or `time`. Clock
-    times need `fault_at`. `columns` and `words` are as in `load`.
+    times need `fault_at`. `columns` and `words` are as in `load`. A row whose action is `start`
+    names a unit, and its `load` is then "start of" that unit.
     """
     hints = Hints.of(fault_at, columns, words)
     rows, faults, _ = read_plan(path, hints)
@@ -100,11 +105,11 @@ def read_plan(
         table = open_table(source, Path(), PlanLayout(known, so_far is not None), hints)
         if is_order and "minute" in table.columns:
             table.set_aside("time", "only the order is wanted")
-        return _rows_of(table, known, so_far)
+        return _rows_of(table, known, so_far, is_order)
 
 
 def _rows_of(
-    table: Table, known: Known | None, so_far: SoFar | None
+    table: Table, known: Known | None, so_far: SoFar | None, is_order: bool
 ) -> tuple[tuple[Row, ...], list[Fault], str | None]:
     fault_at = table.hints.fault_at or stated_fault([table])
     if (
@@ -115,29 +120,15 @@ def _rows_of(
         table.note(
             Rank.CHECK, f"row {stated[1]} puts the fault at {stated[0]}, but {fault_at} is used"
         )
-    if known:
-        guess(
-            table,
-            "load",
-            lambda column: all(
-                known.find(as_shown(it)) is not None for it in column.sample(table.rows)[:3]
-            ),
-        )
-    guess(
-        table,
-        "action",
-        partial(are_short, table),
-    )
-    settle_columns(table)
-    settle_kinds(table, known)
-    if not (known and "action" in table.columns):
-        require(table, ["load"], "'load'", "load")
+    _settle_columns(table, known)
     entries = []
     if not table.unreadable:
-        subject, times = subject_reader(table, known), ClosingTimes(table, fault_at)
+        starts = Starts(table, known, is_order or so_far is not None)
+        subject, times = starts.reader(subject_reader(table, known)), ClosingTimes(table, fault_at)
         for line in table.rows:
             failures = table.failures
-            (name, why), mw, minute = subject(line), table.number(line, "mw"), times.minute(line)
+            name, why, action = subject(line)
+            mw, minute = table.number(line, "mw"), times.minute(line)
             for key, value in (("mw", mw), (times.key, minute)):
                 is_logged = "action" in table.columns and (key == "mw" or times.clock(line))
                 if value is not None and value < 0 and not is_logged:
@@ -149,7 +140,9 @@ def _rows_of(
                 if times.is_untimed(line):
                     why = why or UNTIMED
                 is_part = mw is not None and (known is None or known.has_blocks(name))
-                entries.append(Entry(line, name, why, mw, minute, times.clock(line), is_part))
+                is_part &= action is None
+                clock = times.clock(line)
+                entries.append(Entry(line, name, why, mw, minute, clock, is_part, action))
     sheet, crew = table.sheet, crew_reader(table, known)
     if so_far and so_far.until is not None:
         end = minute_of(so_far.until, fault_at, "--now") + slack_min(fault_at)
@@ -160,9 +153,29 @@ def _rows_of(
     rows = []
     for it in closings(table, entries):
         place = f"{sheet.file}: {sheet.place(it.line[0])}"
-        rows.append(Row(it.load, it.mw, it.minute, place).by(crew(it.line)))
+        is_operator = it.action is not None and "action" in table.columns  # A start has no crew.
+        rows.append(
+            Row(it.load, it.mw, it.minute, place).by(None if is_operator else crew(it.line))
+        )
         rows[-1].on_site_min = table.number(it.line, "on_site_min")
     if not rows and not table.faults and not table.layout.may_be_empty:
         table.lacks("load", "no row is the closing of a load")
     table.finish()
     return tuple(rows), list(table.faults), fault_at
+
+
+def _settle_columns(table: Table, known: Known | None) -> None:
+    units = table.columns.pop("unit", None)
+    if known:
+
+        def is_named(cell: Cell) -> bool:
+            text = as_shown(cell)
+            return known.find(text) is not None or bool(known.units.find(unit_after_start(text)))
+
+        guess(table, "load", lambda column: all(map(is_named, column.sample(table.rows)[:3])))
+    guess(table, "action", partial(are_short, table))
+    settle_units(table, units, known)
+    settle_columns(table)
+    settle_kinds(table, known)
+    if not (known and "action" in table.columns):
+        require(table, ["load", "unit"], "'load'", "load")

@@ -32,6 +32,20 @@ class Known:
             self._others.setdefault(alias, set()).add(name or OTHER)
         self._aliases, self.crews = Names(self._others), Names(scenario.crew_named)
         self.has_choice = any(len(load.crews) > 1 for load in scenario.loads)
+        self._units = {unit.name: unit for unit in scenario.generators}
+        self.units, self.starts = Names(self._units), Names(scenario.crankings)
+
+    def why_no_start(self, name: str) -> str:
+        """Why a unit's start is no action. Empty if it is one."""
+        unit = self._units[name]
+        if not unit.tripped:
+            return "is running"
+        return "" if unit.needs_cranking else "has no crank_mw and starts by itself"
+
+    def unit_in(self, text: str) -> str | None:
+        """The one unit that is named within a text."""
+        found = set(self._unit_phrases.find(_VOLTAGE.sub("", text)))
+        return found.pop() if len(found) == 1 else None
 
     def has_blocks(self, text: str) -> bool:
         """Whether a text names a load that is cut into several pieces."""
@@ -51,6 +65,10 @@ class Known:
             return {name}, []
         found, rest = self._phrases.split(_VOLTAGE.sub("", text))
         return ({name[1:] for name in found}, rest) if found else None
+
+    @cached_property
+    def _unit_phrases(self) -> Phrases:
+        return Phrases({name: [name] for name in self._units})
 
     @cached_property
     def _phrases(self) -> Phrases:
