@@ -1,5 +1,6 @@
 """A plan beside the baselines, and the optimum with and without levels, each simulated."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,24 +9,42 @@ from restoration import NoPlanError, Plan, Scenario
 from scenarios.loading import Source, as_scenario
 from sim.checking.situations import plan_on
 from sim.results.appraisal import Appraisal
-from sim.results.labels import BASELINES, OLD, OPTIMUM, WITH_LEVELS, has_levels, label_of
+from sim.results.labels import (
+    BASELINES,
+    OLD,
+    OPTIMUM,
+    STARTS_FIRST,
+    WITH_LEVELS,
+    has_levels,
+    label_of,
+)
 from sim.results.replan import Replan
 from sim.results.run import Result
 from sim.running import follow, run
 
+STARTS_FIRST_S, STARTS_FIRST_SHARE = 10.0, 1 / 6
+"""The most that the plan with all starts first may take: in seconds, and of the time limit."""
 
-def appraise(result: Result, *, ignore_priority: bool = False) -> Appraisal:
+
+def appraise(
+    result: Result, *, ignore_priority: bool = False, time_limit: float | None = None
+) -> Appraisal:
     """Simulate the baselines `fixed` and `ranked`, and set a result beside them.
+
+    If units need cranking, a given plan or one by "bnb" is also set beside the best plan that
+    starts them all first, which is sought for at most 10 s.
 
     Args:
         result: What `run` or `replan` gave. After a log, the baselines too begin at its end.
         ignore_priority: As it was given to `run`, so that like is compared with like.
+        time_limit: As it was given to `run`. That search takes at most a sixth of it.
     """
     ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
     label = OPTIMUM if ignored and label == WITH_LEVELS else label
     old = {OLD: result.old} if isinstance(result, Replan) and result.old else {}
-    return _with_baselines({label: result, **old}, ignored)
+    appraisal = _with_baselines({label: result, **old}, ignored)
+    return _with_starts_first(appraisal, ignore_priority=ignored, time_limit=time_limit)
 
 
 def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
@@ -33,7 +52,8 @@ def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
 
     It takes the scenario and the options that `plan` does. If the scenario has levels, "least cost
     within levels" comes first. Then come "least cost", "fixed priority" and "ranked list". The last
-    two always keep the levels, and one that cannot bring every load back is absent.
+    two always keep the levels, and one that cannot bring every load back is absent. If units need
+    cranking, "all units first" follows, where there is such a plan.
     """
     return dict(comparison(as_scenario(scenario), **options).results)
 
@@ -44,7 +64,8 @@ def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any
     if not ignore_priority and has_levels(scenario):
         results[WITH_LEVELS] = run(scenario, **options)
     results[OPTIMUM] = run(scenario, ignore_priority=True, **options)
-    return _with_baselines(results, False)
+    appraisal = _with_baselines(results, False)
+    return _with_starts_first(appraisal, ignore_priority=ignore_priority, **options)
 
 
 def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appraisal:
@@ -68,6 +89,28 @@ def _with_baselines(given: Mapping[str, Result], ignore_priority: bool) -> Appra
         twin = next((r for r in others if r.plan and _is_same(r.plan, plan)), None)
         results[label] = replace(twin, plan=plan) if twin else follow(scenario, plan, past)
     return Appraisal(results, tuple(stranding), ignore_priority)
+
+
+def _with_starts_first(
+    appraisal: Appraisal, time_limit: float | None = None, **options: Any
+) -> Appraisal:
+    result = appraisal.result
+    scenario, past = result.scenario, result.past
+    made = {task.load.name for task in past.closings} if past else set()
+    if made >= scenario.crankings.keys() or (result.plan and result.plan.method != "bnb"):
+        return appraisal
+    seconds = min(
+        STARTS_FIRST_S, math.inf if time_limit is None else STARTS_FIRST_SHARE * time_limit
+    )
+    options = {key: it for key, it in options.items() if key not in ("progress", "start_from")}
+    try:
+        plan = plan_on(scenario, past, starts_first=True, time_limit=seconds, **options)
+    except NoPlanError as error:
+        return replace(appraisal, no_starts_first=str(error))
+    if plan.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    usual = follow(scenario, plan, past)
+    return replace(appraisal, results={**appraisal.results, STARTS_FIRST: usual})
 
 
 def _is_same(plan: Plan, other: Plan) -> bool:

@@ -33,9 +33,9 @@ def run(
     ignore_priority: bool = False,
     **options: Any,
 ) -> Result:
-    """Simulate a restoration from the fault to the last pickup, then compare it with its plan.
+    """Simulate a restoration from the fault to the last action, then compare it with its plan.
 
-    If the scenario has a network, an AC power flow is solved for the state after each pickup.
+    If the scenario has a network, an AC power flow is solved for the state after each action.
     With a secure dispatch a piece waits until the units can give the plan's own, which is then
     verified. For a plan without one, the simulator looks for one.
 
@@ -43,7 +43,8 @@ def run(
         scenario: A scenario, a bundled name, a path, or a dict in the file's schema.
         plan: With None, the dispatcher calls the planner at `start_min`. Of a `Plan` the
             simulation gets only the order and the crews. Rows, or the path of a plan file, are
-            instructions: a row waits for the minute that it asks for.
+            instructions: a row waits for the minute that it asks for. `Row("start of G1")` starts
+            a unit that needs cranking.
         extensions: Each is called with the `Simulation` before it starts, to add processes and
             watchers.
         ignore_priority: Plan and check as if all loads were on one level.
@@ -69,7 +70,7 @@ def run(
 
     def planned() -> tuple[Plan, list[Entry]]:
         made = restoration.plan(scenario, ignore_priority=ignore_priority, **options)
-        return made, [entry_of(scenario, step) for step in made.steps]
+        return made, [entry_of(scenario, step) for step in made.order]
 
     return play(scenario, planned, extensions)
 
@@ -100,7 +101,8 @@ def play(
     for extension in extensions:
         extension(simulation)
     events = simulation.execute(get_order, past=past)
-    result = judge(scenario, made, entries, events, secure.obstacle if secure else None, past)
+    obstacles = secure.obstacle if secure else None
+    result = judge(scenario, made, entries, events, obstacles, past, simulation.units)
     if scenario.network is None:
         return result
     from sim.checking.power_flows import with_network
@@ -110,5 +112,5 @@ def play(
 
 def follow(scenario: Scenario, plan: Plan, past: Past | None = None) -> Result:
     """Simulate a plan that is known to fit the scenario."""
-    entries = [entry_of(scenario, step) for step in plan.steps]
+    entries = [entry_of(scenario, step) for step in plan.order]
     return play(scenario, lambda: (plan, entries), past=past)

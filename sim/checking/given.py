@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from restoration import Plan, Row, Scenario, Step
-from restoration.errors import suggestion
 from restoration.solvers.given import rows_of
 from scenarios import Fault, InputError
 from scenarios.errors import MOST_SHOWN
@@ -17,7 +16,7 @@ from scenarios.tables.contents.logs import SoFar
 from scenarios.tables.contents.plans import read_plan
 from scenarios.tables.contents.subjects import Known
 from scenarios.tables.hints import Hints
-from sim.checking.orders import vetted
+from sim.checking.orders import unknown, vetted
 
 Order = Plan | Iterable[Step | Row | str] | File
 """A plan, its steps, rows or names of loads; or a file that `check` would read."""
@@ -71,14 +70,13 @@ def read_given(
 
 def _named(scenario: Scenario, order: Plan | Iterable[Step | Row | str]) -> list[Row]:
     """The rows, with the scenario's own spelling of each load."""
-    names, rows, faults = Names(scenario.load_named), [], list[Fault]()
+    names, rows, faults = Names(scenario.action_named), [], list[Fault]()
     for number, row in enumerate(rows_of(order), start=1):
         if name := names.find(row.load):
             rows.append(row._replace(load=name).by(row.crew))
             rows[-1].on_site_min = row.on_site_min
         else:
-            hint = suggestion(row.load, names) if len(faults) < MOST_SHOWN else ""
-            cause = f"there is no load {row.load!r}{hint}"
+            cause = unknown(scenario, row.load, len(faults) < MOST_SHOWN)
             faults.append(Fault("", row.place or f"order row {number}", cause))
     if faults:
         raise InputError(faults)

@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from restoration import Scenario, Step, Wait
+from restoration import Generator, Scenario, Step, Wait
 from restoration.network.limits import Breach
 from restoration.numeric import Floats, mw_tolerance
+from scenarios.reading import some
 from sim.engine.events import Event, Kind
+from sim.engine.phrases import verbs
 from sim.engine.rules import RULES, rules_of
 from sim.engine.rules.base import Asked
 from sim.engine.rules.reserve import cover_of
@@ -32,13 +34,18 @@ class Inquiry:
         steps: Sequence[Step],
         asked: Floats,
         obstacles: Obstacles | None,
+        units: Mapping[str, Generator],
     ) -> None:
-        """`asked` has the minute for each step, already put off by the tolerance."""
+        """`asked` has the minute for each action, already put off by the tolerance."""
         self._scenario, self._steps, self._asked = scenario, steps, asked
         self._obstacles = obstacles
         self._supply = series.supply_at(events, asked)
         self._rated = series.total_at(events, Kind.SYNCHRONISE, asked)
-        self._ahead = np.cumsum([0.0, *[step.mw for step in steps]])
+        starts = scenario.crankings
+        self._ahead = np.cumsum([0.0, *[step.mw * (step.load not in starts) for step in steps]])
+        self._starts = [(k, starts[s.load]) for k, s in enumerate(steps) if s.load in starts]
+        self._units = units
+        self._joined = {e.name: e.minute for e in events if e.kind == Kind.SYNCHRONISE}
         self._surges = series.demand_at(events, asked) - series.total_at(events, Kind.PICKUP, asked)
         self._rules = sorted(rules_of(scenario), key=lambda rule: not rule.on_power)
         self._minutes: dict[tuple[str, str, str], list[float]] = {}
@@ -63,18 +70,28 @@ class Inquiry:
 
     def _broken(self, place: int) -> Iterator[tuple[str, str]]:
         scenario, step, minute = self._scenario, self._steps[place], float(self._asked[place])
-        load = scenario.load_named[step.load]
+        load = scenario.action_named[step.load]
         if minute < scenario.start_min:
-            yield "supply", f"nothing is picked up before the start at {scenario.start_min:g}"
+            done = "started" if load.name in scenario.crankings else "picked up"
+            yield "supply", f"nothing is {done} before the start at {scenario.start_min:g}"
             return
         if scenario.horizon_min is not None and minute > scenario.horizon_min + 0.02:
             yield "supply", f"that is past the horizon at {scenario.horizon_min:g}"
             return
         own = load.demand_mw(step.mw, minute)
         needed, supply = self._ahead[place] + self._surges[place] + own, self._supply[place]
+        cranked = [
+            start
+            for at, start in self._starts
+            if at < place and self._joined.get(start.unit.name, math.inf) > minute
+        ]
+        needed += (cranking := math.fsum(start.mw for start in cranked))
         cover = cover_of(scenario)
         if scenario.generators and needed > supply / cover + mw_tolerance(needed):
             needs = f"{needed:,.2f} MW in all"
+            if cranked:
+                names = some([start.unit.name for start in cranked])
+                needs += f" ({cranking:,.2f} MW of it to crank {names})"
             if cover > 1:
                 needs += (
                     f", or {needed * cover:,.2f} MW with the reserve of {100 * cover - 100:g} %,"
@@ -86,7 +103,9 @@ class Inquiry:
             return minutes[nth] if (nth := self._nth[place]) < len(minutes) else None
 
         rated = self._rated[place] if scenario.generators else math.inf
-        asked = Asked(scenario, load, minute, own, rated, self._steps, place, logged)
+        joined = [name for name, since in self._joined.items() if since <= minute]
+        online = [self._units[name] for name in joined if name in self._units]
+        asked = Asked(scenario, load, minute, own, rated, self._steps, place, logged, online)
         yield from ((rule.kind, cause) for rule in self._rules if (cause := rule.broken(asked)))
 
     def _knock_on(self, place: int) -> tuple[str, str]:
@@ -100,5 +119,6 @@ class Inquiry:
         ahead = self._steps[place - 1] if place else None
         if ahead is None or (ahead.minute is not None and ahead.minute <= self._asked[place]):
             return kind, f"it has to wait for {self._steps[first].waited_for}"
-        when = "is unserved" if ahead.minute is None else f"closes at {ahead.minute:,.2f}"
+        does = verbs(self._scenario.action_named[ahead.load])
+        when = does.is_unserved if ahead.minute is None else f"{does.closes} at {ahead.minute:,.2f}"
         return kind, f"{ahead.load} is ahead of it and {when}"

@@ -21,6 +21,7 @@ from scenarios.tables.contents.logs import FAILED, SoFar
 from sim.checking.crews import clock_for, missing_trips
 from sim.checking.orders import entries_of
 from sim.checking.verdict import WRITTEN_TOLERANCE_MIN, when
+from sim.engine.phrases import verbs
 from sim.engine.tasks import Entry, Past, Task
 
 CLOCK_MIN = 1.0
@@ -34,6 +35,8 @@ _UNTIL = {
     Wait.BREAKER: "its breaker can be ready",
     Wait.SETTLING: "the system has settled",
     Wait.STEP_LIMIT: "the step limit allows it",
+    Wait.FREQUENCY: "the limits on frequency allow it",
+    Wait.RESTART: "the unit can restart",
     Wait.NETWORK: "a dispatch passes",
 }
 
@@ -105,7 +108,10 @@ class Logbook:
                 continue
             event = f"{name} {'failed to close' if kind == FAILED else 'opened'}"
             event += f" at minute {when(scenario, minute)}"
-            if name in scenario.load_named:
+            if name in scenario.crankings:
+                failed = f"The {name} failed at minute {when(scenario, minute)}"
+                yield f"{failed}. The unit is planned as sound, and as not yet started."
+            elif name in scenario.load_named:
                 yield f"{event}. It is planned as sound; if not, --set a longer switch_min for it."
             elif units.find(name):
                 yield f"{event}. The plan does not heed that; --set a later restart for the unit."
@@ -124,8 +130,9 @@ class Logbook:
         if later and not ignore_later:
             (minute, row), scenario = later[0], self._scenario
             more = f", and so do {len(later) - 1:,} more" * (len(later) > 1)
+            closes = "is made" if row.load in scenario.crankings else "closes"
             cause = (
-                f"{row.load} closes at minute {when(scenario, minute)}, which is after --now, "
+                f"{row.load} {closes} at minute {when(scenario, minute)}, which is after --now, "
                 f"minute {when(scenario, now)}{more}; give a later --now, or --ignore-later"
             )
             raise refusal("", cause, row.place)
@@ -136,9 +143,7 @@ class Logbook:
     def _refuse_nonsense(self, rows: Sequence[Row], entries: Sequence[Entry]) -> None:
         scenario, faults = self._scenario, missing_trips(self._scenario)
         for row, (load, _, minute, *_) in zip(rows, entries, strict=True):
-            closes = (
-                "" if minute is None else f"{load.name} closes at minute {when(scenario, minute)}"
-            )
+            closes = f"{load.name} {verbs(load).closes} at minute {when(scenario, minute or 0.0)}"
             if minute is not None and minute < load.tripped_at_min:
                 cause = f"{closes}, but only went off at {when(scenario, load.tripped_at_min)}"
                 faults.append(Fault("", row.place, cause))
@@ -207,9 +212,8 @@ class Logbook:
             if early < math.inf:
                 until = _UNTIL.get(wait, "the restoration begins")
                 fate = f"{until} only at minute {when(scenario, allowed)}"
-            note = (
-                f"{load.name} closed at minute {when(scenario, logged)}, but by the model {fate}."
-            )
+            done = f"{load.name} {verbs(load).closed} at minute {when(scenario, logged)}"
+            note = f"{done}, but by the model {fate}."
             self.notes += [note] * (note not in self.notes[-1:])
         elif early > WRITTEN_TOLERANCE_MIN and wait != Wait.NETWORK:
             self._slight[load.name] = None
@@ -233,6 +237,8 @@ class Logbook:
         left = Counter({load.name: len(scenario.piece_sizes(load)) for load in scenario.loads})
         waiting, early = sorted(scenario.loads, key=lambda load: -load.priority), {}
         for load, sizes, *_ in entries:
+            if load.name in scenario.crankings:
+                continue
             while not left[waiting[-1].name]:
                 waiting.pop()
             if needed := [name for name in ahead.get(load.name, ()) if left[name]]:

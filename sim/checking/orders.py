@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration import Load, Row, Scenario, Step
 from restoration.errors import suggestion
+from restoration.model import START_OF, Cranking
 from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import sorted_loads
 from scenarios import Fault, InputError
@@ -30,8 +31,9 @@ def vetted(scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]) -> 
 def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> list[Entry]:
     """The entries in the order of execution.
 
-    What the rows leave out goes last, in the fixed order. A broken level is reported and carried
-    out, and the rules may move rows. Then each piece gets its crew.
+    What the rows leave out goes last, in the fixed order, and then the starts that have a deadline.
+    Other units that they leave out stay off. A broken level is reported and carried out, and the
+    rules may move rows. Then each piece gets its crew.
     """
     entries, left, _ = entries_of(scenario, rows, ())
     if not ignore_priority:
@@ -40,6 +42,11 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
         sizes = tuple(left[load.name].elements())
         cause = f"the plan leaves out {math.fsum(sizes):g} MW of {load.name}, so it goes last"
         entries.append(Entry(load, sizes, None, (("missing", cause),)))
+    due = [start for start in scenario.crankings.values() if start.last_min < math.inf]
+    for start in sorted(due, key=lambda start: start.last_min):
+        if left[start.name].total():
+            cause = f"the plan leaves out the {start.name}, which has a deadline, so it goes last"
+            entries.append(Entry(start, (start.mw,), None, (("missing", cause),)))
     for rule in rules_of(scenario):
         entries = rule.amend(entries)
     return with_crews(scenario, entries)
@@ -48,14 +55,14 @@ def resolve(scenario: Scenario, rows: Sequence[Row], ignore_priority: bool) -> l
 def entry_of(scenario: Scenario, step: Step) -> Entry:
     """A step that is known to be sound."""
     crews = () if step.crew is None else (step.crew,)
-    return Entry(scenario.load_named[step.load], (step.mw,), step.minute, (), crews)
+    return Entry(scenario.action_named[step.load], (step.mw,), step.minute, (), crews)
 
 
 def entries_of(
     scenario: Scenario, rows: Sequence[Row], unread: Sequence[Fault]
 ) -> tuple[list[Entry], dict[str, Counter[float]], set[int]]:
     """An entry for each row, the pieces that are left, and the rows whose size is metered."""
-    left = {load.name: Counter(scenario.piece_sizes(load)) for load in scenario.loads}
+    left = {name: Counter(scenario.piece_sizes(it)) for name, it in scenario.action_named.items()}
     names, faults = Names(left), list(unread)
     entries, metered = list[Entry](), dict[int, str]()
     for index, row in enumerate(rows):
@@ -77,6 +84,18 @@ def entries_of(
     return entries, left, set(metered)
 
 
+def unknown(scenario: Scenario, name: str, hint: bool) -> str:
+    """Why an order cannot have this name."""
+    units = [unit.name for unit in scenario.generators]
+    if START_OF + name in scenario.crankings:
+        return f"there is no load {name!r}; to start the unit, write {START_OF + name!r}"
+    if not name.startswith(START_OF):
+        return f"there is no load {name!r}{suggestion(name, scenario.load_named) if hint else ''}"
+    if (unit := name.removeprefix(START_OF)) in units:
+        return f"unit {unit!r} needs no cranking, so a plan cannot start it"
+    return f"there is no unit {unit!r} to start{suggestion(unit, units) if hint else ''}"
+
+
 def _entry(
     scenario: Scenario,
     row: Row,
@@ -86,14 +105,21 @@ def _entry(
 ) -> Entry:
     name = row.load if row.load in left else names.find(row.load) or row.load.strip()
     if name not in left:
-        raise ValueError(f"there is no load {name!r}{suggestion(name, left) if hint else ''}")
+        raise ValueError(unknown(scenario, name, hint))
     if row.minute is not None and not 0 <= row.minute < math.inf:
         raise ValueError(f"the minute must be a number, 0 or more, not {row.minute}")
     pieces = +left[name]
+    if start := scenario.crankings.get(name):
+        if not pieces:
+            raise ValueError(f"an earlier row has already started {start.unit.name!r}")
+        if row.mw is not None and not _pieces_of(row.mw, pieces):
+            raise ValueError(
+                f"the {name} draws {start.mw:g} MW, not {row.mw:g}; leave the size out"
+            )
     if not pieces:
         raise ValueError(f"earlier rows have already closed all of {name!r}")
     sizes = tuple(pieces.elements()) if row.mw is None else _pieces_of(row.mw, pieces)
-    if not sizes and row.mw and _is_metered(row.mw, scenario.load_named[name], pieces):
+    if not sizes and row.mw and _is_metered(row.mw, scenario.action_named[name], pieces):
         sizes = tuple(pieces.elements())
     if not sizes:
         cure = 'if the sizes are metered, leave them out, as in --column "HEADER=ignore"'
@@ -102,7 +128,7 @@ def _entry(
             f"{row.mw:g} MW is no sum of the pieces left of {name!r}: {listed}; {cure}"
         )
     left[name].subtract(sizes)
-    return named_crew(Entry(scenario.load_named[name], sizes, row.minute), row.crew)
+    return named_crew(Entry(scenario.action_named[name], sizes, row.minute), row.crew)
 
 
 def _is_metered(mw: float, load: Load, pieces: Counter[float]) -> bool:
@@ -125,14 +151,17 @@ def _pieces_of(mw: float, pieces: Counter[float]) -> tuple[float, ...]:
 
 def mark_levels(entries: list[Entry]) -> Iterator[Entry]:
     """The entries, of which those that come before an earlier level is back have a fault."""
-    most_urgent: list[Load] = []
-    for entry in reversed(entries):
-        later = most_urgent[-1] if most_urgent else entry.load
-        most_urgent.append(entry.load if entry.load.priority <= later.priority else later)
+    most_urgent: list[Load | None] = []
+    later = None
+    for load, *_ in reversed(entries):
+        is_free = isinstance(load, Cranking)
+        if not is_free and (later is None or load.priority <= later.priority):
+            later = load
+        most_urgent.append(None if is_free else later)
     marked: set[str] = set()
     for entry, passed in zip(entries, reversed(most_urgent), strict=True):
         load = entry.load
-        if passed.priority < load.priority and load.name not in marked:
+        if passed and passed.priority < load.priority and load.name not in marked:
             marked.add(load.name)
             cause = (
                 f"{load.name} (priority {load.priority}) is planned before {passed.name} "

@@ -1,13 +1,15 @@
-"""Solves the network after each pickup, with the units and the loads as the log has them."""
+"""Solves the network after each action, with the units and the loads as the log has them."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from restoration import Scenario, Wait
+from restoration.model import START_OF
 from restoration.network.limits import Breach
 from restoration.network.model import Network
 from restoration.network.plans import guessed_units
@@ -15,7 +17,7 @@ from restoration.network.states import State, States
 from restoration.numeric import SYNCHRONISED_WITHIN_MIN
 from restoration.stages import announce
 from sim.checking.dispatches import Verifier, minutes_below_min
-from sim.engine.events import Event, Kind
+from sim.engine.events import DONE, Event, Kind
 from sim.engine.telemetry import Telemetry
 from sim.results.flows import HeldUp, NetworkRecord, Reading
 from sim.results.run import Result, Violation
@@ -42,18 +44,26 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     of_log = seen.copy()
     joined = {e.name: e.minute for e in result.events if e.kind == Kind.SYNCHRONISE}
     synchronised = np.array([joined.get(unit.name, np.inf) for unit in scenario.generators])
+    order, noun = result.order, "action" if scenario.crankings else "pickup"
+    starts = [START_OF + unit.name for unit in scenario.generators]
+    waiting = set(scenario.crankings)
     for place, (pickup, telemetry) in enumerate(_pickups(scenario, result.events)):
-        announce(f"checking the power flow after pickup {place + 1:,} of {len(result.steps):,}")
+        announce(f"checking the power flow after {noun} {place + 1:,} of {len(order):,}")
+        started = np.array([name not in waiting for name in starts], bool)
+        waiting.discard(pickup.name)
         is_logged = pickup.detail == Wait.LOGGED
         if secure and is_logged:
             continue
         minute, online = pickup.minute, telemetry.online.copy()
-        demand, ramped = states.demand(telemetry.drawn_mw(minute)), telemetry.ramped_mw(minute)
+        drawn, ramped = telemetry.drawn_mw(minute), telemetry.ramped_mw(minute)
         if secure:
+            demand = states.demand(drawn)
             state = verifier.state(points[place], minute, demand, states.output_mw + ramped, online)
         else:
-            online = synchronised <= minute + SYNCHRONISED_WITHIN_MIN
-            state = states.at(demand, ramped, online)
+            online = started & (synchronised <= minute + SYNCHRONISED_WITHIN_MIN)
+            for name in scenario.crankings.keys() & compress(starts, online):
+                drawn.pop(name, None)
+            state = states.at(states.demand(drawn), ramped, online)
         can_give = float((states.output_mw + ramped) @ online)
         readings.append(_reading(network, pickup.minute, pickup.name, state, can_give))
         breached.append(state.breaches)
@@ -72,7 +82,7 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
     result = replace(result, network=replace(record, logged=logged))
     found = [*map(_violation, seen.values())]
     for place, fault in secure.spoiled.items() if secure else ():
-        load, _, closed, *_ = result.steps[place]
+        load, _, closed, *_ = order[place]
         message = f"the plan's dispatch for {load} was given up, as {fault}"
         found.append(Violation("supply", load, closed, message))
     if not found:
@@ -84,24 +94,25 @@ def with_network(result: Result, secure: "SecureDispatch | None") -> Result:
 
 def _held_up(result: Result, secure: "SecureDispatch") -> Iterator[HeldUp]:
     """The longest waits for the network, with what was in the way when each began."""
+    order = result.order
     waits = [
         (math.inf if step.minute is None else step.minute - since, place, since)
-        for place, step in enumerate(result.steps)
+        for place, step in enumerate(order)
         if step.waited_for == Wait.NETWORK and (since := secure.held_since(place)) is not None
     ]
     for minutes, place, since in sorted(waits, reverse=True)[:MOST_HELD_UP]:
         if minutes >= LONG_WAIT_MIN and (breach := secure.obstacle(place, since)):
-            yield HeldUp(result.steps[place].load, since, result.steps[place].minute, str(breach))
+            yield HeldUp(order[place].load, since, order[place].minute, str(breach))
 
 
 def _pickups(scenario: Scenario, events: Sequence[Event]) -> Iterator[tuple[Event, Telemetry]]:
-    """Each pickup, with what is known just after it and its surge."""
+    """Each pickup and start, with what is known just after it and its surge."""
     telemetry = Telemetry(scenario)
     changes = [event for event in events if event.kind in Telemetry.KINDS]
     for event, following in zip(changes, [*changes[1:], None], strict=False):
         if event.kind != Kind.SURGE:
             telemetry.hear(event)
-        if event.kind == Kind.PICKUP:
+        if event.kind in DONE:
             if following and following.kind == Kind.SURGE:
                 telemetry.hear(following)
             yield event, telemetry
@@ -132,11 +143,13 @@ def _reading(
 
 
 def _violation(history: Sequence[tuple[Event, Breach]]) -> Violation:
-    """An element is reported once, at the first pickup that puts it outside its limit."""
+    """An element is reported once, at the first action that puts it outside its limit."""
     pickup, first = history[0]
-    message = f"once {pickup.name} closes at minute {pickup.minute:,.2f}, {first}"
+    closes = "is made" if pickup.kind == Kind.START else "closes"
+    noun = "action" if any(event.kind == Kind.START for event, _ in history[1:]) else "pickup"
+    message = f"once {pickup.name} {closes} at minute {pickup.minute:,.2f}, {first}"
     if later := len(history) - 1:
-        message += f"; so too after {later} later pickup{'s' * (later > 1)}"
+        message += f"; so too after {later} later {noun}{'s' * (later > 1)}"
         event, worst = max(history, key=lambda entry: entry[1].excess)
         if worst is not first:
             message += f", at worst {worst.figure(worst.value)} at minute {event.minute:,.2f}"

@@ -8,12 +8,13 @@ import restoration
 from restoration import Errand, Plan, Scenario, Situation, Step, Wait
 from restoration.network.plans import NetworkPlan
 from restoration.network.secure.points import UNLOGGED
+from restoration.plans import split
 from restoration.timing.rules.crews import Crews
 from sim.engine.tasks import Past
 
 
 def situation_of(scenario: Scenario, past: Past) -> Situation:
-    """What is back, where the crews stand, and what they have been at."""
+    """What is back or started, where the crews stand, and what they have been at."""
     closed = tuple(
         Step(load.name, mw, minute, Wait.LOGGED, scenario.loss(load, mw, minute)).by(crew)
         for load, mw, minute, crew in past.closings
@@ -36,7 +37,8 @@ def plan_on(scenario: Scenario, past: Past | None, **options: Any) -> Plan:
     situation = situation_of(scenario, past)
     rest = restoration.plan(scenario, situation=situation, **options)
     spent = math.fsum([step.cost for step in situation.closed])
-    whole = replace(rest, steps=situation.closed + rest.steps, cost=spent + rest.cost)
+    steps, starts = split(scenario, situation.closed + rest.order)
+    whole = replace(rest, steps=steps, starts=starts, cost=spent + rest.cost)
     if rest.bound is not None:
         share = abs(rest.cost / whole.cost) if rest.cost and whole.cost else 1.0
         whole = replace(whole, bound=spent + rest.bound, gap=(rest.gap or 0.0) * share)

@@ -7,8 +7,9 @@ from typing import Any
 
 import simpy
 
-from restoration import Wait
-from restoration.numeric import MINUTE_RESOLUTION, level_room, mw_tolerance
+from restoration import Generator, Wait
+from restoration.model import START_OF
+from restoration.numeric import MINUTE_RESOLUTION, MINUTE_TOLERANCE, level_room, mw_tolerance
 from restoration.sums import Ramps
 from sim.engine.events import Kind, Log
 from sim.engine.tasks import Hold, Task
@@ -29,6 +30,11 @@ class Bus:
         """Whether it has all the power that is needed, as in a scenario without generators."""
         self.rated_mw = math.inf if ample else 0.0
         """The summed rating of the synchronised units."""
+        self.online: list[Generator] = []
+        self.joining: dict[str, float] = {}
+        """When each unit that is on its way will synchronise. It only settles ties."""
+        self.cranking_mw = 0.0
+        """What the units that have been started draw until they synchronise."""
         self.cover = 1.0
         """The MW of supply that each MW of demand takes, with its reserve."""
         self.closed_mw = 0.0
@@ -39,6 +45,8 @@ class Bus:
         """A process to interrupt at the next change."""
         self.env, self.log = env, log
         self._feeds = Ramps()
+        self._cranking: dict[str, float] = {}
+        self._cranked: dict[str, simpy.Event] = {}
         self._extra: Extra | None = None
 
     @property
@@ -46,11 +54,32 @@ class Bus:
         """How fast supply is rising."""
         return self._feeds.rate
 
-    def synchronise(self, name: str, rated_mw: float) -> None:
-        """A unit comes on line."""
+    def cranked(self, name: str) -> simpy.Event:
+        """The event of a unit's getting its cranking power."""
+        return self._cranked.setdefault(name, self.env.event())
+
+    def crank(self, name: str, mw: float) -> None:
+        """A unit is started, and draws so much until it synchronises."""
+        self._cranking[name] = mw
+        self.cranking_mw = math.fsum(self._cranking.values())
+        self.joining[name] = self.env.now  # Until the unit has said how long it takes.
+        self.cranked(name).succeed()
+
+    def synchronise(self, name: str, rated_mw: float, unit: Generator | None = None) -> None:
+        """A source comes on line, which ends its cranking. Only a `unit` holds the frequency."""
+        if name in self._cranking:
+            self.log.record(Kind.CRANK_END, START_OF + name, self._cranking.pop(name))
+            self.cranking_mw = math.fsum(self._cranking.values())
+        self.joining.pop(name, None)
+        self.online += [unit] if unit else []
         self.rated_mw += rated_mw
         self.log.record(Kind.SYNCHRONISE, name, rated_mw)
         self.wake()
+
+    def tie(self, task: Task, now: float) -> Hold | None:
+        """A unit that synchronises at the very minute of an action does so first."""
+        is_due = min(self.joining.values(), default=math.inf) <= now + MINUTE_TOLERANCE
+        return (Wait.NOTHING, None) if is_due else None
 
     def feed(self, name: str, added_mw: float, mw_per_min: float = 0.0) -> None:
         """A source has added `added_mw` by now, and goes on at this rate until it says more."""
@@ -75,7 +104,7 @@ class Bus:
 
     def holds(self, task: Task, now: float) -> Hold | None:
         """What power the task lacks, if any, and until when if nothing changes."""
-        needed, feeds, cover = self.closed_mw + task.mw, self._feeds, self.cover
+        needed, feeds, cover = self.closed_mw + self.cranking_mw + task.mw, self._feeds, self.cover
         wait, minute, rate = None, now, feeds.rate / cover
         # Spare power never grows faster than it does now, and the piece's own demand never
         # shrinks. So these steps creep up on the first minute with enough, and cannot pass it.

@@ -8,6 +8,7 @@ from typing import Any
 import simpy
 
 from restoration import Scenario, Wait
+from restoration.model import Cranking
 from restoration.numeric import MINUTE_TOLERANCE
 from sim.engine.bus import Bus, Process
 from sim.engine.events import Kind
@@ -22,7 +23,7 @@ FOR_POWER = (Wait.GENERATION, Wait.SURGE)
 
 
 class Dispatcher:
-    """Closes each piece as soon as the rules, the plan's minute and the bus allow.
+    """Makes each pickup and start as soon as the rules, the plan's minute and the bus allow.
 
     At a tie, whatever frees a piece counts first: the dispatcher looks again after every change
     on the bus, and gives up only just after the horizon.
@@ -34,6 +35,7 @@ class Dispatcher:
         self._deadline = inf if horizon is None else horizon + MINUTE_TOLERANCE
         self._questions: list[Callable[[Task, float], Hold | None]] = []
         self._acts, self._told = _hooks(rules, "operate"), _hooks(rules, "closed")
+        self._minds_ties = any(rule.minds_ties for rule in rules)
         self._order: deque[Task] = deque()
         self._waited = Wait.NOTHING
 
@@ -74,7 +76,10 @@ class Dispatcher:
     def _relive(self, closings: Iterable[Task]) -> Process:
         for task in closings:
             yield self._env.timeout(max(task.not_before - self._env.now, 0.0))
-            self._bus.log.record(Kind.SWITCH_END, task.load.name, task.mw, detail=task.crew or "")
+            while self._minds_ties and (hold := self._bus.tie(task, self._env.now)):
+                yield from self._wait(hold, self._env.now)
+            if not isinstance(load := task.load, Cranking):
+                self._bus.log.record(Kind.SWITCH_END, load.name, task.mw, detail=task.crew or "")
             self._pick_up(task, Wait.LOGGED)
             for rule in self._rules:
                 rule.recall(task, self._env.now)
@@ -89,6 +94,8 @@ class Dispatcher:
         self._questions = _hooks([rule for rule in self._rules if not rule.on_power], "holds")
         if any(task.not_before for task in tasks):
             self._questions.append(_too_early)
+        if self._minds_ties:
+            self._questions.append(self._bus.tie)
         on_power = [rule for rule in self._rules if rule.on_power]
         self._questions += _hooks([rule for rule in on_power if not rule.after_supply], "holds")
         if not self._bus.ample:
@@ -112,8 +119,11 @@ class Dispatcher:
             closed(task, now)
 
     def _pick_up(self, task: Task, waited: Wait) -> None:
-        self._meter.charge(Kind.PICKUP, task.load, task.mw, waited)
-        self._bus.closed_mw += task.mw
+        if isinstance(task.load, Cranking):
+            self._bus.log.record(Kind.START, task.load.name, task.mw, detail=waited)
+        else:
+            self._meter.charge(Kind.PICKUP, task.load, task.mw, waited)
+            self._bus.closed_mw += task.mw
 
     def _is_futile(self, hold: Hold, now: float) -> bool:
         """Time is up, or there is no end to the wait and nothing more will happen on the bus."""
@@ -137,6 +147,8 @@ class Dispatcher:
 
     def _note(self, reason: Wait) -> None:
         """Keep the last thing that the piece waited for, but of two lacks of power the first."""
+        if reason is Wait.NOTHING:
+            return
         if self._waited not in FOR_POWER or reason not in FOR_POWER:
             self._waited = reason
 
@@ -144,7 +156,10 @@ class Dispatcher:
         self._note(hold[0])
         while self._order:
             load, mw, _, _ = self._order.popleft()
-            self._meter.charge(Kind.UNSERVED, load, mw, self._waited)
+            if isinstance(load, Cranking):
+                self._bus.log.record(Kind.NO_START, load.name, mw, detail=self._waited)
+            else:
+                self._meter.charge(Kind.UNSERVED, load, mw, self._waited)
             self._waited = Wait.EARLIER_PIECE
 
 

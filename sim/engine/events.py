@@ -13,6 +13,12 @@ class Kind(StrEnum):
 
     TRIP = "trip"
     """A unit went off and began to cool."""
+    START = "start"
+    """The "start of" a unit was made, after waiting for `detail`, and now draws `mw`."""
+    NO_START = "no_start"
+    """A start in the order could not be made; the fields are those of START."""
+    CRANK_END = "crank_end"
+    """The "start of" a unit no longer draws its `mw`, as the unit synchronises."""
     WARM_UP = "warm_up"
     """A unit's restart began."""
     FAILED_START = "failed_start"
@@ -51,6 +57,12 @@ class Kind(StrEnum):
     """A surge of `mw` began to decay, by the share `rate` a minute."""
     UNSERVED = "unserved"
     """`mw` stayed off and was charged; the fields are those of PICKUP."""
+
+
+DONE = frozenset({Kind.PICKUP, Kind.START})
+"""An action was made."""
+OUTCOMES = DONE | {Kind.UNSERVED, Kind.NO_START}
+"""Each action of the order ends in one of these."""
 
 
 class Event(NamedTuple):

@@ -67,7 +67,7 @@ class SecureDispatch(Check):
         self.planned: Sequence[OperatingPoint] = ()
         """The plan's own dispatch for each place in the order."""
         self.points: list[OperatingPoint] = []
-        """The dispatch after each pickup."""
+        """The dispatch after each action."""
         self.spoiled: dict[int, str] = {}
         """Why the plan's own dispatch for that place was given up."""
 
@@ -162,7 +162,8 @@ class SecureDispatch(Check):
 
     def _found(self, task: Task, window: Window) -> Found | Breach:
         if (look := self._look) is None or look.task != task or not self._stands(look, window):
-            announce(f"finding a dispatch for pickup {len(self.points) + 1:,}")
+            noun = "action" if self.scenario.crankings else "pickup"
+            announce(f"finding a dispatch for {noun} {len(self.points) + 1:,}")
             tolerance = PUNCTUAL_MIN if task.not_before else math.inf
             outcome = self.redispatch.earliest(window, self._last, tolerance)
             self._look = look = _Look(task, window, self._telemetry.surges, outcome)

@@ -33,6 +33,8 @@ class Simulation:
             self._rules.append(self.secure_dispatch)
         self.failed_starts: dict[str, Sequence[float]] = {}
         """For a unit, the minutes that pass after each failed start before the next."""
+        self.units: dict[str, Generator] = {}
+        """The scenario's and any that were added, by name."""
         self.env.process(self.meter.run())
         for unit in scenario.generators:
             self.add_unit(unit)
@@ -43,6 +45,7 @@ class Simulation:
 
     def add_unit(self, unit: Generator) -> None:
         """Start a unit's process, at the beginning or in the middle of a run."""
+        self.units[unit.name] = unit
         self.env.process(units.operate(unit, self.scenario.start_min, self.bus, self.failed_starts))
 
     def execute(

@@ -11,7 +11,7 @@ Hold = tuple[Wait, float | None]
 
 
 class Task(NamedTuple):
-    """One piece for the dispatcher to close."""
+    """One piece for the dispatcher to close, or one start to make if its load is a `Cranking`."""
 
     load: Load
     mw: float
@@ -26,7 +26,7 @@ class Past(NamedTuple):
 
     now: float
     closings: tuple[Task, ...]
-    """In their order. Each closed at its `not_before`, whatever the rules say."""
+    """The pickups and starts, in order. Each was at its `not_before`, whatever the rules say."""
     crews: tuple[Crew, ...]
     """Where each crew last stood, and from when it was free."""
     under_way: tuple[Task, ...] | None = None

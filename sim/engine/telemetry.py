@@ -6,13 +6,13 @@ import numpy as np
 
 from restoration import Scenario
 from restoration.numeric import Floats
-from sim.engine.events import Event, Kind
+from sim.engine.events import DONE, Event, Kind
 
 
 class Telemetry:
     """Hears events in their order. A unit that the scenario lacks is on no bus, and is left out."""
 
-    KINDS = (Kind.SYNCHRONISE, Kind.RAMP, Kind.PICKUP, Kind.SURGE, Kind.DECAY)
+    KINDS = (Kind.SYNCHRONISE, Kind.RAMP, Kind.SURGE, Kind.DECAY, Kind.CRANK_END, *DONE)
 
     def __init__(self, scenario: Scenario) -> None:
         self._place = {unit.name: index for index, unit in enumerate(scenario.generators)}
@@ -30,6 +30,10 @@ class Telemetry:
             self.online[self._place[name]] = True
         elif kind == Kind.RAMP and name in self._place:
             self._ramps[:, self._place[name]] = event.minute, event.mw, event.rate
+        elif kind == Kind.START:
+            self._steady[name] = event.mw
+        elif kind == Kind.CRANK_END:
+            del self._steady[name]
         elif kind in (Kind.PICKUP, Kind.SURGE, Kind.DECAY):
             change = -event.mw if kind == Kind.DECAY else event.mw
             self._steady[name] = self._steady.get(name, 0.0) + change
@@ -47,7 +51,7 @@ class Telemetry:
         return np.array(mw + rate * (minute - since))
 
     def drawn_mw(self, minute: float) -> dict[str, float]:
-        """What each load that is back draws then, if no more holds end."""
+        """What each load that is back and each start under way draws then, if no more holds end."""
         drawn = dict(self._steady)
         for surge in self._fading:
             drawn[surge.name] += surge.mw * math.exp(surge.rate * (surge.minute - minute))

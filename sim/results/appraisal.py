@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sim.results.customers import CustomerOutage, customer_outage, uncounted
 from sim.results.delays import Delays, delays
-from sim.results.labels import OPTIMUM, RIVALS, WITH_LEVELS
+from sim.results.labels import OPTIMUM, RIVALS, STARTS_FIRST, WITH_LEVELS
 from sim.results.run import Result
 
 SAME_COST = 1e-9
@@ -46,6 +46,8 @@ class Appraisal:
     """The baselines that cannot bring every load back."""
     levels_ignored: bool = False
     """Whether the baselines too were made as if all loads were on one level."""
+    no_starts_first: str = ""
+    """Why there is no plan that starts all units first, if one was sought."""
 
     @property
     def label(self) -> str:
@@ -78,6 +80,17 @@ class Appraisal:
         """The share of the cheaper baseline's cost that the plan saves; negative if dearer."""
         found = self.saving_of(self.result)
         return found.share if found else None
+
+    @property
+    def starts_first(self) -> Result | None:
+        """The best plan found that starts all units before any pickup, as it went."""
+        return self.results.get(STARTS_FIRST)
+
+    @property
+    def saving_over_starts_first(self) -> Saving | None:
+        """The `amount` and the `share` gained by choosing starts and pickups together."""
+        usual = self.starts_first
+        return saved(self.result.simulated_cost, usual.simulated_cost) if usual else None
 
     @cached_property
     def customers(self) -> dict[str, CustomerOutage]:
@@ -120,6 +133,8 @@ class Appraisal:
                 **{name: outages.get(RIVALS[name]) for name in self.baselines},
                 "loads_not_counted": uncounted(self.result.scenario),
             }
+        if self.starts_first or self.no_starts_first:
+            found["starts_first"] = self._of_starts_first()
         if self.levels:
             price, delayed = self.levels
             found["levels"] = {"cost": price.amount, "share": price.share}
@@ -129,6 +144,18 @@ class Appraisal:
     def to_dict(self) -> dict[str, Any]:
         """The result and its appraisal as plain data, as `relight run --json` prints them."""
         return self.result.to_dict() | self.figures()
+
+    def _of_starts_first(self) -> dict[str, Any]:
+        usual, saving = self.starts_first, self.saving_over_starts_first
+        plan = usual.plan if usual else None
+        return {
+            "cost": usual.simulated_cost if usual else None,
+            "status": plan.status if plan else None,
+            "gap": plan.gap if plan else None,
+            "saving": saving.share if saving else None,
+            "holds": not usual.violations if usual else None,
+            "reason": self.no_starts_first or None,
+        }
 
     @property
     def _runs(self) -> dict[str, Result]:

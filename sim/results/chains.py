@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from restoration import Wait
 from restoration.numeric import MINUTE_TOLERANCE
-from sim.engine.events import Kind
+from sim.engine.events import OUTCOMES, Kind
 from sim.engine.rules.reserve import cover_of
 from sim.engine.telemetry import Telemetry
 from sim.results.jobs import Job, jobs
@@ -16,7 +16,7 @@ MOST_SURGES = 3
 
 
 class Link(NamedTuple):
-    """One closing in a chain. Each waited for the next; the last one says where that ends."""
+    """One action in a chain. Each waited for the next; the last one says where that ends."""
 
     step: int
     """Its place in the whole order, counted from 1."""
@@ -26,7 +26,7 @@ class Link(NamedTuple):
     job: Job | None = None
     """Its crew's way and work, if that is what it waited for."""
     unit: str | None = None
-    """If it waited for power or for the step limit, the last unit that had come back."""
+    """If it waited for power, the step limit or frequency, the last unit that had come back."""
     unit_min: float | None = None
     ramping: tuple[str, ...] = ()
     """The units whose output was rising then, the fastest first."""
@@ -36,11 +36,13 @@ class Link(NamedTuple):
     """The loads ahead of it with the largest surges then."""
     obstacle: str | None = None
     """What was in the way in the network, if that is known."""
+    cranking: tuple[str, ...] = ()
+    """The units that were being cranked then, which `needed_mw` includes."""
 
 
 def chain(result: Result, name: str) -> tuple[Link, ...]:
     """From the load's last piece back to a wait that no other closing caused."""
-    steps = result.steps
+    steps = result.order
     place: int | None = max(k for k, step in enumerate(steps) if step.load == name)
     work = jobs(result.scenario, result.events).values()
     before = {b: a.step for own in work for a, b in pairwise(own)}
@@ -65,12 +67,12 @@ def chain(result: Result, name: str) -> tuple[Link, ...]:
 
 def _with_the_system(result: Result, link: Link) -> Link:
     """The link, with the state of the units and the surges when it closed or was given up."""
-    scenario, piece = result.scenario, result.steps[link.step - 1]
+    scenario, order = result.scenario, result.order
     minute = result.events[-1].minute if link.minute is None else link.minute
     telemetry, pickups, tripped = Telemetry(scenario), 0, set()
     rates: dict[str, float] = {}
     for event in result.events:
-        pickups += event.kind in (Kind.PICKUP, Kind.UNSERVED)
+        pickups += event.kind in OUTCOMES
         if pickups == link.step:
             break
         telemetry.hear(event)
@@ -81,9 +83,12 @@ def _with_the_system(result: Result, link: Link) -> Link:
         elif event.kind == Kind.RAMP and event.minute < minute - MINUTE_TOLERANCE:
             rates[event.name] = event.rate
     surges = telemetry.drawn_mw(minute)
-    needed = math.fsum(surges.values()) + scenario.load_named[link.load].demand_mw(piece.mw, minute)
-    for step in result.steps[: link.step - 1]:
-        surges[step.load] -= step.mw
+    own = scenario.action_named[link.load].demand_mw(order[link.step - 1].mw, minute)
+    needed = math.fsum(surges.values()) + own
+    cranking = [start.unit.name for name, start in scenario.crankings.items() if name in surges]
+    for step in order[: link.step - 1]:
+        if step.load in surges:
+            surges[step.load] -= step.mw
     surging = [n for n in sorted(surges, key=lambda n: -surges[n]) if surges[n] > 1e-6 * needed]
     held = [it for it in result.network.held_up if it.load == link.load] if result.network else []
     return link._replace(
@@ -91,4 +96,5 @@ def _with_the_system(result: Result, link: Link) -> Link:
         needed_mw=needed * cover_of(scenario),
         surging=tuple(surging[:MOST_SURGES]),
         obstacle=held[0].obstacle if held else None,
+        cranking=tuple(cranking),
     )

@@ -8,12 +8,12 @@ from restoration import Scenario, Step
 
 
 class Deadline(NamedTuple):
-    """A load with a deadline."""
+    """A load or a start with a deadline."""
 
     load: str
     due_min: float
     back_min: float | None
-    """When its last piece closed; None if some of it stays off."""
+    """When its last piece closed or the start was made; None if that never came."""
     late: bool
 
     @property
@@ -23,9 +23,9 @@ class Deadline(NamedTuple):
 
 
 def deadlines(scenario: Scenario, steps: Sequence[Step]) -> list[Deadline]:
-    """The deadlines of the loads in `steps`, those with the least to spare first."""
+    """The deadlines of the loads and starts in `steps`, those with the least to spare first."""
     found = []
     for name, minute in {step.load: step.minute for step in steps}.items():
-        if (load := scenario.load_named[name]).due_min is not None:
+        if (load := scenario.action_named[name]).due_min is not None:
             found.append(Deadline(name, load.due_min, minute, load.is_late(minute)))
     return sorted(found, key=lambda deadline: deadline.spare_min)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.results.chains import Link
 from sim.results.delays import Delay
-from sim.results.run import Result
+from sim.results.run import Result, plain
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Promise:
         return {name: value for name, value in vars(self).items() if name != "result"} | {
             "cost": self.result.simulated_cost,
             "waits_longer": [delay._asdict() for delay in self.waits_longer],
-            "actions": [action.to_dict() for action in self.result.actions],
+            "actions": [plain(action) for action in self.result.actions],
         }
 
 

@@ -14,7 +14,7 @@ class Reading(NamedTuple):
 
     minute: float
     after: str
-    """The load that was just picked up, or which of the two first states this is."""
+    """The load just picked up, the "start of" a unit, or which of the two first states this is."""
     violations: int
     lowest_pu: float | None = None
     lowest_bus: str | None = None
@@ -54,7 +54,7 @@ class HeldUp(NamedTuple):
 
 @dataclass(frozen=True)
 class NetworkRecord:
-    """A reading before the fault, one just after it, and one after each pickup."""
+    """A reading before the fault, one just after it, and one after each action."""
 
     readings: tuple[Reading, ...] = field(repr=False)
     before_fault: tuple[Breach, ...]
@@ -66,7 +66,7 @@ class NetworkRecord:
     guessed: tuple[str, ...] = ()
     """The tripped units whose output before the fault the scenario does not give."""
     dispatch: tuple[OperatingPoint, ...] = field(default=(), repr=False)
-    """What the units gave after each pickup, if the dispatch `is_secure`."""
+    """What the units gave after each action, if the dispatch `is_secure`."""
     is_secure: bool = False
     below_min_mw: dict[str, float] = field(default_factory=dict, hash=False)
     """For each restarted unit, the minutes that it spent below `min_mw` up to the last pickup."""
@@ -78,7 +78,7 @@ class NetworkRecord:
 
     @property
     def pickups(self) -> tuple[Reading, ...]:
-        """The readings that follow a pickup."""
+        """The readings that follow a pickup or a start."""
         return self.readings[2:]
 
     @property

@@ -33,7 +33,7 @@ def jobs(scenario: Scenario, events: Sequence[Event]) -> dict[str, list[Job]]:
     arrived: dict[str, str | None] = {}
     closings = 0
     for minute, kind, name, mw, *_, crew in events if found else ():
-        closings += kind == Kind.SWITCH_END
+        closings += kind in (Kind.SWITCH_END, Kind.START)
         if kind == Kind.STAND:
             sites[name] = crew or None
         if kind not in _OF_CREWS or crew not in found:

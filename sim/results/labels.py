@@ -10,6 +10,8 @@ RANKED = "ranked list"
 GIVEN = "given plan"
 BASELINES = {"fixed": FIXED, "ranked": RANKED}
 """The label of each method that follows a list. Of two that cost the same, the first is named."""
+STARTS_FIRST = "all units first"
+"""The best plan that starts every unit before it picks up any load."""
 OLD = "old order"
 RIVALS = BASELINES | {"old": OLD}
 """All that a saving may be stated over."""
@@ -31,6 +33,7 @@ def has_levels(scenario: Scenario) -> bool:
 
 def keeps_levels(result: Result) -> bool:
     """Whether no piece closes ahead of one of an earlier level."""
-    steps = result.steps[len(result.past.closings) if result.past else 0 :]
-    levels = [result.scenario.load_named[step.load].priority for step in steps]
+    steps = result.order[len(result.past.closings) if result.past else 0 :]
+    loads = result.scenario.load_named
+    levels = [loads[step.load].priority for step in steps if step.load in loads]
     return levels == sorted(levels)

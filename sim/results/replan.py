@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from restoration import Action, Step
 from restoration.numeric import MINUTE_TOLERANCE
+from restoration.plans import split
 from sim.engine.tasks import Past
 from sim.results.appraisal import Saving, saved
 from sim.results.deadlines import deadlines
 from sim.results.jobs import Job, jobs
-from sim.results.run import Result
+from sim.results.run import Result, plain
 
 
 class Stand(NamedTuple):
@@ -45,13 +46,18 @@ class Replan(Result):
 
     @property
     def done(self) -> tuple[Step, ...]:
-        """The log's closings."""
-        return self.steps[: len(self.past.closings)]
+        """The log's closings and starts, as in `order`."""
+        return self.order[: len(self.past.closings)]
 
     @property
     def next_steps(self) -> tuple[Step, ...]:
-        """What is still to do."""
-        return self.steps[len(self.past.closings) :]
+        """The pickups that are still to do."""
+        return split(self.scenario, self.next_order)[0]
+
+    @property
+    def next_order(self) -> tuple[Step, ...]:
+        """All that is still to do, as in `order`."""
+        return self.order[len(self.past.closings) :]
 
     @property
     def next_actions(self) -> tuple[Action, ...]:
@@ -91,10 +97,10 @@ class Replan(Result):
             for stand in self.stands
         ]
         return super().to_dict() | {
-            "late": [d.load for d in deadlines(self.scenario, self.steps) if d.late],
+            "late": [d.load for d in deadlines(self.scenario, self.order) if d.late],
             "now": self.now,
             "done": len(self.done),
-            "next": [action.to_dict() for action in self.next_actions],
+            "next": [plain(action) for action in self.next_actions],
             "crews": crews,
             "notes": list(self.notes),
             "old_cost": self.old.simulated_cost if self.old else None,

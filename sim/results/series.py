@@ -69,6 +69,12 @@ def total_at(events: Sequence[Event], kind: Kind, minutes: Floats) -> Floats:
     return totals
 
 
+def cranking_at(events: Sequence[Event], minutes: Floats) -> Floats:
+    """What the units that are being cranked draw. It is no part of `demand_at`."""
+    ended = total_at(events, Kind.CRANK_END, minutes)
+    return np.round(total_at(events, Kind.START, minutes) - ended, 9) + 0.0
+
+
 def demand_at(events: Sequence[Event], minutes: Floats) -> Floats:
     """What the pieces that are back really draw, with their surges."""
     total = total_at(events, Kind.PICKUP, minutes) + total_at(events, Kind.SURGE, minutes)

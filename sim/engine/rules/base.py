@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from restoration import Load, Scenario, Step, Wait
+from restoration import Generator, Load, Scenario, Step, Wait
 from sim.engine.bus import Bus
 from sim.engine.events import Kind
 from sim.engine.tasks import Entry, Hold, Task
@@ -19,10 +19,11 @@ class Asked(NamedTuple):
     """What the piece would have drawn."""
     rated_mw: float
     steps: Sequence[Step]
-    """All the pieces as they were executed."""
+    """The whole order as it was executed."""
     place: int
     logged: Callable[[Kind], float | None]
     """The minute of the piece's event of some kind."""
+    online: Sequence[Generator]
 
     @property
     def step(self) -> Step:
@@ -47,6 +48,8 @@ class Check:
     """Whether it goes by the state of the bus. Such a rule is asked once all others agree."""
     after_supply = False
     """Whether it is slow to ask, and so is asked only once there is power too."""
+    minds_ties = False
+    """Whether a unit that synchronises at the very minute of an action must do so before it."""
 
     def __init__(self, scenario: Scenario, bus: Bus) -> None:
         self.scenario, self.bus = scenario, bus

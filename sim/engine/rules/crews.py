@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from restoration import Crew, Scenario, Wait
+from restoration.model import Cranking
 from sim.engine.bus import Bus
 from sim.engine.crews import Van
 from sim.engine.events import Kind
@@ -67,7 +68,7 @@ class Switching(Check):
             operation.over = True
             if task.crew is not None:
                 self._vans[task.crew].release()
-        if not log.brief:
+        if not log.brief and not isinstance(load, Cranking):
             if not operation:
                 log.record(Kind.SWITCH_START, load.name, task.mw)
             log.record(Kind.SWITCH_END, load.name, task.mw, detail=task.crew or "")

@@ -1,6 +1,7 @@
-"""Settling: after a closing, the dispatcher waits for `settle_min`."""
+"""Settling: after a closing or a start, the dispatcher waits for `settle_min`."""
 
 from restoration import Wait
+from sim.engine.phrases import verbs
 from sim.engine.rules.base import Asked, Check
 from sim.engine.tasks import Hold, Task
 
@@ -20,5 +21,6 @@ class Settling(Check):
     def broken(asked: Asked) -> str | None:
         ahead, needed = asked.ahead, asked.scenario.settle_min
         if ahead and (at := ahead.minute) is not None and at <= asked.minute < at + needed:
-            return f"{ahead.load} closed at {at:,.2f} and the system needs {needed:g} min to settle"
+            done = f"{ahead.load} {verbs(asked.scenario.action_named[ahead.load]).closed}"
+            return f"{done} at {at:,.2f} and the system needs {needed:g} min to settle"
         return None
