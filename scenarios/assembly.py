@@ -101,7 +101,8 @@ class Assembly:
             self.document["crews"] = read_crews(crews, self._sites(), trips.fault_at, self.origins)
         for kind, table in tables.items():
             if kind == "generators":
-                rows = read_generators(table, trips, self.origins)
+                has_frequency = self.document.get("nominal_hz") is not None
+                rows = read_generators(table, trips, self.origins, has_frequency)
                 if not rows and not table.faults:
                     table.lacks("name", "no row is left that is a unit which can give power")
             else:

@@ -14,11 +14,14 @@ from scenarios.assembly import Assembly
 from scenarios.bundled import locate
 from scenarios.checks import characters, money, supply
 from scenarios.checks.crews import crew_doubts, site_doubts, unvisited
+from scenarios.checks.frequency import frequency_doubts, frequency_errors, idle_constants
 from scenarios.checks.moments import beyond_horizon, settle_moments
 from scenarios.checks.networks import dispatch_doubts, network_obstacles
 from scenarios.checks.references import cross_check
 from scenarios.checks.sizes import oversize
+from scenarios.checks.starts import start_doubts, start_errors
 from scenarios.errors import InputError, refusal
+from scenarios.kinds import assume_constants, without_inertia
 from scenarios.names import name_from
 from scenarios.reading import Rank, notify, recording
 from scenarios.schema.building import build
@@ -118,7 +121,8 @@ def read(
         _refuse(parts, oversize(parts.document), even_if_none=False)
         reading.totals = totals(parts.document)
         scenario = _checked(parts, name_from(name))
-        _refuse(parts, list(supply.needs_generators(scenario)))
+        checks = supply.needs_generators, frequency_errors, start_errors
+        _refuse(parts, [error for check in checks for error in check(scenario)])
         if feasible and not scenario.generators:
             _tell_of_no_generators(parts, loads)
     found = obstacles(scenario, rules_of(scenario), Supply(scenario) if feasible else None)
@@ -135,6 +139,7 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     money.add_bundled(document)
     parts.editor.apply(document, lambda _: True)
     found, doubts = money.settle(document)
+    doubts += assume_constants(document, parts.file, parts.origins.changed)
     found += settle_moments(document)
     found += characters.broken_curve_names(document)
     found += cross_check(document, lambda path: parts.fault(path, "").place)
@@ -148,12 +153,16 @@ def _checked(parts: Assembly, default_name: str) -> Scenario:
     scenario = build(table, default_name)
     for check in (crew_doubts, site_doubts, beyond_horizon, supply.reserve_doubts, dispatch_doubts):
         doubts += check(scenario)
+    doubts += [*start_doubts(scenario), *frequency_doubts(scenario, without_inertia(document))]
     for path, cause in [*mended, *doubts]:
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place)
     for path, cause in unvisited(scenario):  # A table has a substation for every feeder.
         file, place, _ = parts.fault(path, cause)
         notify(file, cause, place, Rank.ASSUMED, aloud=parts.origins.find(path) is None)
+    for path, cause in idle_constants(scenario):  # A table of units has them for other uses.
+        file, place, _ = parts.fault(path, cause)
+        notify(file, cause, place, Rank.LEFT_OUT if parts.origins.find(path[:2]) else Rank.CHECK)
     return scenario
 
 

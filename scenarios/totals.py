@@ -20,6 +20,8 @@ def totals(document: Mapping[str, Any]) -> dict[str, float]:
         found |= {"units": len(units), "units_off": len(units) - len(running)}
         found |= {"rated_mw": _sum(units, "rated_mw"), "output_mw": _sum(running, "output_mw")}
         found["mw_to_come"] = math.fsum(map(_to_come, units))
+        if cranked := [it for it in units if it.get("tripped") and _number(it.get("crank_mw"))]:
+            found |= {"units_cranked": len(cranked), "crank_mw": _sum(cranked, "crank_mw")}
     trips, crews = _rows(document.get("travel")), _rows(document.get("crews"))
     sites = {name_in(trip, end) for trip in trips for end in ("from_site", "to_site")}
     deadlines = sum(load.get("due_min") is not None for load in loads)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from scenarios import damage_functions, limits
+from scenarios.kinds import CONSTANTS
 from scenarios.networks.feeders import DISTRICTS
 from scenarios.networks.units import TECHNOLOGIES
 from scenarios.schema.hints import FileTable
@@ -18,6 +19,7 @@ from tests.python_reference import python_reference
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = [DOCS / f"{name}.md" for name in ("files", "cases", "damage-functions", "vocabulary")]
+FREQUENCY_KEYS = list(CONSTANTS["hydro"])
 MARKED = re.compile(r"^<!-- (\w+) -->\n(?:\|.*\n)*", re.MULTILINE)
 
 
@@ -42,6 +44,9 @@ def input_limits():
         "loads": limits.MOST_LOADS,
         "pieces, or rows of a plan": limits.MOST_PIECES,
         "generators": limits.MOST_GENERATORS,
+        "units that need cranking": limits.MOST_CRANKED,
+        "generators, with `nominal_hz`": limits.MOST_WITH_FREQUENCY,
+        "rows of a `warm_up_table`": limits.MOST_WARM_UPS,
         "crews in `crews`, or to choose from": limits.MOST_CREWS,
         "names in all the loads' lists of crews": limits.MOST_CHOICES,
         "sites": limits.MOST_SITES,
@@ -62,6 +67,12 @@ def technologies():
     yield "kind", "the case's words", "ramp, % a minute", "`restart_wait_min`", "`hot_start_min`"
     for name, (words, *figures) in TECHNOLOGIES.items():
         yield name, ", ".join(words.split()), *map(str, figures)
+
+
+def kinds():
+    yield "kind", *(f"`{key}`" for key in FREQUENCY_KEYS)
+    for name, given in CONSTANTS.items():
+        yield name, *(f"{given[key]:g}" if key in given else "" for key in FREQUENCY_KEYS)
 
 
 def districts():
@@ -118,6 +129,9 @@ def cell_words():
         "flags": "",
         "levels": "level ",
         "unit_statuses": "a unit: ",
+        "black_start": "starts by itself: ",
+        "unit_kinds": "a unit's kind: ",
+        "starts": "a start: ",
         "feeder_statuses": "a feeder: ",
         "controls": "control: ",
         "actions": "in a log: ",
@@ -128,7 +142,7 @@ def cell_words():
 
 SCHEMA = [*with_those_within(ScenarioTable), *with_those_within(FileTable)]
 TABLES = {make.__name__: make for make in (input_limits, technologies, districts, curves)}
-TABLES |= {make.__name__: make for make in (units, sectors, cell_words)}
+TABLES |= {make.__name__: make for make in (units, sectors, cell_words, kinds)}
 TABLES |= {
     f"{kind.removesuffix('s')}_headers": partial(headers, kind)
     for kind in ("loads", "generators", "crews", "travel", "plan", "costs")

@@ -20,6 +20,7 @@ OPTION = "--set"
 _UNSET = ("", "none", "null")
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 _OF_RESTARTS = ("restart_wait_min", "cold_extra_min", "cooling_per_min", "hot_start_min")
+_OF_RESTARTS += ("crank_mw", "warm_up_table")
 
 
 class Editor:
@@ -185,5 +186,7 @@ def _doubt(document: Mapping[str, Any], place: Place) -> None:
         cause = "the unit follows its ramp_curve; set that too, or to none"
     elif key in _OF_RESTARTS and not unit.get("tripped"):
         cause = "the unit has not tripped; set tripped=true too"
+    elif key == "kind" and document.get("nominal_hz") is None:
+        cause = "only the frequency depends on it; set nominal_hz too"
     if cause:
         notify("", f"changes nothing, as {cause}", f"{OPTION} {place.label}")

@@ -19,7 +19,6 @@ SCALE = "scale"
 _NOUNS = {"generators": "unit", "loads": "load", "crews": "crew", "travel": "trip"}
 _NOUNS |= {"costs": "curve", "network.buses": "bus", "network.branches": "branch"}
 _COLUMNS = ("minutes", "per_mw", "per_kw")
-_AXES = ("minutes", "mw")
 
 
 Rows = dict[str, list[Path]]
@@ -201,10 +200,11 @@ def _fields(
         shares = row.get(outer)
         if not is_starred or (isinstance(shares, Mapping) and inner in shares and len(shares) > 1):
             yield (outer, inner), field, float
-    elif outer == "ramp_curve" and innermost in _AXES:
+    elif innermost in (axes := keys[outer].axes):
         for k in _numbered(row.get(outer), place):
-            if place != ANY or row[outer][k] not in ([0, 0], (0, 0)):
-                yield (outer, k, _AXES.index(innermost)), f"{outer}.{k + 1}.{innermost}", float
+            is_origin = outer == "ramp_curve" and row[outer][k] in ([0, 0], (0, 0))
+            if place != ANY or not (is_origin or (k, innermost) == (0, "off_min")):
+                yield (outer, k, axes.index(innermost)), f"{outer}.{k + 1}.{innermost}", float
     elif outer in _COLUMNS and not innermost:
         yield from (
             ((outer, k), f"{outer}.{k + 1}", float) for k in _numbered(row.get("minutes"), place)
@@ -231,7 +231,7 @@ def _numbered(items: object, place: str) -> list[int]:
 def _known_fields(table: type[Table], rows: Sequence[Mapping[str, Any]]) -> list[str]:
     fields = [*keys_of(table), *[SCALE] * (table is CurveTable)]
     for name, key in keys_of(table).items():
-        inner = _AXES if name == "ramp_curve" else list(keys_of(key.table)) if key.table else []
+        inner = list(keys_of(key.table) if key.table else key.axes)
         if key.holds is not list:
             fields += [f"{name}.{each}" for each in inner]
         elif any(row.get(name) for row in rows) and (inner or name in _COLUMNS):

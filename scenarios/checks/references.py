@@ -32,7 +32,7 @@ def cross_check(document: Mapping[str, Any], where: Callable[[Path], str]) -> It
             tripped = number_of(row.get("tripped_at_min"))
             if start is not None and tripped is not None and tripped > start:
                 yield (table, index, "tripped_at_min"), f"is later than start_min ({start:g})"
-            due = number_of(row.get("due_min"))
+            due = number_of(row.get("due_min")) if table == "loads" else None
             if start is not None and due is not None and 0 <= due < start:
                 cause = (
                     f"{shown(name)} cannot be back by minute {due:g}, before start_min ({start:g})"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from scenarios import limits
-from scenarios.checks.raw import name_in, rows_in
+from scenarios.checks.raw import name_in, number_of, rows_in
 from scenarios.limits import too_many
 from scenarios.schema.findings import Finding
 
@@ -19,7 +19,7 @@ _ROWS = {
 
 
 def oversize(document: Mapping[str, Any]) -> list[Finding]:
-    """More rows than the limits allow, or else more sites or more choice of crews."""
+    """More rows than the limits allow, or else more sites, choice of crews or starts."""
     found: list[Finding] = []
     for path, (noun, limit) in _ROWS.items():
         rows: Any = document
@@ -27,7 +27,20 @@ def oversize(document: Mapping[str, Any]) -> list[Finding]:
             rows = rows.get(key) if isinstance(rows, Mapping) else None
         if isinstance(rows, list | tuple) and len(rows) > limit:
             found.append((path, too_many(noun, limit)))
-    return found or [*_sites(document), *_choices(document)]
+    return found or [*_sites(document), *_choices(document), *_units(document)]
+
+
+def _units(document: Mapping[str, Any]) -> Iterator[Finding]:
+    units = rows_in(document, "generators")
+    cranked = [it for _, it in units if it.get("tripped") and number_of(it.get("crank_mw"))]
+    if len(cranked) > limits.MOST_CRANKED:
+        yield ("generators",), too_many("units that need cranking", limits.MOST_CRANKED)
+    if document.get("nominal_hz") is not None and len(units) > limits.MOST_WITH_FREQUENCY:
+        yield ("generators",), too_many("units with nominal_hz set", limits.MOST_WITH_FREQUENCY)
+    for index, unit in units:
+        rows = unit.get("warm_up_table")
+        if isinstance(rows, list | tuple) and len(rows) > limits.MOST_WARM_UPS:
+            yield ("generators", index, "warm_up_table"), too_many("rows", limits.MOST_WARM_UPS)
 
 
 def _sites(document: Mapping[str, Any]) -> Iterator[Finding]:

@@ -22,8 +22,10 @@ from scenarios.schema.hints import FileTable
 from scenarios.schema.scenario import GeneratorTable, LoadTable
 from scenarios.sectors import Sectors
 from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.contents.cranking import settle_cranking
 from scenarios.tables.contents.generator_columns import GeneratorsLayout
 from scenarios.tables.contents.generators import read_generators
+from scenarios.tables.contents.governors import settle_constants
 from scenarios.tables.contents.load_columns import LoadsLayout
 from scenarios.tables.contents.loads import read_loads
 from scenarios.tables.contents.moments import Trips
@@ -52,6 +54,8 @@ class _Overrides:
             if is_loads:
                 self.rows = read_loads(table, sectors, Trips(None), self._origins).rows
             else:
+                settle_cranking(table)
+                settle_constants(table)
                 self.rows = read_generators(table, Trips(None), self._origins)
             table.finish()
         self.faults = list(table.faults)

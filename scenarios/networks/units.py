@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from scenarios.kinds import kind_in
 from scenarios.networks.case import Unit
 
 
@@ -86,6 +87,7 @@ def unit_row(unit: Unit, total_load_mw: float) -> Row:
     remarks |= dict.fromkeys(("restart_wait_min", "hot_start_min"), f"assumed ({name})")
     keys = {
         "name": unit.name,
+        "kind": kind_in(unit.technology),
         "bus": unit.bus,
         "rated_mw": rated_mw,
         "output_mw": unit.output_mw,

@@ -7,17 +7,23 @@ from scenarios.schema.keys import Table
 from scenarios.schema.scenario import CurveTable
 
 _PLAIN = (str, float, int, bool)
+_OF_FILES = ("format", "cost_factors", "kind")
+"""These keys have done their work once the file is read."""
 
 
 def build(table: Table, default_name: str) -> Scenario:
     """The scenario that a validated file describes."""
-    keys = {name: value for name, value in table if name not in ("format", "cost_factors")}
+    keys = dict(table)
     costs = {name: curve_of(curve) for name, curve in keys.pop("costs").items()}
     return Scenario(costs=costs, **_fields(keys | {"name": keys["name"] or default_name}))
 
 
 def _fields(keys: dict[str, Any]) -> dict[str, Any]:
-    return {k: v if type(v) in _PLAIN else _immutable(v) for k, v in keys.items() if v is not None}
+    return {
+        name: value if type(value) in _PLAIN else _immutable(value)
+        for name, value in keys.items()
+        if value is not None and name not in _OF_FILES
+    }
 
 
 def _immutable(value: Any) -> Any:

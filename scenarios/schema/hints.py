@@ -27,6 +27,11 @@ class AssumeTable(Table):
     ramp_percent: NonNegative | None = key(
         "The share of its rating that a unit without a ramp rate adds in a minute.", None
     )
+    crank_percent: Positive | None = key(
+        "The share of its rating that cranks a unit which is marked as no black-start unit, and "
+        "has no cranking power.",
+        None,
+    )
     decimal: Literal[".", ","] | None = key("The decimal mark; detected if absent.", None)
 
 

@@ -21,6 +21,9 @@ UNITS = {
     "percent": "%",
     "deg": "degrees",
     "fraction": "",
+    "hz_per_s": "Hz/s",
+    "hz": "Hz",
+    "s": "s",
 }
 """A key's name ends in its unit."""
 
@@ -51,6 +54,8 @@ class Key(NamedTuple):
     """A workbook's help, where `meaning` does not say how to write it; {} is the `example`."""
     example: str = ""
     """A value with several numbers, as one cell holds it."""
+    axes: tuple[str, ...] = ()
+    """Of a list of pairs, what a path calls the two numbers."""
 
     @property
     def unit(self) -> str:

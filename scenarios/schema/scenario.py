@@ -25,6 +25,7 @@ class _Generator(Table):
         None,
         in_a_cell="Replaces the rate. Points as minutes:added MW, such as {}",
         example="10:5; 30:5; 60:40",
+        axes=("minutes", "mw"),
     )
     output_mw: NonNegative = key("Output at the start. A tripped unit starts from 0.", 0.0)
     tripped: Flag = key("Whether the unit went off.", False, in_a_cell="yes if the unit went off.")

@@ -272,6 +272,12 @@ class Table:
         measure = self._numbers.glance(column.cell(line), quantity.dimensions, unit or PLAIN)
         return measure.value if measure else 0.0
 
+    def has_zero(self, line: Line, key: str) -> bool:
+        """Whether a cell is the number 0, which `glance` does not tell from no number."""
+        quantity, unit = self.columns[key].meaning[:2]
+        measure = self._numbers.glance(self.cell(line, key), quantity.dimensions, unit or PLAIN)
+        return measure is not None and not measure.value
+
     def amount(
         self, cell: Cell, dimensions: Sequence[str] = (), unit: Unit | None = PLAIN
     ) -> float:

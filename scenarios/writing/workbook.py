@@ -25,6 +25,7 @@ from scenarios.tables.cells.spelling import all_simple, as_json, spelt
 from scenarios.tables.cells.workbooks import AUTHOR
 from scenarios.tables.contents.load_columns import LoadsLayout
 from scenarios.tables.contents.settings import FACTOR, SETTINGS
+from scenarios.tables.rows.parts import SETTINGS_HEADER
 
 MOST_SHARE_COLUMNS = 12
 MOST_CHARACTERS = 32_767
@@ -52,7 +53,7 @@ def workbook_bytes(document: Mapping[str, Any], path: Path) -> bytes:
     top = [key for key in keys_of(schema.ScenarioTable).values() if key.name in SETTINGS]
     settings = [[key.name, document.get(key.name), key.meaning] for key in top]
     settings += [[FACTOR + name, k] for name, k in document.get("cost_factors", {}).items()]
-    _sheet(book, "Scenario", ("key", "value", "help"), settings)
+    _sheet(book, "Scenario", SETTINGS_HEADER, settings)
     tables = {
         "Loads": _spelt_rows(schema.LoadTable, _loads(document)),
         "Generators": _spelt_rows(schema.GeneratorTable, document.get("generators", ())),

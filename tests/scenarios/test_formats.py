@@ -61,6 +61,21 @@ def test_a_stored_secure_dispatch_still_waits_for_the_tie(tmp_path):
     assert scenarios.load(tmp_path / "again.toml") == scenario
 
 
+@pytest.mark.filterwarnings("ignore::scenarios.InputWarning")
+@pytest.mark.parametrize(
+    ("scenario", "plan", "cost"),
+    [
+        ("black-start.toml", None, 4 * 16 + 30 * (27 + 17 / 11)),
+        ("black-start.toml", "black-start-plan.csv", 4 * 16 + 30 * 60),
+        ("cranking.toml", None, 30 * 29),
+    ],
+)
+def test_a_stored_black_start_still_costs_the_same(scenario, plan, cost):
+    options = {"plan": STORED / plan} if plan else {"gap": 0}
+    result = sim.run(scenarios.load(STORED / scenario), **options)
+    assert (result.consistent, result.simulated_cost) == (True, pytest.approx(cost))
+
+
 def test_names_that_now_look_like_marks_or_sums_stay_names_in_a_stored_workbook(tmp_path, recwarn):
     stored = scenarios.load(STORED / "odd-names.json")
     assert scenarios.load(STORED / "odd-names.xlsx") == stored

@@ -40,4 +40,5 @@ class GeneratorKeys(Table):
         None,
         in_a_cell="Replaces the formula for the warm-up. Rows as minutes off:warm-up, such as {}",
         example="0:15; 20:180",
+        axes=("off_min", "minutes"),
     )

@@ -52,7 +52,7 @@ def atoms() -> dict[str, Unit]:
             for prefix, times in [("", 1), *prefixes * entry.get("prefixed", False)]:
                 for name in listed(text):
                     unit = Unit(dimension, Fraction(size) * times, prefix + name)
-                    found[folded(prefix + name)] = unit
+                    found[folded(prefix + name).replace("/", "per")] = unit
     return found
 
 

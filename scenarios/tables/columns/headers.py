@@ -18,10 +18,11 @@ _COLONS = re.compile(
 )
 _NOTHING_NEW = re.compile(
     r"\b(?:y(?:es)? ?/ ?no?|true ?/ ?false|1 ?/ ?0|0 ?/ ?1|(?<=\d{4})[/-]\d\d(?:\d\d)?"
+    r"|(?:MJ|[Mk]W[ .·*-]?s(?:ec)?) ?/ ?[Mk](?:W|VA)"
     r"|[dmy]{2,4}[/.-][dm]{2,3}[/.-][dy]{2,4})\b|['\u2019]s\b|\(s\)(?<=[a-z]\(s\))(?= \w)",
     re.IGNORECASE,
 )
-"""How cells are spelt, which they show themselves; and the second year of a season."""
+"""How cells are spelt, which they show themselves; a season's second year; the MJ/MVA of H."""
 
 
 class Word(NamedTuple):

@@ -10,7 +10,10 @@ from scenarios.tables.vocabulary import listed, vocabulary
 
 _DIMENSIONS = {"mw": "power", "mvar": "reactive", "min": "time", "per_min": "/time"}
 _DIMENSIONS |= {"mw_per_min": "power/time", "pu": "share", "fraction": "share", "minutes": "time"}
+_DIMENSIONS |= {"s": "time", "hz": "frequency", "hz_per_s": "slope"}
 """By the end of a key's name."""
+_PLAIN_FIRST = ("fraction", "s", "hz", "hz_per_s")
+"""Under such a key a number needs no unit."""
 NUMERIC = ("number", "count", "moment", "clock")
 
 
@@ -55,7 +58,7 @@ def _keys(table: type[Table]) -> Iterator[Quantity]:
         stem = name.removesuffix(key.ending).replace("_", " ").strip()
         dimension = _DIMENSIONS.get(key.ending, "")
         if key.holds in (int, float):
-            dimensions = ("", "share") if key.ending == "fraction" else (dimension,)
+            dimensions = ("", dimension) if key.ending in _PLAIN_FIRST else (dimension,)
             holds = "moment" if key.moment else "number"
             yield Quantity(name, holds, dimensions, (stem or "-",))
         else:

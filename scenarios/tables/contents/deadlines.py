@@ -1,4 +1,4 @@
-"""When each load must be back: by a moment, or within a time from its trip."""
+"""When a load must be back, or a unit started: by a moment, or within a time from its trip."""
 
 from collections.abc import Mapping
 
@@ -63,5 +63,5 @@ def _is_given(table: Table, line: Line, key: str) -> bool:
     is_time = is_numeric(cell) or stamps(cell) or isinstance(cell, Unusable)
     if is_time or table.is_empty(line, key) or _is_sure(table, key):
         return True
-    table.note(Rank.CHECK, "not a time, so the load has no deadline", line, key)
+    table.note(Rank.CHECK, "not a time, so the row has no deadline", line, key)
     return False

@@ -6,8 +6,10 @@ from scenarios.limits import MOST_GENERATORS
 from scenarios.schema.scenario import GeneratorTable
 from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.columns.assignment import Column
-from scenarios.tables.columns.layouts import Layout
+from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 from scenarios.tables.columns.quantities import quantities_of
+from scenarios.tables.contents.cranking import FLAG, settle_cranking, starts_itself
+from scenarios.tables.contents.governors import settle_constants
 from scenarios.tables.contents.moments import is_one_event
 from scenarios.tables.contents.names import guess_names
 from scenarios.tables.contents.restarts import STATES, TIMES, said_off, status_of
@@ -33,11 +35,15 @@ class GeneratorsLayout(Layout):
             "status": status_of,
             "tripped": lambda cell: answer_of(cell) is not None or status_of(cell),
             "running": lambda cell: answer_of(cell) is not None,
+            FLAG: lambda cell: starts_itself(cell) is not None,
         }
 
 
 def guess_generator_columns(table: Table) -> None:
     """Find what no header names."""
+    _guess_flag(table)
+    settle_cranking(table)
+    settle_constants(table)
     if "rated_mw" not in table.columns and (column := table.columns.pop("derated", None)):
         table.adopt(column, "rated_mw")
     if not table.keys_meeting(("name", "group")):
@@ -55,6 +61,15 @@ def guess_generator_columns(table: Table) -> None:
         guess(table, "ready_at", lambda column: not is_one_event(column.sample(table.rows)))
     if "earlier_output" not in table.columns:
         guess(table, "output_mw", partial(_is_output, table))
+
+
+def _guess_flag(table: Table) -> None:
+    """A column of types may have only words such as BSU and NBSU."""
+    for column in table.spare_columns() if FLAG not in table.columns else ():
+        cells = column.sample(table.rows)
+        if cells and all(answer_of(it) is None and starts_itself(it) is not None for it in cells):
+            meaning = Meaning(table.layout.quantities[FLAG], None, Trust.GUESSED)
+            table.adopt(column._replace(meaning=meaning))
 
 
 def _is_status(table: Table, column: Column) -> bool:

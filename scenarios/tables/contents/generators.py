@@ -5,9 +5,13 @@ from functools import partial
 from typing import Any
 
 from scenarios.names import Names
-from scenarios.reading import Rank
+from scenarios.reading import Rank, some
+from scenarios.schema.findings import shown
 from scenarios.schema.scenario import GeneratorTable
 from scenarios.tables.cells.sheets import Line, is_blank
+from scenarios.tables.contents.cranking import Cranking, set_by_option
+from scenarios.tables.contents.deadlines import deadline_reader
+from scenarios.tables.contents.governors import constant_readers, without_governor
 from scenarios.tables.contents.moments import Trips
 from scenarios.tables.contents.names import name_reader
 from scenarios.tables.contents.powers import Powers
@@ -19,13 +23,15 @@ from scenarios.tables.settling import require, settle_columns
 from scenarios.tables.table import Table
 
 
-def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[str, Any]]:
+def read_generators(
+    table: Table, trips: Trips, origins: Origins, has_frequency: bool = False
+) -> list[dict[str, Any]]:
     """The units that can give power. A table that needs only names may give any other key."""
     needs, is_whole = table.layout.needs, len(table.layout.needs) > 1
     settle_columns(table)
     require(table, needs[0], "'name'", "name")
-    if is_whole:
-        require(table, needs[1], "'rated_mw', such as 'Rating (MW)'", "Rating (MW)")
+    if is_whole and "rated_mw" not in table.columns:
+        _ask_for_ratings(table)
     if is_whole and table.hints.assume.ramp_percent is None:
         require(table, needs[2], "'ramp_mw_per_min' or 'ramp_curve'", "Ramp (MW/min)")
     drop_sums(table)
@@ -37,16 +43,34 @@ def read_generators(table: Table, trips: Trips, origins: Origins) -> list[dict[s
                 table.note(Rank.CHECK, "its output fell to 0, but no column says it tripped", line)
         table.set_aside("earlier_output", "the present output is given")
     powers, restarts = Powers(table, "unit_power_factor"), Restarts(table, trips, is_whole)
-    readers = plain_readers(table, GeneratorTable, Names(())) | restarts.readers()
+    constants, name = constant_readers(table, has_frequency), name_reader(table)
+    cranking = Cranking(table, powers, restarts.is_blackout)
+    readers = plain_readers(table, GeneratorTable, Names(())) | restarts.readers() | constants
     readers |= {
-        "name": name_reader(table),
+        "name": name,
+        "crank_mw": lambda line: cranking.mw(line, table.name_in(line), restarts.is_off(line)),
+        "due_min": deadline_reader(table, trips.fault_at, restarts.tripped_at),
         "rated_mw": partial(_rating, table, powers, restarts),
         "output_mw": partial(_output, table, powers),
         "ramp_mw_per_min": partial(_ramp, table, powers, restarts),
     }
     rows = records(table, "generators", readers, origins)
     powers.close()
-    return rows
+    return list(map(without_governor, rows))
+
+
+def _ask_for_ratings(table: Table) -> None:
+    """Without a column of them, `--set` may give each unit its own."""
+    is_set = set_by_option(table.hints.changes, "rated_mw")
+    names = [table.name_in(line) for line in table.rows]
+    lacking = [name for name in names if name and not is_set(name)]
+    if lacking or not any(names):
+        what = "'rated_mw', such as 'Rating (MW)'"
+        if lacking:
+            option = shown(f"generators.{lacking[0]}.rated_mw=MW")
+            what += f"; add it, or give the rating of {some([*map(shown, lacking)])}"
+            what += f", as in --set {option}"
+        require(table, ["rated_mw"], what, "Rating (MW)")
 
 
 def _rating(table: Table, powers: Powers, restarts: Restarts, line: Line) -> float | None:

@@ -88,17 +88,22 @@ def _keys(table: Table, key: Key, layout: Layout, cell: Cell) -> dict[str, float
 
 
 def _points(table: Table, key: Key, cell: Cell) -> list[list[float]]:
-    """Pairs of a time and a power, in the units and the order that the header gives."""
-    stated = {s.unit.dimension: s.unit for s in table.columns[key.name].meaning.header.units}
-    if others := stated.keys() - {"time", "power"}:
-        raise ValueError(f"the header has {stated[others.pop()].text}; give times and powers")
-    units = {"time": atoms()["min"], "power": atoms()["mw"]} | stated
+    """Pairs of a time and a power or a time, in the units and the order that the header gives."""
+    written = [s.unit for s in table.columns[key.name].meaning.header.units]
+    stated = {unit.dimension: unit for unit in written}
+    units = [atoms()["mw" if axis == "mw" else "min"] for axis in key.axes]
+    wanted = dict.fromkeys(unit.dimension for unit in units)
+    if others := stated.keys() - wanted:
+        cure = " and ".join(f"{dimension}s" for dimension in wanted)
+        raise ValueError(f"the header has {stated[others.pop()].text}; give {cure}")
+    units = [stated.get(unit.dimension, unit) for unit in units]
+    units = written if len(wanted) == 1 and len(written) == len(units) else units
     order = -1 if list(stated) == ["power", "time"] else 1
-    table.account.units[key.name] = " : ".join([unit.text for unit in units.values()][::order])
+    table.account.units[key.name] = " : ".join([unit.text for unit in units][::order])
     return [
         [
-            table.amount(part, [d], u)
-            for part, (d, u) in zip(pair[::order], units.items(), strict=True)
+            table.amount(part, [unit.dimension], unit)
+            for part, unit in zip(pair[::order], units, strict=True)
         ]
         for pair in spelling.pairs_of(cell, key.example)
     ]

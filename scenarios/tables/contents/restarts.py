@@ -6,6 +6,7 @@ from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of, flag_of, text_of
 from scenarios.tables.columns.layouts import Trust
+from scenarios.tables.contents.cranking import FLAG, is_black_start
 from scenarios.tables.contents.moments import Moments, Trips
 from scenarios.tables.contents.records import Reader
 from scenarios.tables.table import Table
@@ -59,7 +60,9 @@ class Restarts:
             unknown = [it for it in table.rows if self._is_unknown(it)]
             why = "its status is not known, and it has neither an output nor a time to restart"
             table.leave_out((line, why, Rank.CHECK) for line in unknown)
-        self._tripped_at = trips.minutes(table, may_be_earlier=True)
+        self.is_blackout = is_whole and self._is_blackout()
+        """Whether all units are off, though no column says so."""
+        self.tripped_at = trips.minutes(table, may_be_earlier=True)
         _settle_clock_or_duration(table, trips.fault_at)
         if not any(
             table.is_empty(it, "hot_start_min") > table.is_empty(it, "slow_start")
@@ -79,9 +82,21 @@ class Restarts:
         """Those of the keys that are not simply their column."""
         return {
             "tripped": lambda line: self._off[line[0]],
-            "tripped_at_min": lambda line: self._tripped_at.get(line[0]),
+            "tripped_at_min": lambda line: self.tripped_at.get(line[0]),
             "hot_start_min": self._start,
         }
+
+    def _is_blackout(self) -> bool:
+        table = self._table
+        is_told = table.keys_meeting(STATES) or any(map(self._output, table.rows))
+        if is_told or not is_black_start(table):
+            return False
+        column = table.columns.get("crank_mw") or table.columns[FLAG]
+        cause = (
+            f"taken as a blackout, in which every unit has tripped, as it has {shown(column.title)}"
+        )
+        table.note(Rank.ASSUMED, f"{cause} and no status")
+        return True
 
     def _is_unknown(self, line: Line) -> bool:
         table = self._table
@@ -90,7 +105,8 @@ class Restarts:
             and table.keys_meeting(TIMES)
             and "output_mw" in table.columns
         )
-        is_idle = not self._output(line) and all(table.is_empty(line, key) for key in TIMES)
+        keys = (*TIMES, "warm_up_table", "crank_mw")
+        is_idle = not self._output(line) and all(table.is_empty(line, key) for key in keys)
         return bool(
             is_told and is_idle and not table.is_empty(line, "status") and not _status(table, line)
         )
@@ -101,6 +117,8 @@ class Restarts:
         is_off = table.read(line, "tripped", _tripped)
         if (running := table.read(line, "running", flag_of)) is not None:
             is_off, status = (not running, status) if is_off is None else (is_off, _STATUS[running])
+        if self.is_blackout:
+            return True
         if status not in ("off", "running"):
             return self._inferred(line, status) if is_off is None and self._is_whole else is_off
         if is_off is False and status == "off" and self._has_times(line):
@@ -121,7 +139,8 @@ class Restarts:
             is_off = is_idle and self._has_times(line)
             table.note(Rank.ASSUMED, f"taken as {_STATUS[not is_off]}, going by its output", line)
             return is_off
-        has_restart = "output_mw" in table.columns and self._has_times(line)
+        is_cranked = table.glance(line, "crank_mw") > 0 or not table.is_empty(line, "warm_up_table")
+        has_restart = "output_mw" in table.columns and (is_cranked or self._has_times(line))
         has_trip = bool(stamps(table.cell(line, "tripped_at_min") or table.cell(line, "off_at")))
         if is_idle and (has_restart or has_trip) and not table.keys_meeting(STATES):
             cause = "taken as tripped, as it gives nothing and has a time to restart or of its trip"
@@ -137,7 +156,9 @@ class Restarts:
 
     def _point_out(self, line: Line) -> None:
         table, has_outputs = self._table, self._table.keys_meeting(("output_mw", "earlier_output"))
-        if self.is_off(line) and all(table.is_empty(line, key) for key in TIMES):
+        if self.is_off(line) and all(
+            table.is_empty(line, key) for key in (*TIMES, "warm_up_table")
+        ):
             table.note(Rank.CHECK, "tripped, but has no time to restart, so ramps at once", line)
         elif not self.is_off(line) and self._has_times(line):
             rank = Rank.LEFT_OUT if self._output(line) else Rank.CHECK
@@ -156,7 +177,7 @@ class Restarts:
 
     def _until(self, line: Line, minute: float) -> float:
         """The start-up time with which a unit ramps from a minute on."""
-        waited = (self._tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
+        waited = (self.tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
         if minute < waited:
             self._table.note(
                 Rank.CHECK, "too early, so the unit ramps as soon as it can", line, "ready_at"

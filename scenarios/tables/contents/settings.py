@@ -6,12 +6,14 @@ from typing import Any
 
 from restoration.errors import suggestion
 from scenarios.clock import stamps
+from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.schema.keys import keys_of
+from scenarios.schema.rules.frequency import LIMITS
 from scenarios.schema.scenario import ScenarioTable
 from scenarios.tables.cells import spelling
 from scenarios.tables.cells.sheets import Line, Sheet, as_shown, is_blank
-from scenarios.tables.columns.layouts import Layout, Meaning
+from scenarios.tables.columns.layouts import Layout, Meaning, Trust
 from scenarios.tables.columns.quantities import NUMERIC, quantities_of
 from scenarios.tables.hints import Hints
 from scenarios.tables.origins import Origins
@@ -50,6 +52,7 @@ def settings(table: Table, origins: Origins) -> dict[str, Any]:
     settle_columns(table)
     every = quantities_of("scenario", ScenarioTable)
     layout, document = Layout("scenario", {key: every[key] for key in SETTINGS}), dict[str, Any]()
+    worded: dict[str, Line] = {}
     for line in list(table.rows):
         if is_blank(table.cell(line, "value")):
             continue
@@ -70,6 +73,12 @@ def settings(table: Table, origins: Origins) -> dict[str, Any]:
             origins.add((found[0].key,), table, line, "value")
             if (value := _value(table, line, found[0])) is not None:
                 document[found[0].key] = value
+                worded |= {found[0].key: line} if found[0].trust > Trust.KEY else {}
+    limits = {*LIMITS} & {*document, *table.hints.changes}
+    if "nominal_hz" in worded and not limits:  # It may only describe the system.
+        del document["nominal_hz"]
+        cause = "not used, as the frequency has no limit; to find the dips, call it nominal_hz"
+        table.note(Rank.LEFT_OUT, cause, worded["nominal_hz"])
     return document
 
 

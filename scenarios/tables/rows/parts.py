@@ -9,6 +9,9 @@ from scenarios.tables.columns.layouts import Layout
 from scenarios.tables.hints import Hints
 from scenarios.tables.rows.heads import Head, filled, find_head, head_of
 
+SETTINGS_HEADER = ("key", "value", "help")
+"""As Relight writes it. The keys below may look like the header of a table that is turned."""
+
 
 def parts_of(sheet: Sheet, layouts: Sequence[Layout], hints: Hints) -> Iterator[Sheet]:
     """The sheet, or each table on it as a sheet of its own."""
@@ -84,6 +87,8 @@ def _turned(sheet: Sheet) -> Sheet | None:
     if not lines or max(lines) > MOST_TURNED_ROWS:
         return None
     rows = [lines.get(number + 1, []) for number in range(max(lines))]
+    if tuple(rows[0]) == SETTINGS_HEADER:
+        return None
     columns: list[list[Cell]] = [
         [row[k] if k < len(row) else "" for row in rows] for k in range(max(map(len, rows)))
     ]
