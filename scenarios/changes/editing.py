@@ -19,8 +19,14 @@ from scenarios.tables.origins import Origins
 OPTION = "--set"
 _UNSET = ("", "none", "null")
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
-_OF_RESTARTS = ("restart_wait_min", "cold_extra_min", "cooling_per_min", "hot_start_min")
-_OF_RESTARTS += ("crank_mw", "warm_up_table")
+_OF_RESTARTS = (
+    "restart_wait_min",
+    "cold_extra_min",
+    "cooling_per_min",
+    "hot_start_min",
+    "crank_mw",
+    "warm_up_table",
+)
 
 
 class Editor:

@@ -122,7 +122,7 @@ def test_an_imported_case_has_the_kinds_that_it_names():
 @pytest.mark.parametrize("suffix", ["toml", "json", "xlsx"])
 def test_the_keys_survive_each_writer(suffix):
     changes = {"max_rocof_hz_per_s": 7 / 3, "generators.*.damping": 0.1 + 0.2}
-    scenario = scenarios.load("blackout", changes=changes | {"generators.*.water_s": 1 / 3})
+    scenario = scenarios.load("blackout", changes=changes | {"generators.*.inertia_s": 14 / 3})
     scenarios.save(scenario, f"s.{suffix}")
     assert loaded(f"s.{suffix}") == (scenario, "")
 

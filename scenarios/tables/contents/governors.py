@@ -43,8 +43,10 @@ def constant_readers(table: Table, has_frequency: bool) -> dict[str, Reader]:
         is_bad = any(
             not table.is_empty(it, key) and not _is_fit(table, it, key) for it in table.rows
         )
-        if table.columns[key].meaning.trust > Trust.KEY and (is_bad or table.layout.bare):
-            table.set_aside(key, "not needed without nominal_hz", Rank.LEFT_OUT)
+        column = table.columns[key]
+        if column.meaning.trust > Trust.KEY and (is_bad or table.layout.bare):
+            cure = f'; --column "{column.title}={key}" keeps it' * (not is_bad)
+            table.set_aside(key, f"it is needed only with nominal_hz{cure}", Rank.LEFT_OUT)
     readers: dict[str, Reader] = {
         key: partial(_seconds, table, key) for key in table.keys_meeting(_SECONDS)
     }
