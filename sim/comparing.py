@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from restoration import NoPlanError, Plan, Scenario
+from restoration import NoPlanError, Plan, PlanningError, Scenario
 from scenarios.loading import Source, as_scenario
 from sim.checking.situations import plan_on
 from sim.results.appraisal import Appraisal
@@ -16,6 +16,7 @@ from sim.results.labels import (
     STARTS_FIRST,
     WITH_LEVELS,
     has_levels,
+    is_among_starts_first,
     label_of,
 )
 from sim.results.replan import Replan
@@ -27,7 +28,11 @@ STARTS_FIRST_S, STARTS_FIRST_SHARE = 10.0, 1 / 6
 
 
 def appraise(
-    result: Result, *, ignore_priority: bool = False, time_limit: float | None = None
+    result: Result,
+    *,
+    ignore_priority: bool = False,
+    starts_first: bool = False,
+    time_limit: float | None = None,
 ) -> Appraisal:
     """Simulate the baselines `fixed` and `ranked`, and set a result beside them.
 
@@ -37,11 +42,14 @@ def appraise(
     Args:
         result: What `run` or `replan` gave. After a log, the baselines too begin at its end.
         ignore_priority: As it was given to `run`, so that like is compared with like.
+        starts_first: As it was given to `run`. The plan is then called "all units first".
         time_limit: As it was given to `run`. That search takes at most a sixth of it.
     """
     ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
     label = OPTIMUM if ignored and label == WITH_LEVELS else label
+    if starts_first and result.plan and is_among_starts_first(result.scenario, result.plan):
+        label = STARTS_FIRST
     old = {OLD: result.old} if isinstance(result, Replan) and result.old else {}
     appraisal = _with_baselines({label: result, **old}, ignored)
     return _with_starts_first(appraisal, ignore_priority=ignored, time_limit=time_limit)
@@ -60,6 +68,8 @@ def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:
 
 def comparison(scenario: Scenario, ignore_priority: bool = False, **options: Any) -> Appraisal:
     """`compare`, as the appraisal of the plan that the levels allow."""
+    if options.get("starts_first"):
+        raise PlanningError("compare always shows the plan that starts all units first")
     results = {}
     if not ignore_priority and has_levels(scenario):
         results[WITH_LEVELS] = run(scenario, **options)
@@ -97,12 +107,14 @@ def _with_starts_first(
     result = appraisal.result
     scenario, past = result.scenario, result.past
     made = {task.load.name for task in past.closings} if past else set()
-    if made >= scenario.crankings.keys() or (result.plan and result.plan.method != "bnb"):
+    is_listed = result.plan is not None and result.plan.method != "bnb"
+    if made >= scenario.crankings.keys() or is_listed or appraisal.label == STARTS_FIRST:
         return appraisal
     seconds = min(
         STARTS_FIRST_S, math.inf if time_limit is None else STARTS_FIRST_SHARE * time_limit
     )
-    options = {key: it for key, it in options.items() if key not in ("progress", "start_from")}
+    own = "progress", "start_from", "starts_first"
+    options = {key: it for key, it in options.items() if key not in own}
     try:
         plan = plan_on(scenario, past, starts_first=True, time_limit=seconds, **options)
     except NoPlanError as error:

@@ -41,7 +41,8 @@ def check(
     scenario, inputs, rows, _, read = reading.inputs_of(source, beside, plan)
     folder = out or files.default_folder(scenario.name) / "check"
     runs.spare_study(folder)
-    reading.spare(inputs, folder, [n.replace("plan", "executed") for n in runs.RESULT_FILES])
+    written = [name.replace("plan", "executed") for name in runs.result_files(scenario)]
+    reading.spare(inputs, folder, written)
     with live_progress():
         result = running.run(scenario, rows, ignore_priority=ignore_priority)
         appraisal = comparing.appraise(result, ignore_priority=ignore_priority)

@@ -17,7 +17,8 @@ def compare(
 ) -> None:
     """Set the optimum, with and without levels, beside fixed priority and the ranked list.
 
-    Results go to outputs/NAME/compare.
+    With units that need cranking, it adds the best plan that starts them all first. Results go to
+    outputs/NAME/compare.
     """
     from restoration import PlanningError
     from sim import comparing
@@ -25,14 +26,15 @@ def compare(
     from sim.report.folders import files, runs
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.runs import show_comparison
-    from sim.results.labels import BASELINES
+    from sim.results.labels import BASELINES, STARTS_FIRST
 
     if method in BASELINES:
         raise PlanningError(
             "compare always shows fixed and ranked; --method picks the other planner"
         )
     scenario, inputs, _, _, read = reading.inputs_of(source, beside)
-    folder = reading.result_folder(out or files.default_folder(scenario.name) / "compare", inputs)
+    folder = out or files.default_folder(scenario.name) / "compare"
+    reading.result_folder(folder, inputs, scenario)
     with search.running(method=method.value) as options:
         appraisal = comparing.comparison(scenario, **options)
     with reading.notices():
@@ -42,5 +44,6 @@ def compare(
     else:
         show_comparison(appraisal)
     note(f"Results are in {folder}")
-    if not all(r.consistent or k in BASELINES.values() for k, r in appraisal.results.items()):
+    references = *BASELINES.values(), STARTS_FIRST
+    if not all(r.consistent or k in references for k, r in appraisal.results.items()):
         raise Exit(1)

@@ -80,6 +80,13 @@ Method = Annotated[
 IgnorePriority = Annotated[
     bool, Option("--ignore-priority", help="Treat all loads as one priority level.")
 ]
+StartsFirst = Annotated[
+    bool,
+    Option(
+        "--starts-first",
+        help="Start every unit that needs cranking before any pickup, as is the usual practice.",
+    ),
+]
 Gap = Annotated[float, Option(help="Stop when no order can be cheaper by more than this share.")]
 TimeLimit = Annotated[float, Option(help="Seconds of search, after which the best order stands.")]
 NodeLimit = Annotated[

@@ -17,33 +17,39 @@ def plan(
         bool, Option("--ignore-network", help="Plan as if there were no network.")
     ] = False,
     search: o.Search,
+    starts_first: o.StartsFirst = False,
     start_from: o.StartFrom = None,
     out: Annotated[Path | None, Option(help="Also write plan.csv to this folder.")] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Find the order of pickup, without simulating it."""
+    """Find the order of pickups and starts, without simulating it."""
     import restoration
     from restoration.network.plans import NetworkPlan
     from sim.cli import reading
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
+    from sim.results.labels import STARTS_FIRST, is_among_starts_first
 
     given = reading.inputs_of(source, beside, order=start_from)
     scenario = given.scenario
     if out is not None:
         reading.spare(given.files, out, ["plan.csv", "dispatch.csv"])
     with search.running(method=method.value, start_from=given.order) as options:
-        found = restoration.plan(scenario, ignore_network=ignore_network, **options)
+        found = restoration.plan(
+            scenario, ignore_network=ignore_network, starts_first=starts_first, **options
+        )
+    starts_first = starts_first and is_among_starts_first(scenario, found)
     if out is not None:
         from sim.report.folders import files, runs
 
         files.make_folder(out)
-        runs.write_steps(out / "plan.csv", found.steps, scenario.fault_at)
+        runs.write_steps(out / "plan.csv", found.order, scenario)
         if isinstance(found, NetworkPlan):
             runs.write_dispatch(out, found.dispatch, scenario)
     if as_json:
-        emit(found.to_dict() | given.reading.of_changes())
+        among = {"among": STARTS_FIRST} if starts_first else {}
+        emit(found.to_dict() | among | given.reading.of_changes())
     else:
-        show_plan(scenario, found)
+        show_plan(scenario, found, starts_first)
     if found.late or (isinstance(found, NetworkPlan) and found.fails):
         raise Exit(1)

@@ -99,11 +99,11 @@ def spare(inputs: Iterable[Path], folder: Path, names: Iterable[str]) -> None:
     refuse_locked(targets)
 
 
-def result_folder(folder: Path, inputs: Iterable[Path]) -> Path:
+def result_folder(folder: Path, inputs: Iterable[Path], scenario: Scenario) -> Path:
     """Make the folder for a run's report, before the search. No study or input may be lost."""
     from sim.report.folders import files, runs
 
     runs.spare_study(folder)
-    spare(inputs, folder, runs.RESULT_FILES)
+    spare(inputs, folder, runs.result_files(scenario))
     files.make_folder(folder)
     return folder

@@ -18,6 +18,7 @@ def run(
     beside: o.Beside,
     method: o.Method = o.MethodName.BNB,
     search: o.Search,
+    starts_first: o.StartsFirst = False,
     start_from: o.StartFrom = None,
     out: o.Out = None,
     plots: o.Plots = True,
@@ -29,10 +30,16 @@ def run(
     from sim.report.folders import files, runs
 
     given = reading.inputs_of(source, beside, order=start_from)
-    folder = reading.result_folder(out or files.default_folder(given.scenario.name), given.files)
+    folder = out or files.default_folder(given.scenario.name)
+    reading.result_folder(folder, given.files, given.scenario)
     with search.running(method=method.value, start_from=given.order) as options:
-        result = running.run(given.scenario, **options)
-        appraisal = comparing.appraise(result, ignore_priority=search.ignore_priority)
+        result = running.run(given.scenario, starts_first=starts_first, **options)
+        appraisal = comparing.appraise(
+            result,
+            ignore_priority=search.ignore_priority,
+            starts_first=starts_first,
+            time_limit=search.time_limit,
+        )
     with reading.notices():
         runs.write_run(folder, appraisal, draw=plots, reading=given.reading)
     conclude(appraisal, given.reading, folder, as_json)

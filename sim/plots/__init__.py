@@ -5,6 +5,7 @@ from scenarios.backend import import_matplotlib
 
 import_matplotlib()
 
+from sim.plots.frequency import dips
 from sim.plots.losses import loss
 from sim.plots.network import network
 from sim.plots.power import supply
@@ -17,6 +18,7 @@ from sim.plots.timelines import timeline
 __all__ = [
     "convergence",
     "crews",
+    "dips",
     "drivers",
     "exceedance",
     "fan",

@@ -10,7 +10,7 @@ from sim.report.wording.deadlines import remark
 from sim.report.wording.formats import percent
 from sim.results import series
 from sim.results.appraisal import Appraisal
-from sim.results.labels import label_of
+from sim.results.labels import STARTS_FIRST, label_of
 from sim.results.money import money
 from sim.results.run import Result
 
@@ -33,7 +33,8 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
             markersize=6 if place else 9,
             marker="o",
             markevery=[len(minutes) - 1],
-            label=f"{style.plain(label)}: {money(result.simulated_cost, like)}{remark(result)}",
+            label=f"{style.plain(label)}: {money(result.simulated_cost, like)}{remark(result)}"
+            + _doubt(label, result),
         )
     first = next(iter(labelled.values()))
     scenario = first.scenario
@@ -53,4 +54,16 @@ def _saving(labelled: Mapping[str, Result]) -> str | None:
     appraisal = Appraisal(labelled)
     if is_its_own_baseline(appraisal) or (appraisal.saving or 0.0) <= 0:
         return None
-    return f"Saves {percent(appraisal.saving or 0.0)} over {over(appraisal)}"
+    text = f"Saves {percent(appraisal.saving or 0.0)} over {over(appraisal)}"
+    if (gain := appraisal.saving_over_starts_first) is None:
+        return text
+    if gain.amount > 0:
+        return f"{text},\nand {percent(gain.share)} over {STARTS_FIRST}"
+    costs = f"{percent(-gain.share)} more than" if gain.amount else "the same as"
+    return f"{text},\nbut costs {costs} {STARTS_FIRST}"
+
+
+def _doubt(label: str, result: Result) -> str:
+    """A better plan of that kind would lessen the saving over it."""
+    is_open = label == STARTS_FIRST and result.plan is not None and result.plan.status != "optimal"
+    return " (not proved)" * is_open

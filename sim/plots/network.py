@@ -18,7 +18,7 @@ _INHERITED: dict[str, Any] = {"color": "0.8", "marker": "o", "linestyle": "", "z
 
 
 def network(result: Result, ax: Axes | None = None) -> Axes:
-    """The lowest and highest voltage, and below them the highest loading, after each pickup."""
+    """The lowest and highest voltage, and below them the highest loading, after each action."""
     record, model = result.network, result.scenario.network
     if record is None or model is None:
         raise RelightError(f"{result.scenario.name} has no network to plot")

@@ -12,7 +12,7 @@ from sim.results.run import Result
 
 
 def supply(result: Result, ax: Axes | None = None) -> Axes:
-    """The output added, the load picked up, and the real demand where there are surges."""
+    """The output added, the load picked up, and on top of that the surges and the cranking."""
     ax = style.axes(ax)
     events, last = result.events, result.events[-1].minute
     fading = _decays_to_come(result)
@@ -26,11 +26,15 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
         _draw_output(ax, result, run)
     ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
     ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
+    demand = picked_up
     if any(event.kind == Kind.SURGE for event in events):
         demand = series.demand_at([*events, *fading], minutes)
         ax.fill_between(
             minutes, picked_up, demand, color=style.ORANGE, linewidth=0, label="cold load surge"
         )
+    if any(event.kind == Kind.START for event in events):
+        drawn = demand + series.cranking_at([*events, *_crank_ends_to_come(result)], minutes)
+        ax.fill_between(minutes, demand, drawn, color=style.PURPLE, linewidth=0, label="cranking")
     total = sum(load.mw for load in result.scenario.loads)
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
     style.mark_now(ax, result)
@@ -50,6 +54,16 @@ def _draw_output(ax: Axes, result: Result, minutes: Floats) -> None:
     if cover > 1:
         label = f"less the reserve of {100 * cover - 100:g} %"
         ax.plot(minutes, added / cover, "--", color=style.BLACK, linewidth=1, label=label, zorder=3)
+
+
+def _crank_ends_to_come(result: Result) -> list[Event]:
+    """A run may end while units are still being cranked."""
+    online = {event.name for event in result.events if event.kind == Kind.SYNCHRONISE}
+    return sorted(
+        Event(unit.synchronised_min, Kind.CRANK_END, unit.unit, unit.cranking_mw)
+        for unit in result.units
+        if unit.cranking_mw and unit.synchronised_min is not None and unit.unit not in online
+    )
 
 
 def _decays_to_come(result: Result) -> list[Event]:

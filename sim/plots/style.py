@@ -13,7 +13,7 @@ from scenarios.clock import clock_at
 from sim.plots.saving import png
 from sim.report.wording.formats import printable
 from sim.report.wording.studies import LABELS
-from sim.results.labels import FIXED, GIVEN, OLD, OPTIMUM, RANKED, WITH_LEVELS
+from sim.results.labels import FIXED, GIVEN, OLD, OPTIMUM, RANKED, STARTS_FIRST, WITH_LEVELS
 from sim.results.run import Result
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -24,6 +24,7 @@ _LOOKS = {
     WITH_LEVELS: (GREEN, "-"),
     FIXED: (VERMILION, "--"),
     RANKED: (ORANGE, "-."),
+    STARTS_FIRST: (SKY, "--"),
     GIVEN: (BLACK, "-"),
     OLD: (PURPLE, ":"),
     LABELS["bnb"]: (BLUE, "-"),

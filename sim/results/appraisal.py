@@ -83,8 +83,8 @@ class Appraisal:
 
     @property
     def starts_first(self) -> Result | None:
-        """The best plan found that starts all units before any pickup, as it went."""
-        return self.results.get(STARTS_FIRST)
+        """The best plan found that starts all units first, as it went, unless that is the plan."""
+        return None if self.label == STARTS_FIRST else self.results.get(STARTS_FIRST)
 
     @property
     def saving_over_starts_first(self) -> Saving | None:
@@ -135,6 +135,8 @@ class Appraisal:
             }
         if self.starts_first or self.no_starts_first:
             found["starts_first"] = self._of_starts_first()
+        if self.label == STARTS_FIRST:
+            found["among"] = STARTS_FIRST
         if self.levels:
             price, delayed = self.levels
             found["levels"] = {"cost": price.amount, "share": price.share}

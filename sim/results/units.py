@@ -1,6 +1,7 @@
 """When each unit was started, came on line and reached its full output."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from restoration import Generator, Scenario
@@ -43,6 +44,15 @@ def unit_times(scenario: Scenario, events: Sequence[Event]) -> list[UnitTimes]:
         for unit in scenario.generators
         for name in [unit.name]
     ]
+
+
+def in_turn(units: Iterable[UnitTimes]) -> list[UnitTimes]:
+    """Those that kept running, then the others as their restarts begin, then those left off."""
+
+    def turn(unit: UnitTimes) -> float:
+        return math.inf if unit.status == NEVER_STARTED else unit.started_min or 0.0
+
+    return sorted(units, key=lambda unit: (unit.status != RUNNING, turn(unit)))
 
 
 def _times(

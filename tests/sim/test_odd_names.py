@@ -55,7 +55,7 @@ def test_a_plan_that_was_written_names_the_same_loads(four):
     scenario = scenarios.load(named(four))
     ran = sim.run(scenario, method="fixed")
     with tempfile.TemporaryDirectory() as folder:
-        write_steps(path := Path(folder, "plan.csv"), ran.steps)
+        write_steps(path := Path(folder, "plan.csv"), ran.steps, ran.scenario)
         checked = sim.run(scenario, path)
     assert checked.consistent and [step.load for step in checked.steps] == four
 

@@ -8,7 +8,7 @@ from sim.report.wording import deadlines
 from sim.report.wording.formats import costs_in
 from sim.results.appraisal import Appraisal
 from sim.results.delays import Delays
-from sim.results.labels import RANKED, RIVALS
+from sim.results.labels import RANKED, RIVALS, STARTS_FIRST
 from sim.results.money import money
 
 MOST_DELAYS = MOST_DEADLINES = 30
@@ -20,7 +20,9 @@ def sections(appraisal: Appraisal) -> Iterator[Section]:
         yield _side_by_side(appraisal)
     header, rows = deadlines.table(list(appraisal.results.items()), MOST_DEADLINES + 1)
     if rows:
-        lead = "When each load is back, against its deadline. Missed and close ones come first."
+        started = " or unit is started" * (header[0] != "Load")
+        lead = f"When each load is back{started}, against its deadline. "
+        lead += "Missed and close ones come first."
         note = f"These are the first {MOST_DEADLINES}." * (len(rows) > MOST_DEADLINES)
         table = Table(header, rows[:MOST_DEADLINES])
         yield Section("deadlines", "Deadlines", lead, table=table, note=note)
@@ -49,6 +51,7 @@ def _side_by_side(appraisal: Appraisal) -> Section:
     for label, result in appraisal.results.items():
         proved = result.consistent and result.plan is not None and result.plan.status == "optimal"
         marks = ["yes" if mark else "no" for mark in (proved, result.consistent)]
+        marks[0] += ", of its kind" * (proved and label == STARTS_FIRST)
         marks[1] += deadlines.remark(result)
         figures = wording.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
         rows.append((label, money(result.simulated_cost), *figures, *marks))
@@ -56,13 +59,17 @@ def _side_by_side(appraisal: Appraisal) -> Section:
     header = ("Plan", ">Cost", f">Saving{over}", ">Unserved MWh", "Proved", "Held")
     lead = [text for label, text in wording.EXPLAINED.items() if label in appraisal.results]
     if RANKED in appraisal.results:
-        lead.append(f"Its patience is {scenario.patience_min:g} minutes.")
+        patience = f"Its patience is {scenario.patience_min:g} minutes."
+        lead.insert(lead.index(wording.EXPLAINED[RANKED]) + 1, patience)
+    if scenario.crankings and appraisal.baselines:
+        lead.append("The lists start all units first too, by their deadlines.")
+    remarks = *wording.over_starts_first(appraisal), *wording.caveats(appraisal)
     return Section(
         "comparison",
         "The plans side by side",
         " ".join(lead) + costs_in(scenario.currency),
         table=Table(header, rows),
-        note=" ".join(wording.caveats(appraisal)) if appraisal.result.past else "",
+        note=" ".join(remarks) if appraisal.result.past else "",
     )
 
 

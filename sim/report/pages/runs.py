@@ -9,14 +9,23 @@ from scenarios.clock import clock_at
 from scenarios.reading import Reading
 from sim.report.pages import appraisals, crews, readings
 from sim.report.pages.html import Page, Picture, Section, Table, render
-from sim.report.wording import replans
+from sim.report.wording import frequency, replans, starts
 from sim.report.wording.appraisals import is_its_own_baseline, over
 from sim.report.wording.assumptions import assumptions
 from sim.report.wording.formats import costs_in, counted, percent
 from sim.report.wording.networks import findings
 from sim.report.wording.readings import caution
 from sim.report.wording.runs import answer
-from sim.report.wording.sheets import Line, clock_cells, dearest, fold, span
+from sim.report.wording.sheets import (
+    Line,
+    clock_cells,
+    cost_cell,
+    dearest,
+    dip_cell,
+    dips_of,
+    fold,
+    span,
+)
 from sim.results import tables
 from sim.results.appraisal import Appraisal
 from sim.results.labels import label_of
@@ -29,6 +38,7 @@ MOST_PIECES = 200
 """Beyond this the sheet has one line for consecutive pieces of a load."""
 MOST_LINES = 1000
 MOST_TOTALS = MOST_MOVES = 30
+MOST_UNITS = 200
 MOST_VIOLATIONS = 100
 NOTEBOOK_LINES = 30
 
@@ -36,12 +46,19 @@ CAPTIONS = {
     "loss": "What the outage has cost by each minute. A line ends with its restoration.",
     "supply": "The output that the units have added, and the load that was picked up with it.",
     "timeline": "What each unit did, when each load came back, and what it had waited for.",
+    "dips": "How far each step pulled the frequency down, with the units that were on line then.",
     "crews": "What each crew did and closed. A line ties a closing to its deadline, if in view.",
     "network": "Voltages and loadings in the network as the loads come back.",
 }
 _WITHOUT_UNITS = {
     "supply": "The load that was picked up. There was all the power that it needed.",
     "timeline": "When each load came back, and what it had waited for.",
+}
+_WITH_STARTS = {
+    "supply": "The output that the units have added, and what loads and cranking drew from it.",
+    "timeline": "What each unit did and when each load came back. A mark is a start or a pickup, "
+    "and says what it had waited for.",
+    "network": "Voltages and loadings in the network after each start and each pickup.",
 }
 
 
@@ -55,15 +72,19 @@ def page(
     """The report, with `pictures` as SVG by name, and the `seed` if a study drew the scenario."""
     result, scenario = appraisal.result, appraisal.result.scenario
     captions = CAPTIONS if scenario.generators else CAPTIONS | _WITHOUT_UNITS
+    captions = captions | _WITH_STARTS if scenario.crankings else captions
+    dips, network = list(frequency.findings(result)), result.network
     shown = [Picture(name, svg, captions[name]) for name, svg in pictures.items()]
     sections = [
         *(_next(result, steps_file) if isinstance(result, Replan) else ()),
         Section("plots", "The restoration over time", pictures=shown) if shown else None,
         *appraisals.sections(appraisal),
-        None if result.past else _sheet(result, result.steps, appraisal.label, steps_file),
+        None if result.past else _sheet(result, result.order, appraisal.label, steps_file),
+        _units(result) if scenario.crankings else None,
+        Section("frequency", "Frequency", points=dips) if dips else None,
         _totals("loads", "load", tables.load_totals, appraisal),
         _totals("sectors", "sector", tables.sector_totals, appraisal),
-        result.network and Section("network", "Network", points=list(findings(result.network))),
+        network and Section("network", "Network", points=list(findings(network, scenario))),
         _redispatch(result),
         _violations(result),
         Section("assumptions", "Assumptions", points=list(assumptions(scenario))),
@@ -85,7 +106,8 @@ def page(
 
 def excerpt(result: Result) -> str:
     """The answer and the top of the sheet, as HTML for a notebook."""
-    lines = fold(result.next_steps if isinstance(result, Replan) else result.steps)
+    done = len(result.done) if isinstance(result, Replan) else 0
+    lines = fold(result.order[done:], dips_of(result, done))
     notes = [violation.message for violation in result.violations[:5]]
     if more := lines[NOTEBOOK_LINES:]:
         notes.insert(0, f"There are {len(more):,} more lines; table() gives every piece.")
@@ -120,8 +142,8 @@ def _figures(appraisal: Appraisal) -> Iterator[tuple[str, str, str]]:
 
 def _next(result: Replan, steps_file: str) -> Iterator[Section]:
     """A replan's sheet leads with what is to do."""
-    if result.next_steps:
-        sheet = _sheet(result, result.next_steps, "The rest", steps_file)
+    if result.next_order:
+        sheet = _sheet(result, result.next_order, "The rest", steps_file, len(result.done))
         lead = " ".join([sheet.lead, *replans.head_starts(result)])
         crews = list(replans.crews(result))
         yield replace(sheet, title="Next actions", lead=lead, points=crews)
@@ -133,8 +155,15 @@ def _next(result: Replan, steps_file: str) -> Iterator[Section]:
         yield replace(sheet, key="done", title="Done, by the log", lead=lead)
 
 
-def _sheet(result: Result, steps: Sequence[Step], label: str, steps_file: str) -> Section:
-    lines = fold(steps) if len(steps) > MOST_PIECES else [fold([step])[0] for step in steps]
+def _sheet(
+    result: Result, steps: Sequence[Step], label: str, steps_file: str, first: int = 0
+) -> Section:
+    """The part of the order that begins at the place `first`."""
+    dips = dips_of(result, first)
+    if len(steps) > MOST_PIECES:
+        lines = fold(steps, dips)
+    else:
+        lines = [fold([step], dips[place : place + 1])[0] for place, step in enumerate(steps)]
     more, fault_at = len(lines) - MOST_LINES, result.scenario.fault_at
     clock = f" at {fault_at}" if fault_at else ""
     return Section(
@@ -142,6 +171,7 @@ def _sheet(result: Result, steps: Sequence[Step], label: str, steps_file: str) -
         "Switching sheet",
         f"{label.capitalize()}, as simulated. Minutes count from the fault{clock}."
         + " Consecutive blocks of a load share a line." * (len(lines) < len(steps))
+        + " The MW of a start are its cranking power." * bool(result.starts)
         + costs_in(result.scenario.currency),
         table=_sheet_table(result, lines[:MOST_LINES]),
         note=f"There are {more:,} more lines; {steps_file} has them all." * (more > 0),
@@ -149,22 +179,40 @@ def _sheet(result: Result, steps: Sequence[Step], label: str, steps_file: str) -
 
 
 def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
-    like, fault_at = dearest(lines), result.scenario.fault_at
+    scenario, has_dips = result.scenario, bool(result.dips)
+    like, fault_at = dearest(lines), scenario.fault_at
     rows = [
         (
             str(number),
-            span(line),
+            span(line, scenario),
             *clock_cells(fault_at, line.first_minute, line.last_minute),
             line.load,
             f"{line.mw:,.6g}",
             line.crews or "–",
             line.waited_for,
-            money(line.cost, like),
+            *[dip_cell(line)] * has_dips,
+            cost_cell(line, scenario, like),
         )
         for number, line in enumerate(lines, start=1)
     ]
     when = ">Minute", *[">Time"] * bool(fault_at)
-    return Table((">#", *when, "Load", ">MW", "Crew", "Waited for", ">Cost"), rows)
+    what = _subject(result), ">MW", "Crew", "Waited for", *[">Dip, Hz"] * has_dips
+    return Table((">#", *when, *what, ">Cost"), rows)
+
+
+def _subject(result: Result) -> str:
+    return "Action" if result.scenario.crankings else "Load"
+
+
+def _units(result: Result) -> Section:
+    header, rows = starts.table(result)
+    lead = (
+        "A unit is cranked from its start until it is on line. Minutes after the last action are "
+    )
+    lead += "those that it was heading for."
+    more = len(rows) - MOST_UNITS
+    note = f"There are {more:,} more; units.csv has them all." * (more > 0)
+    return Section("units", "Units", lead, table=Table(header, rows[:MOST_UNITS]), note=note)
 
 
 def _totals(key: str, noun: str, totals_of: tables.TotalsOf, appraisal: Appraisal) -> Section:
@@ -213,12 +261,13 @@ def _redispatch(result: Result) -> Section | None:
         )
         for row in moved[:MOST_MOVES]
     ]
+    action = starts.actions(result.scenario)
     lead = (
-        "Each pickup is first shared pro rata by the room that the units have. These are the "
-        "largest moves away from that, and of each set point, at any one pickup. dispatch.csv has "
-        "every unit's output after every pickup."
+        f"Each {action} is first shared pro rata by the room that the units have. These are the "
+        f"largest moves away from that, and of each set point, at any one {action}. dispatch.csv "
+        f"has every unit's output after every {action}."
     )
-    header = "For", "Unit", ">MW", ">Set point, p.u.", ">Pickups", ">Minutes"
+    header = "For", "Unit", ">MW", ">Set point, p.u.", f">{action.capitalize()}s", ">Minutes"
     more = len(moved) - len(rows)
     note = f"There are {more:,} more; summary.json has them all." * bool(more)
     return (
@@ -235,7 +284,7 @@ def _violations(result: Result) -> Section:
         for kind, load, at, message in found[:MOST_VIOLATIONS]
     ]
     more = len(found) - len(rows)
-    header = "Kind", "Load", ">Minute", *[">Time"] * bool(fault_at), "What went wrong"
+    header = "Kind", _subject(result), ">Minute", *[">Time"] * bool(fault_at), "What went wrong"
     return Section(
         "violations",
         "Violations",

@@ -6,37 +6,47 @@ from restoration import Plan, Scenario, Step
 from restoration.network.plans import PRO_RATA_NOTE, RELAXATION_LIMIT, NetworkPlan, guessed_units
 from restoration.plans import OUT_OF_REACH
 from sim.report.terminal.console import MOST_ROWS, say, table
-from sim.report.wording import appraisals, deadlines, replans
+from sim.report.wording import appraisals, deadlines, frequency, replans, starts
 from sim.report.wording.formats import counted, percent
 from sim.report.wording.networks import findings, inherited
-from sim.report.wording.sheets import clock_cells, dearest, fold, span
+from sim.report.wording.sheets import clock_cells, cost_cell, dearest, dip_cell, dips_of, fold, span
 from sim.results.appraisal import Appraisal
-from sim.results.labels import RIVALS
+from sim.results.labels import RIVALS, STARTS_FIRST
 from sim.results.money import amount, money
 from sim.results.replan import Replan
+from sim.results.run import Result
 
 MOST_VIOLATIONS = 20
 
 
-def show_steps(title: str, steps: Sequence[Step], scenario: Scenario, crews: bool = False) -> None:
-    """Print the sequence, with consecutive blocks of a load in one row."""
-    lines, fault_at = fold(steps), scenario.fault_at
+def show_steps(
+    title: str,
+    steps: Sequence[Step],
+    scenario: Scenario,
+    crews: bool = False,
+    dips: Sequence[float] = (),
+) -> None:
+    """Print an order, with consecutive blocks of a load in one row."""
+    lines, fault_at = fold(steps, dips), scenario.fault_at
     chosen = any(len(load.crews) > (not crews) for load in scenario.loads)
     rows, like = [], dearest(lines)
     for number, line in enumerate(lines[:MOST_ROWS], start=1):
-        cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line))
+        cells = (line.load, f"{line.mw:g}", str(line.pieces), span(line, scenario))
         clock = clock_cells(fault_at, line.first_minute, line.last_minute)
         crew = [line.crews or "-"] * chosen
-        rows.append((str(number), *cells, *clock, *crew, line.waited_for, money(line.cost, like)))
+        figures = *[dip_cell(line)] * bool(dips), cost_cell(line, scenario, like)
+        rows.append((str(number), *cells, *clock, *crew, line.waited_for, *figures))
     when = ">minute", *[">time"] * bool(fault_at)
     title += f" (fault at {fault_at})" * bool(fault_at)
-    header = ">#", "load", ">MW", ">pieces", *when, *["crew"] * chosen, "waited for", ">cost"
-    table(title, header, rows, bool(fault_at) or chosen)
+    what = "action" if scenario.crankings else "load", ">MW", ">pieces"
+    outcome = "waited for", *[">dip, Hz"] * bool(dips), ">cost"
+    header = ">#", *what, *when, *["crew"] * chosen, *outcome
+    table(title, header, rows, bool(fault_at or chosen or dips))
     if len(lines) > MOST_ROWS:
         say(f"... and {len(lines) - MOST_ROWS:,} more rows; --json and --out give them all.")
 
 
-def proof(plan: Plan) -> str:
+def proof(plan: Plan, starts_first: bool = False) -> str:
     """What is known about a plan's optimality, in words."""
     if plan.bound is None or plan.gap is None:
         cut = f"; after the {plan.stopped_by}, the fixed order" * (plan.stopped_by != "done")
@@ -48,15 +58,18 @@ def proof(plan: Plan) -> str:
         ending = ", with nothing left to try"
     elif plan.stopped_by == OUT_OF_REACH:
         ending = ", with the deadlines that it misses put off"
-    return f"{plan.status} by {plan.method}{ending} ({figures})"
+    among = " among the orders that start all units first" * starts_first
+    return f"{plan.status} by {plan.method}{among}{ending} ({figures})"
 
 
-def show_plan(scenario: Scenario, plan: Plan) -> None:
+def show_plan(scenario: Scenario, plan: Plan, starts_first: bool = False) -> None:
     """Print the sheet, the cost, and what is proved."""
-    show_steps(f"Plan for {scenario.name}", plan.steps, scenario)
+    show_steps(f"Plan for {scenario.name}", plan.order, scenario)
     say(f"Cost: {amount(plan.cost, scenario.currency)}", "bold")
-    say(f"Plan: {proof(plan)}")
-    for sentence in deadlines.summary(scenario, plan.steps):
+    say(f"Plan: {proof(plan, starts_first)}")
+    for sentence in starts.left_off(scenario, plan.starts):
+        say(f"Units: {sentence}")
+    for sentence in deadlines.summary(scenario, plan.order):
         say(f"Deadlines: {sentence}", "red" * bool(plan.late))
     if isinstance(plan, NetworkPlan):
         say(f"Network: {plan.network_verdict}")
@@ -69,9 +82,10 @@ def show_comparison(appraisal: Appraisal) -> None:
     """Print the plans side by side."""
     rows, scenario = [], appraisal.result.scenario
     for label, result in appraisal.results.items():
-        names = [line.load for line in fold(result.steps)]
+        names = [line.load for line in fold(result.order)]
         order = ", ".join(names[:8] + ["..."] * (len(names) > 8))
         status = result.plan.status if result.plan and result.consistent else "does not hold"
+        status += " of its kind" * (label == STARTS_FIRST and status == "optimal")
         if result.late and len(result.late) == len(result.violations):
             status = f"misses {counted(len(result.late), 'deadline')}"
         figures = appraisals.saving_cell(appraisal, label), f"{result.unserved_mwh:,.1f}"
@@ -82,7 +96,10 @@ def show_comparison(appraisal: Appraisal) -> None:
     _show_customers(appraisal)
     if appraisal.baseline:
         say(f"{appraisal.label.capitalize()} costs {appraisals.against(appraisal)}.", "bold")
-    for part in (appraisals.caveats, appraisals.waits, appraisals.levels):
+    for sentence in starts.left_off(scenario, appraisal.result.starts):
+        say(sentence)
+    parts = appraisals.over_starts_first, appraisals.caveats, appraisals.waits, appraisals.levels
+    for part in parts:
         if sentences := " ".join(part(appraisal)):
             say(sentences)
     for label, result in appraisal.results.items():
@@ -102,21 +119,27 @@ def show_result(appraisal: Appraisal) -> None:
     if isinstance(result, Replan):
         _show_next(result)
     else:
-        show_steps(f"{scenario.name}, as simulated", result.steps, scenario)
+        show_steps(f"{scenario.name}, as simulated", result.order, scenario, dips=dips_of(result))
+    _show_units(result)
     _show_customers(appraisal)
     if result.plan is not None:
-        say(f"Plan:            {proof(result.plan)}")
+        say(f"Plan:            {proof(result.plan, appraisal.label == STARTS_FIRST)}")
     say(f"Planned cost:    {amount(result.planned_cost, currency)}")
     say(f"Simulated cost:  {amount(result.simulated_cost, currency)}", "bold")
     for name, cost in appraisal.baselines.items():
         if cost is not None and RIVALS[name] != appraisal.label:
             remark = deadlines.remark(appraisal.results[RIVALS[name]])
             _headed(RIVALS[name].capitalize(), [amount(cost, currency) + remark])
-    _headed("Saving", [*_saving(appraisal), *appraisals.caveats(appraisal)])
-    _headed("Deadlines", deadlines.summary(scenario, result.steps))
+    if usual := appraisal.starts_first:
+        _headed(STARTS_FIRST.capitalize(), [amount(usual.simulated_cost, currency)])
+    remarks = *appraisals.over_starts_first(appraisal), *appraisals.caveats(appraisal)
+    _headed("Saving", [*_saving(appraisal), *remarks])
+    _headed("Units", starts.left_off(scenario, result.starts))
+    _headed("Deadlines", deadlines.summary(scenario, result.order))
     _headed("Who waits", appraisals.waits(appraisal))
     say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
-    _headed("Network", findings(result.network) if result.network else ())
+    _headed("Frequency", frequency.findings(result))
+    _headed("Network", findings(result.network, scenario) if result.network else ())
     verdict = "The plan does not hold:" if result.violations else result.verdict
     say(verdict, "green" if result.consistent else "red")
     for kind, _, minute, message in result.violations[:MOST_VIOLATIONS]:
@@ -135,10 +158,11 @@ def _show_next(result: Replan) -> None:
     for sentence in list(replans.crews(result))[:MOST_VIOLATIONS]:
         say(f"  {sentence}")
     say("")
-    if result.next_steps:
-        show_steps("Next actions", result.next_steps, scenario, crews=True)
+    if result.next_order:
+        dips = dips_of(result, len(result.done))
+        show_steps("Next actions", result.next_order, scenario, True, dips)
     if result.done:
-        show_steps("Done, by the log", result.done, scenario, crews=True)
+        show_steps("Done, by the log", result.done, scenario, True, dips_of(result))
     more = len(result.notes) - MOST_VIOLATIONS
     _headed("Notes", [*result.notes[:MOST_VIOLATIONS], *[f"... and {more:,} more"] * (more > 0)])
 
@@ -155,6 +179,15 @@ def _saving(appraisal: Appraisal) -> list[str]:
 def _headed(heading: str, lines: Iterable[str]) -> None:
     for place, line in enumerate(lines):
         say(f"{'' if place else f'{heading}:':17}{line}")
+
+
+def _show_units(result: Result) -> None:
+    if result.scenario.crankings:
+        header, rows = starts.table(result)
+        names = [name.lower().replace("mw", "MW") for name in header]
+        table("Units", names, rows[:MOST_ROWS], tight=True)
+        if len(rows) > MOST_ROWS:
+            say(f"... and {len(rows) - MOST_ROWS:,} more rows; units.csv has them all.")
 
 
 def _show_customers(appraisal: Appraisal) -> None:

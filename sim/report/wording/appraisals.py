@@ -8,7 +8,7 @@ from sim.report.wording.formats import Grid, counted, listing, moment, percent
 from sim.results.appraisal import Appraisal, Saving, saved
 from sim.results.customers import uncounted
 from sim.results.delays import Delay, Delays
-from sim.results.labels import FIXED, OLD, OPTIMUM, RANKED, RIVALS, keeps_levels
+from sim.results.labels import FIXED, OLD, OPTIMUM, RANKED, RIVALS, STARTS_FIRST, keeps_levels
 from sim.results.money import amount
 from sim.results.run import Result
 
@@ -17,6 +17,8 @@ EXPLAINED = {
     RANKED: "The ranked list goes by priority and rank, but passes over a load that would "
     "keep another waiting for long, as a careful operator does.",
     OLD: "The old order goes on as it was, each load as early as it can.",
+    STARTS_FIRST: "All units first is the usual practice in a blackout: the cheapest order found "
+    "among those that start every unit before they pick up any load.",
 }
 
 
@@ -43,9 +45,12 @@ def against(appraisal: Appraisal) -> str:
 def _beside(result: Result, saving: Saving | None, other: str) -> str:
     if saving is None or not saving.amount:
         return f"the same as {other}"
+    return f"{_size(result, saving)} {'less' if saving.amount > 0 else 'more'} than {other}"
+
+
+def _size(result: Result, saving: Saving) -> str:
     size = amount(abs(saving.amount), result.scenario.currency, result.simulated_cost)
-    share = f" ({percent(abs(saving.share))})" * bool(saving.share)
-    return f"{size}{share} {'less' if saving.amount > 0 else 'more'} than {other}"
+    return size + f" ({percent(abs(saving.share))})" * bool(saving.share)
 
 
 def saving_cell(appraisal: Appraisal, label: str) -> str:
@@ -54,6 +59,30 @@ def saving_cell(appraisal: Appraisal, label: str) -> str:
         return "ignores levels"
     saving = appraisal.saving_of(appraisal.results[label])
     return percent(saving.share) if saving and label not in RIVALS.values() else ""
+
+
+def over_starts_first(appraisal: Appraisal) -> Iterator[str]:
+    """What is gained or lost beside the plan that starts all units first, and what is proved."""
+    result, usual = appraisal.result, appraisal.starts_first
+    if reason := appraisal.no_starts_first.partition("\n")[0].removesuffix("."):
+        yield f"No plan that starts all units first was found: {reason}."
+    if not usual or not usual.plan or (saving := appraisal.saving_over_starts_first) is None:
+        return
+    is_proved = usual.plan.status == "optimal"
+    other = f"the cheapest plan{' found' * (not is_proved)} that starts all units first"
+    other += " (proved)" if is_proved else " (not proved)"
+    other += ", which itself does not hold" * (not usual.consistent)
+    if saving.amount > 0 and result.plan and result.consistent:
+        yield f"Choosing starts and pickups together saves {_size(result, saving)} over {other}."
+    else:
+        yield f"This plan costs {_beside(result, saving, other)}."
+    if saving.amount > 0 and not is_proved:
+        least = saved(result.simulated_cost, usual.plan.bound or 0.0)
+        known = usual.plan.bound is not None and least.amount > 0
+        floor = f"as little as {percent(least.share)}" if known else "none"
+        yield f"Over the best such plan, the gain may be {floor}."
+    elif saving.amount < 0 and usual.consistent and result.plan and result.plan.status != "optimal":
+        yield "The search was cut short; let it run, or use --starts-first."
 
 
 def caveats(appraisal: Appraisal) -> Iterator[str]:
@@ -65,7 +94,7 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
         if run.violations and run is not appraisal.result:
             used = ", and is taken at its cost all the same" * (run is appraisal.baseline)
             faults = ["itself does not hold"] * (len(run.violations) > len(run.late))
-            faults += [misses(run.scenario, run.steps)] * bool(run.late)
+            faults += [misses(run.scenario, run.order)] * bool(run.late)
             yield f"{the(label).capitalize()} {' and '.join(faults)}{used}."
         if run.plan and run.plan.stopped_by != "done":
             yield f"{the(label).capitalize()} met its time limit, and ends in the fixed order."

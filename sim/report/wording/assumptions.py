@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 
 from restoration import Scenario
+from sim.engine.rules.frequency import Frequency
 from sim.report.wording.formats import listing
+from sim.report.wording.starts import actions
 
 
 def assumptions(scenario: Scenario) -> Iterator[str]:
     """One sentence for each rule of the model, saying how the scenario has set it."""
     loads = scenario.loads
+    action, closing = actions(scenario), "action" if scenario.crankings else "closing"
     start = f"from minute {scenario.start_min:g}"
     if scenario.generators:
         yield f"Units begin to ramp, and loads can be picked up, {start}."
     else:
         yield f"There is all the power that the loads need, and they can be picked up {start}."
+    yield from _of_starts(scenario)
     if scenario.reserve_fraction and scenario.generators:
         share = f"{100 * scenario.reserve_fraction:g} %"
-        yield f"At each pickup the units can give {share} more than all that is back then draws."
+        yield f"At each {action} the units can give {share} more than all that is back then draws."
     yield "Only the customers' cost of interruption counts, and a load that is back stays on."
     if scenario.block_mw is None:
         yield "Each load is picked up whole."
@@ -40,26 +44,77 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     if waiting := [load.name for load in loads if load.after]:
         yield f"{listing(waiting)} must wait for other loads."
     if scenario.settle_min:
-        yield f"Two closings are at least {scenario.settle_min:g} minutes apart."
+        yield f"Two {closing}s are at least {scenario.settle_min:g} minutes apart."
     if scenario.max_step_fraction is not None:
         share = f"{100 * scenario.max_step_fraction:g} %"
-        yield f"No closing adds more than {share} of the rating of the units on line."
+        yield f"No {closing} adds more than {share} of the rating of the units on line."
     if cold := [load.name for load in loads if load.cold_load]:
         yield f"There is a cold load surge at the pickup of {listing(cold)}."
     else:
         yield "No load draws more than its normal demand when it comes back."
+    yield from _of_frequency(scenario)
     if (network := scenario.network) is None:
         yield "Line loadings and voltages are not checked."
     else:
+        absent = "Its transients" if Frequency.is_set(scenario) else "Frequency and transients"
         yield (
             f"An AC power flow of {len(network.buses):,} buses checks voltages and loadings just "
-            "after each pickup. Frequency and transients are not modelled."
+            f"after each {action}. {absent} are not modelled."
         )
     if network and scenario.is_secure:
         yield (
-            "A pickup waits until a dispatch passes, losses included. Each unit stays within what "
-            "it can have ramped up or down since the start, and its set point within "
+            f"A {'start or a ' * bool(scenario.crankings)}pickup waits until a dispatch passes, "
+            "losses included. Each unit stays within what it can have ramped up or down since the "
+            "start, and its set point within "
             f"{network.voltage_band_pu:g} p.u. of its own."
+        )
+
+
+def _of_starts(scenario: Scenario) -> Iterator[str]:
+    if not (units := [start.unit for start in scenario.crankings.values()]):
+        return
+    yield (
+        f"{listing([unit.name for unit in units])} must be cranked. Such a unit draws constant "
+        "power from its start until it synchronises, and its start counts as a step, as a pickup "
+        "does. Cranking needs no crew, and costs only the wait that it causes."
+    )
+    if any(unit.warm_up_table[1:] or unit.cold_extra_min * unit.cooling_per_min for unit in units):
+        yield "Units cool while they are off, so one that is started later may warm up for longer."
+    if due := [unit.name for unit in units if unit.due_min is not None]:
+        others = " Any other may stay off." * (len(due) < len(units))
+        yield f"{listing(due)} must be started by a deadline.{others}"
+    else:
+        yield "No unit has to be started, so one that would not repay its cranking may stay off."
+    yield (
+        "All units and loads are in one island from the first minute. No time is taken to energise "
+        "the paths between them, and no unit trips again."
+    )
+
+
+def _of_frequency(scenario: Scenario) -> Iterator[str]:
+    """Its limits, and what the model leaves out."""
+    if Frequency.is_set(scenario):
+        dip, slope = scenario.max_dip_hz, scenario.max_rocof_hz_per_s
+        limits = [f"by more than {dip:g} Hz"] if dip else []
+        limits += [f"faster than {slope:g} Hz/s at first"] if slope else []
+        nominal = f"{scenario.nominal_hz:g} Hz"
+        yield (
+            f"No step may pull the frequency down from {nominal} {', or '.join(limits)}."
+            if limits
+            else f"Each step's dip from {nominal} is found, but it has no limit."
+        )
+        yield (
+            "The frequency model is linear, with one bus and one frequency. Each step is taken "
+            "alone, from nominal frequency, however soon it follows another. A unit governs in "
+            "full from its synchronisation, and governors have unlimited room."
+        )
+    elif scenario.crankings:
+        yield "The dip of the frequency at each step is not checked."
+    if Frequency.is_set(scenario) or scenario.crankings:
+        yield (
+            "The inrush of motors that start, self-excitation, switching overvoltage and "
+            "protection are not modelled. These results screen plans; they are not the dynamic "
+            "verification that regulators ask for."
         )
 
 

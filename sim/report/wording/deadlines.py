@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration import Scenario, Step
 from sim.report.wording.formats import Grid, counted, listing, moment
+from sim.report.wording.starts import within
 from sim.results.deadlines import Deadline, deadlines
 from sim.results.run import Result
 
@@ -14,7 +15,7 @@ def summary(scenario: Scenario, steps: Sequence[Step]) -> Iterator[str]:
     if any(deadline.late for deadline in found):
         yield f"It {misses(scenario, steps)}."
     elif found:
-        name, spare = found[0].load, f"{max(found[0].spare_min, 0):,.1f} min to spare"
+        name, spare = within(scenario, found[0].load), _fate(scenario, found[0])
         every = "both" if len(found) == 2 else f"all {len(found):,}"
         yield (
             f"It keeps {every} deadlines; the closest is that of {name}, with {spare}."
@@ -25,7 +26,8 @@ def summary(scenario: Scenario, steps: Sequence[Step]) -> Iterator[str]:
 
 def misses(scenario: Scenario, steps: Sequence[Step]) -> str:
     """As in "misses the deadline of F1 (12.5 min late)"."""
-    late = [f"{d.load} ({_fate(d)})" for d in deadlines(scenario, steps) if d.late]
+    missed = [each for each in deadlines(scenario, steps) if each.late]
+    late = [f"{within(scenario, each.load)} ({_fate(scenario, each)})" for each in missed]
     return f"misses the deadline{'s' * (len(late) > 1)} of {listing(late, 3)}"
 
 
@@ -34,9 +36,9 @@ def remark(result: Result) -> str:
     return f" (misses {counted(len(result.late), 'deadline')})" * bool(result.late)
 
 
-def _fate(deadline: Deadline) -> str:
+def _fate(scenario: Scenario, deadline: Deadline) -> str:
     if deadline.back_min is None:
-        return "left off"
+        return "never made" if deadline.load in scenario.crankings else "left off"
     if deadline.late:
         return f"{-deadline.spare_min:,.1f} min late" if deadline.spare_min < -0.05 else "just late"
     return f"{max(deadline.spare_min, 0):,.1f} min to spare"
@@ -45,14 +47,15 @@ def _fate(deadline: Deadline) -> str:
 def table(results: Sequence[tuple[str, Result]], most: int) -> Grid:
     """Each deadline under each plan: the missed and the close ones first."""
     scenario = results[0][1].scenario
-    fared = [{d.load: d for d in deadlines(scenario, result.steps)} for _, result in results]
+    fared = [{d.load: d for d in deadlines(scenario, result.order)} for _, result in results]
     names = sorted(fared[0], key=lambda name: [not plan[name].late for plan in fared])
     rows = [
         (
             name,
             moment(scenario.fault_at, fared[0][name].due_min),
-            *[_fate(plan[name]) for plan in fared],
+            *[_fate(scenario, plan[name]) for plan in fared],
         )
         for name in names[:most]
     ]
-    return ("Load", ">Due, minute", *[f">{label.capitalize()}" for label, _ in results]), rows
+    who = "Action" if scenario.crankings.keys() & names else "Load"
+    return (who, ">Due, minute", *[f">{label.capitalize()}" for label, _ in results]), rows

@@ -2,43 +2,49 @@
 
 from collections.abc import Iterator, Sequence
 
+from restoration import Scenario
 from restoration.network.limits import Breach
 from restoration.network.plans import PRO_RATA_NOTE
 from restoration.network.secure.points import LOSSES
 from sim.report.wording.formats import counted, listing
+from sim.report.wording.starts import actions
 from sim.results.flows import NetworkRecord, Redispatched
 
 MOST_LISTED = 8
 MOST_LIMITS = 4
 
 
-def findings(record: NetworkRecord) -> Iterator[str]:
+def findings(record: NetworkRecord, scenario: Scenario) -> Iterator[str]:
     """The extremes of the run; then, once each, what was wrong before any pickup."""
     solved = [reading for reading in record.pickups if reading.lowest_pu is not None]
     if solved:
         low = min(solved, key=lambda reading: reading.lowest_pu or 0.0)
         high = max(solved, key=lambda reading: reading.highest_pu or 0.0)
         full = max(solved, key=lambda reading: reading.loading_percent or 0.0)
+        count = counted(len(solved), actions(scenario))
         loading = "no branch has a rating"
         if full.loading_percent is not None:
             loading = f"the highest loading is {full.loading_percent:.1f} %"
             loading += f" (branch {full.loading_branch})"
         yield (
-            f"After {counted(len(solved), 'pickup')}, voltages lie between {low.lowest_pu:.3f} "
+            f"After {count}, voltages lie between {low.lowest_pu:.3f} "
             f"(bus {low.lowest_bus}) and {high.highest_pu:.3f} p.u. (bus {high.highest_bus}), and "
             f"{loading}."
         )
         if (beyond := max(reading.beyond_ramp_mw or 0.0 for reading in solved)) >= 0.005:
             yield f"Losses take up to {beyond:,.2f} MW more than the units have ramped to."
-    yield from _dispatch(record) if record.is_secure else [PRO_RATA_NOTE]
+    yield from _dispatch(record, scenario) if record.is_secure else [PRO_RATA_NOTE]
     yield from inherited(record.before_fault, record.after_fault, record.guessed)
 
 
-def _dispatch(record: NetworkRecord) -> Iterator[str]:
+def _dispatch(record: NetworkRecord, scenario: Scenario) -> Iterator[str]:
     for load, since, until, obstacle in record.held_up:
-        fate = "stays off" if until is None else f"waited {until - since:,.1f} min"
+        is_start = load in scenario.crankings
+        never = "waits for ever" if is_start else "stays off"
+        fate = never if until is None else f"waited {until - since:,.1f} min"
         miss = obstacle.removesuffix(".")
-        yield f"{load} {fate} for the network: from minute {since:,.1f}, at best {miss}."
+        name = "The " * is_start + load
+        yield f"{name} {fate} for the network: from minute {since:,.1f}, at best {miss}."
     by_limit: dict[str, list[Redispatched]] = {}
     for row in record.redispatch:
         by_limit.setdefault(row.limit, []).append(row)
@@ -55,7 +61,8 @@ def _dispatch(record: NetworkRecord) -> Iterator[str]:
     if below := [
         f"{name} for {t:,.1f} min" for name, t in record.below_min_mw.items() if t >= 0.05
     ]:
-        yield f"Below min_mw after the restart, up to the last pickup: {listing(below)}."
+        last = f"the last {actions(scenario)}"
+        yield f"Below min_mw after the restart, up to {last}: {listing(below)}."
 
 
 def _move(row: Redispatched) -> str:
