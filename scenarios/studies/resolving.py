@@ -7,6 +7,7 @@ from restoration.errors import suggestion
 from restoration.solvers.fixed import sorted_loads
 from scenarios.schema.findings import Finding, Path, shown
 from scenarios.studies.distributions import Quantity
+from scenarios.studies.effects import is_passed_over, without_effect
 from scenarios.studies.model import Faults, Group, Study, Surprise, Variation
 from scenarios.studies.schema import FaultsTable, StudyTable, SurpriseTable, VaryTable
 from scenarios.studies.surprises import SURPRISES
@@ -84,15 +85,23 @@ class Resolver:
 
     def _variations(self, tables: Sequence[VaryTable]) -> tuple[Variation, ...]:
         """A variation for each number that is named. A name takes precedence over `*`."""
-        every = list(targets(self._scenario)) if tables else []
-        named = by_name(self._scenario, every)
-        typical = Draft(self._scenario)
+        scenario, drawn = self._scenario, {table.target.strip() for table in tables}
+        every = list(targets(scenario)) if tables else []
+        named = by_name(scenario, every)
+        typical = Draft(scenario)
         chosen: dict[Target, Variation] = {}
         source: dict[Target, int] = {}
         for place, table in enumerate(tables):
             path, pattern = ("vary", place), table.target.strip()
             hits = [named[pattern]] if pattern in named else []
             hits = hits or [target for target in every if matches(pattern, target)]
+            if "*" in pattern:
+                hits = [target for target in hits if not is_passed_over(scenario, target)]
+            idle = [without_effect(scenario, target, drawn) for target in hits]
+            if hits and all(idle):
+                self.found.append(((*path, "target"), f"a draw has no effect, as {idle[0]}"))
+                continue
+            hits = [target for target, cause in zip(hits, idle, strict=True) if not cause]
             if cause := _unfit(table, hits, named):
                 self.found.append(((*path, "target"), cause))
                 continue

@@ -19,6 +19,7 @@ _TABLES: dict[str, type[Table]] = {
     "crews": CrewTable,
     "travel": TripTable,
 }
+_AXES = {"ramp_curve": ("minutes", "mw"), "warm_up_table": ("off_min", "minutes")}
 
 
 @cache
@@ -97,8 +98,8 @@ class Target(NamedTuple):
                 value = 1.0
             case ("cost", curve):
                 value = dict(value.cost)[curve]
-            case ("ramp_curve", place, axis):
-                value = value.ramp_curve[place][axis == "mw"]
+            case ("ramp_curve" | "warm_up_table" as table, place, axis):
+                value = getattr(value, table)[place][_AXES[table].index(axis)]
             case ("minutes" | "per_mw" | "per_kw" as column, place):
                 value = value.points[place][column != "minutes"] / _per(column)
             case _:
@@ -132,6 +133,9 @@ class Target(NamedTuple):
             case ("ramp_curve", place, axis):
                 column = [point[axis == "mw"] for point in part.ramp_curve]
                 return _between(column, place, 0.0 if axis == "mw" else SMALLEST)
+            case ("warm_up_table", place, axis):
+                column = [row[axis == "minutes"] for row in part.warm_up_table]
+                return _between(column, place, 0.0 if axis == "minutes" else SMALLEST)
             case (outer, name):
                 return _ranges(self.section, outer)[name]
             case (name,) | name:
@@ -151,9 +155,9 @@ class Target(NamedTuple):
                 part = replace(part, cost=_changed_shares(part.cost, curve, value))
             case (outer, name):
                 part = replace(part, **{outer: replace(getattr(part, outer), **{name: value})})
-            case (_, place, axis):
-                points = _changed_point(part.ramp_curve, place, axis == "mw", value)
-                part = replace(part, ramp_curve=points)
+            case (table, place, axis):
+                points = _changed_point(getattr(part, table), place, axis == _AXES[table][1], value)
+                part = replace(part, **{table: points})
         draft.put(self.section, self.key, part)
 
 
@@ -209,7 +213,9 @@ def _of_unit(unit: Generator) -> Iterator[tuple[Any, ...]]:
     yield from (field for field in _declared("generators", unit) if field != (unused,))
     for place, (minute, _) in enumerate(unit.ramp_curve):
         if minute > 0:
-            yield from (("ramp_curve", place, axis) for axis in ("minutes", "mw"))
+            yield from (("ramp_curve", place, axis) for axis in _AXES["ramp_curve"])
+    for place in range(len(unit.warm_up_table)):
+        yield from (("warm_up_table", place, axis) for axis in _AXES["warm_up_table"][not place :])
 
 
 def _of_load(load: Load) -> Iterator[tuple[Any, ...]]:

@@ -8,6 +8,7 @@ from operator import itemgetter
 
 from restoration import Crew, Load, Row, Scenario, Wait
 from restoration.errors import suggestion
+from restoration.model import START_OF
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
 from restoration.timing.rules import follows
@@ -28,6 +29,7 @@ CLOCK_MIN = 1.0
 """A clock that shows no seconds may be out by this much, and so may a search for a dispatch."""
 
 _STILL_OFF = "Taken as still off, as the log has no time for it: {}."
+_LATE_UNIT = "--set a longer hot_start_min or warm_up_table for a unit that synchronises late"
 _UNTIL = {
     Wait.GENERATION: "the units can carry it",
     Wait.SURGE: "the surges before it leave room",
@@ -113,6 +115,8 @@ class Logbook:
                 yield f"{failed}. The unit is planned as sound, and as not yet started."
             elif name in scenario.load_named:
                 yield f"{event}. It is planned as sound; if not, --set a longer switch_min for it."
+            elif START_OF + (units.find(name) or "") in back:
+                yield f"{event}. The plan does not heed that; {_LATE_UNIT}."
             elif units.find(name):
                 yield f"{event}. The plan does not heed that; --set a later restart for the unit."
 

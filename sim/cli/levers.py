@@ -19,7 +19,8 @@ def levers(
     source: o.SourceOrTables = None,
     *,
     sooner: Annotated[
-        float, Option(metavar="MIN", help="How much sooner each tripped unit's restart begins.")
+        float,
+        Option(metavar="MIN", help="How much sooner each unit restarts, or a cranked one is warm."),
     ] = 10,
     faster: Annotated[str, Option(metavar="SHARE", help="How much faster each ramp is.")] = "25%",
     remote: Annotated[
@@ -28,9 +29,19 @@ def levers(
     stronger: Annotated[
         str, Option(metavar="SHARE", help="How much higher each binding branch is rated.")
     ] = "25%",
+    lighter: Annotated[
+        str, Option(metavar="SHARE", help="How much less power each unit's cranking takes.")
+    ] = "25%",
+    looser: Annotated[
+        str, Option(metavar="SHARE", help="How much wider each limit on frequency is.")
+    ] = "25%",
     only: Annotated[
         list[str] | None,
-        Option(metavar="KIND", help="restart, ramp, crew, remote, level, deadline or branch."),
+        Option(
+            metavar="KIND",
+            help="restart, ramp, crew, remote, level, deadline, branch, self-start, cranking, "
+            "warm-up or frequency.",
+        ),
     ] = None,
     beside: o.Beside,
     search: Searches,
@@ -48,8 +59,9 @@ def levers(
     from sim.report.terminal.console import emit, note
     from sim.report.terminal.levers import show_ranking
 
-    shares = {"faster": o.share("--faster", faster), "stronger": o.share("--stronger", stronger)}
-    for name, text in (("faster", faster), ("stronger", stronger)):
+    texts = {"faster": faster, "stronger": stronger, "lighter": lighter, "looser": looser}
+    shares = {name: o.share(f"--{name}", text) for name, text in texts.items()}
+    for name, text in texts.items():
         if shares[name] > 2 and "%" not in text:
             raise refusal("", f"is a share; write {text}% if that is meant", f"--{name}")
     given = reading.inputs_of(source, beside, order=start_from)

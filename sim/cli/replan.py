@@ -21,7 +21,9 @@ def replan(
     source: o.SourceOrTables = None,
     log: Annotated[
         str | None,
-        Argument(metavar="LOG", help="What has closed so far: any file that check reads."),
+        Argument(
+            metavar="LOG", help="What has closed or been started so far: any file that check reads."
+        ),
     ] = None,
     *,
     now: Annotated[
@@ -84,7 +86,9 @@ def replan(
         result = replanning.replanned(
             Given(*given[:-1]), so_far, minute, under_way, crews_at, options
         )
-        appraisal = comparing.appraise(result, ignore_priority=search.ignore_priority)
+        appraisal = comparing.appraise(
+            result, ignore_priority=search.ignore_priority, time_limit=search.time_limit
+        )
     for sentence in unheeded(result, given.reading):
         note(f"warning: {sentence}")
     with reading.notices():

@@ -9,7 +9,9 @@ from sim.cli import options as o
 
 def why(
     source: o.SourceOrTables = None,
-    load: Annotated[str | None, Argument(metavar="LOAD", help="The load's name.")] = None,
+    load: Annotated[
+        str | None, Argument(metavar="LOAD", help="A load, or a unit that needs cranking.")
+    ] = None,
     *,
     by: Annotated[
         str | None,
@@ -22,7 +24,7 @@ def why(
     start_from: o.StartFrom = None,
     as_json: o.Json = False,
 ) -> None:
-    """Say what holds a load up, how soon it could be back, and what that would cost.
+    """Say what holds a load or a unit's start up, how soon it could be, and what that would cost.
 
     The time limit is for all searches together.
     """

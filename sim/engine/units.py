@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from restoration import Generator
+from restoration.model import Cranking
 from sim.engine.bus import Bus, Process
 from sim.engine.events import Kind
 
@@ -61,6 +62,11 @@ def stretches(unit: Generator) -> Iterator[tuple[float, float, float]]:
             minutes = minute - elapsed if target <= room else (room - added) / rate
             elapsed, added = minute, min(target, room)
             yield minutes, rate, added
+
+
+def synchronised_min(start: Cranking, minute: float) -> float:
+    """When the unit is on line, if it is started at `minute` and that does not fail."""
+    return minute + start.unit.warm_up_after(minute - start.tripped_at_min)
 
 
 def _joins_at(begun_min: float, warm_up_min: float, pauses: Sequence[float]) -> float:

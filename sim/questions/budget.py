@@ -1,10 +1,11 @@
 """Many searches on one question: their one time limit, and the best plan among them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import restoration
-from restoration import Plan, PlanningError, Scenario
+from restoration import Plan, PlanningError, Row, Scenario, Step
 from restoration.watch import Watch
 
 
@@ -30,6 +31,17 @@ class Budget:
         self.watch.leave_out(max(self.watch.seconds - began - found.seconds, 0.0))
         self.watch.interrupted |= found.stopped_by == "interrupt"
         return found
+
+
+def fitted(scenario: Scenario, order: Sequence[Step | Row]) -> list[Step | Row]:
+    """A whole order, for a scenario in which other units may need cranking.
+
+    The starts that it lacks go last, where they are not made. Else an order that leaves every unit
+    off would be taken for a list of loads, and get them first.
+    """
+    named = {step.load for step in order}
+    lacking = [Row(name) for name in scenario.crankings if name not in named]
+    return [*[step for step in order if step.load in scenario.action_named], *lacking]
 
 
 def bettered(best: Plan, cheaper: Plan) -> Plan:

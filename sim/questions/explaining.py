@@ -1,4 +1,4 @@
-"""Why so late? What held a load up, how soon it could be back, and at what price."""
+"""Why so late? What held a load or a start up, how much sooner it could be, and at what price."""
 
 import math
 from contextlib import suppress
@@ -6,12 +6,14 @@ from typing import Any
 
 from restoration import NoPlanError, Plan, Row, Scenario
 from restoration.errors import suggestion
+from restoration.model import START_OF
 from restoration.numeric import MINUTE_TOLERANCE
 from restoration.planning import without_priority
 from restoration.solvers import promises
 from restoration.solvers.promises import Earliest, Steps, UndecidedError, back_at, with_dues
 from restoration.solvers.search import ANY_ORDER
 from restoration.stages import announce_search
+from restoration.timing.problem import Problem
 from restoration.watch import Watch
 from scenarios.clock import minute_of
 from scenarios.errors import refusal
@@ -19,7 +21,8 @@ from scenarios.loading import Source
 from scenarios.names import Names
 from scenarios.tables.hints import Hints
 from sim.checking.given import Order, read_given
-from sim.questions.budget import Budget, bettered
+from sim.checking.verdict import when
+from sim.questions.budget import Budget, bettered, fitted
 from sim.results.chains import chain
 from sim.results.delays import delays
 from sim.results.explanation import Explanation, Promise
@@ -44,11 +47,11 @@ def why(
 ) -> Explanation:
     """Trace what holds a load up in the best plan, and price having it back sooner.
 
-    Levels, precedence and the other loads' deadlines are kept throughout.
+    Levels, precedence and the other deadlines are kept throughout.
 
     Args:
         scenario: As for `run`.
-        load: Its name.
+        load: Its name. With a unit's name, or "start of" it, the question is about that start.
         by: A promise to price, in minutes since the fault or as a clock time.
         time_limit: Seconds for all searches together.
         ignore_priority: As if all loads were on one level.
@@ -56,15 +59,31 @@ def why(
         options: Passed on to each `plan`.
 
     Raises:
-        InputError: The scenario is not valid, or has no such load.
+        InputError: The scenario is not valid, or has no such load or start.
     """
     scenario, _, _, order = read_given(scenario, {}, Hints(), order=start_from)
-    if (name := Names(scenario.load_named).find(load)) is None:
-        raise refusal("", f"there is no load {load!r}{suggestion(load, scenario.load_named)}")
+    name = _action_named(scenario, load)
     by_min = None if by is None else minute_of(by, scenario.fault_at, "--by")
     scenario = without_priority(scenario) if ignore_priority else scenario
     inquiry = _Inquiry(scenario, name, Budget(time_limit, options), order)
     return inquiry.explanation(by_min)
+
+
+def _action_named(scenario: Scenario, written: str) -> str:
+    """A load goes before a unit of the same name."""
+    actions = Names(scenario.action_named)
+    if name := actions.find(written) or actions.find(START_OF + written):
+        return name
+    starts = Names(START_OF + unit.name for unit in scenario.generators)
+    if name := starts.find(written) or starts.find(START_OF + written):
+        unit = next(it for it in scenario.generators if START_OF + it.name == name)
+        joins = when(scenario, unit.tripped_at_min + unit.restart_wait_min + unit.warm_up_min)
+        fate = f"starts by itself and synchronises at minute {joins}"
+        fate = fate if unit.tripped else "has not tripped"
+        raise refusal("", f"the unit {unit.name!r} {fate}, so no plan decides its start")
+    known = [*scenario.action_named, *[start.unit.name for start in scenario.crankings.values()]]
+    what = "load or unit" if scenario.crankings else "load"
+    raise refusal("", f"there is no {what} {written!r}{suggestion(written, known)}")
 
 
 class _Inquiry:
@@ -80,12 +99,12 @@ class _Inquiry:
         hurried = self._priced(found.minute + self._spare_min, found.steps, 1 / searches)
         promised = None
         if by_min is not None and by_min > found.too_early:
-            promised = self._priced(by_min, (hurried or found).steps, 1)
+            promised = self._priced(by_min, hurried.order if hurried else found.steps, 1)
         for plan in filter(None, (hurried, promised)):
             if plan.cost < self._best.cost:
                 self._best = bettered(self._best, plan)
         result = follow(self._scenario, self._best)
-        minutes = [back_at(p.steps, self._name) for p in (self._best, hurried, promised) if p]
+        minutes = [back_at(p.order, self._name) for p in (self._best, hurried, promised) if p]
         soonest = min(found.minute, *minutes)
         floor = soonest if found.is_proved else min(max(found.too_early, 0.0), soonest)
         return Explanation(
@@ -104,40 +123,41 @@ class _Inquiry:
         """The network only ever makes it later, so what is too early without it stays so."""
         scenario, name, budget = self._scenario, self._name, self._budget
         watch, nodes = Watch(FOR_THE_EARLIEST * budget.left), budget.options.get("node_limit")
-        free = promises.earliest(scenario, name, self._best.steps, watch, nodes)
+        free = promises.earliest(scenario, name, self._best.order, watch, nodes)
         budget.watch.leave_out(watch.left_out)
         is_free = scenario.network is None and not budget.options.get("rule")
-        if is_free or free.steps == self._best.steps:
+        if is_free or free.steps == self._best.order:
             return free
-        known = Earliest(back_at(self._best.steps, name), self._best.steps, free.too_early)
+        known = Earliest(back_at(self._best.order, name), self._best.order, free.too_early)
         seconds, least_left = 0.15 * budget.left, 0.5 * budget.left
 
         def order_by(minute: float) -> Steps | None:
             if budget.left < least_left or not budget.left:
                 raise UndecidedError
             with suppress(NoPlanError):
-                hurried = self._with_promise(minute)
-                return budget.plan(hurried, seconds, gap=ANY_ORDER, start_from=free.steps).steps
+                hurried, order = self._with_promise(minute), fitted(scenario, free.steps)
+                return budget.plan(hurried, seconds, gap=ANY_ORDER, start_from=order).order
             return None
 
         first, close = free.minute + self._spare_min, promises.EXACT_MIN
         if scenario.is_secure:
             played = run(scenario, [Row(*step[:2]).by(step.crew) for step in free.steps])
-            first, close = back_at(played.steps, name) + SECURE_MIN, 5 * SECURE_MIN
+            first, close = back_at(played.order, name) + SECURE_MIN, 5 * SECURE_MIN
         with suppress(UndecidedError):
             if first < known.minute and (steps := order_by(first)):
                 known = known._replace(minute=back_at(steps, name), steps=steps)
-        latest = scenario.horizon_min or known.minute
+        latest = known.minute if known.minute < math.inf else Problem(scenario).latest
+        latest = scenario.horizon_min or latest
         return promises.bisected(name, order_by, known, latest, close)._replace(
             too_early=free.too_early
         )
 
     def _with_promise(self, minute: float) -> Scenario:
-        last = self._scenario.load_named[self._name].last_min - MINUTE_TOLERANCE
+        last = self._scenario.action_named[self._name].last_min - MINUTE_TOLERANCE
         return with_dues(self._scenario, {self._name: min(minute, last)})
 
     def _keeps(self, plan: Plan, minute: float) -> bool:
-        return back_at(plan.steps, self._name) <= minute + MINUTE_TOLERANCE
+        return back_at(plan.order, self._name) <= minute + MINUTE_TOLERANCE
 
     def _priced(self, minute: float, steps: Steps, share: float) -> Plan | None:
         """The best plan with the load back by then, if one is found."""
@@ -147,8 +167,8 @@ class _Inquiry:
             return self._best
         announce_search(f"pricing {self._name} by minute {minute:,.1f}")
         with suppress(NoPlanError):
-            seconds = share * self._budget.left
-            return self._budget.plan(self._with_promise(minute), seconds, start_from=steps)
+            seconds, order = share * self._budget.left, fitted(self._scenario, steps)
+            return self._budget.plan(self._with_promise(minute), seconds, start_from=order)
         return None
 
     def _promise(self, by_min: float, plan: Plan | None, best: Result) -> Promise | None:
@@ -160,7 +180,7 @@ class _Inquiry:
         result = best if plan is self._best else follow(self._scenario, plan)
         return Promise(
             by_min,
-            back_at(plan.steps, self._name),
+            back_at(plan.order, self._name),
             plan.cost - self._best.cost,
             max(plan.bound - self._best.cost, 0.0),
             plan.cost - self._best.bound,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from restoration import Crew, Load, Scenario
+from restoration import Crew, Generator, Load, Scenario
 from restoration.timing.rules.crews import Crews
 from restoration.timing.supply import ramp_begins
 from sim.results.levers import Lever, StepSizes
@@ -17,6 +17,8 @@ def improvements(scenario: Scenario, sizes: StepSizes, binding: Iterable[str]) -
     """Every lever, not yet tried. `binding` are elements of the network, such as "branch 6-8"."""
     return [
         *_restarts(scenario, sizes.sooner_min),
+        *_starts(scenario, sizes),
+        *_limits(scenario, sizes.looser),
         *_ramps(scenario, sizes.faster),
         *_crews(scenario),
         *_remotes(scenario, sizes.remote_min),
@@ -27,15 +29,52 @@ def improvements(scenario: Scenario, sizes: StepSizes, binding: Iterable[str]) -
 
 
 def _restarts(scenario: Scenario, minutes: float) -> Iterator[Lever]:
-    """A unit that waits less has also cooled less. Past its wait, the hot start is shortened."""
+    """A unit that waits less has also cooled less. Past its wait, the hot start is shortened.
+
+    But a unit that needs cranking may be started long after its wait, so its warm-up is a lever of
+    its own.
+    """
     for unit in scenario.generators:
         wait = min(minutes, unit.restart_wait_min)
-        hot = min(minutes - wait, unit.hot_start_min)
-        if wait + hot and ramp_begins(unit, scenario.start_min) > scenario.start_min:
+        if unit.needs_cranking:
+            hot, held_until = 0.0, unit.tripped_at_min + unit.restart_wait_min
+        else:
+            hot = min(minutes - wait, unit.warm_up_after(0.0))
+            held_until = ramp_begins(unit, scenario.start_min)
+        if wait + hot and held_until > scenario.start_min:
             changes = {"restart_wait_min": unit.restart_wait_min - wait} if wait else {}
-            changes |= {"hot_start_min": unit.hot_start_min - hot} if hot else {}
+            changes |= _warm_sooner(unit, hot) if hot else {}
             label = f"Restart {unit.name} {wait + hot:g} min sooner"
             yield Lever("restart", unit.name, label, _under(f"generators.{unit.name}", changes))
+
+
+def _warm_sooner(unit: Generator, minutes: float) -> dict[str, Any]:
+    if unit.warm_up_table:
+        return {"warm_up_table": [[off, max(it - minutes, 0.0)] for off, it in unit.warm_up_table]}
+    return {"hot_start_min": unit.hot_start_min - minutes}
+
+
+def _starts(scenario: Scenario, sizes: StepSizes) -> Iterator[Lever]:
+    """For each unit that needs cranking: none, less, and a shorter warm-up."""
+    for start in scenario.crankings.values():
+        unit, name, row = start.unit, start.unit.name, f"generators.{start.unit.name}"
+        alone = {"crank_mw": 0} | ({} if unit.due_min is None else {"due_min": None})
+        yield Lever("self-start", name, f"Let {name} start by itself", _under(row, alone))
+        label = f"Crank {name} with {100 * sizes.lighter:g} % less power"
+        yield Lever("cranking", name, label, {f"{row}.crank_mw": start.mw * (1 - sizes.lighter)})
+        longest = unit.warm_up_table[-1][1] if unit.warm_up_table else unit.hot_start_min
+        if minutes := min(sizes.sooner_min, longest):
+            label = f"Warm {name} up in {minutes:g} min less"
+            yield Lever("warm-up", name, label, _under(row, _warm_sooner(unit, minutes)))
+
+
+def _limits(scenario: Scenario, share: float) -> Iterator[Lever]:
+    """A limit can shape the order though no step waits for it, so only a search tells."""
+    words = {"max_dip_hz": "a dip of {:g} Hz", "max_rocof_hz_per_s": "a first slope of {:g} Hz/s"}
+    for key, what in words.items():
+        if limit := getattr(scenario, key):
+            wider = limit * (1 + share)
+            yield Lever("frequency", key, f"Allow {what.format(wider)}", {key: wider})
 
 
 def _ramps(scenario: Scenario, share: float) -> Iterator[Lever]:
@@ -109,6 +148,10 @@ def _deadlines(scenario: Scenario) -> Iterator[Lever]:
         if load.due_min is not None:
             label = f"Drop the deadline of {load.name}"
             yield Lever("deadline", load.name, label, {f"loads.{load.name}.due_min": None})
+    for name, start in scenario.crankings.items():
+        if start.due_min is not None:
+            changes = {f"generators.{start.unit.name}.due_min": None}
+            yield Lever("deadline", name, f"Drop the deadline for the {name}", changes)
 
 
 def _branches(scenario: Scenario, share: float, binding: set[str]) -> Iterator[Lever]:

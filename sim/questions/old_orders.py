@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from restoration import Row, Scenario, Step
 from restoration.solvers.given import nearest_allowed, order_like
-from restoration.timing.clock import schedule
+from restoration.timing.clock import as_made, schedule
 from restoration.timing.problem import Problem
 from scenarios.errors import refusal
 from scenarios.names import Names
@@ -33,6 +33,7 @@ def carried_on(
     """The past with its crews at their next jobs in the old order, and the rest of that order."""
     problem = Problem(scenario, situation_of(scenario, past))
     steps = schedule(problem, nearest_allowed(problem, order_like(problem, old), levels=False))
+    steps = as_made(problem, steps)
     if not is_under_way:
         return past, steps
     named = {row.load for row in old}
@@ -51,15 +52,20 @@ def carried_on(
     return past._replace(crews=tuple(crews), under_way=tuple(tasks)), steps
 
 
-def omissions(old: Sequence[Row], rest: Sequence[Step]) -> Iterator[str]:
-    """A note on the loads that are off and not in the old order.
+def omissions(scenario: Scenario, old: Sequence[Row], rest: Sequence[Step]) -> Iterator[str]:
+    """Notes on the loads that are off and the starts that are made, though not in the old order.
 
     Raises:
         InputError: It has none of them.
     """
     off, named = dict.fromkeys(step.load for step in rest), {row.load for row in old}
-    if left_out := [name for name in off if name not in named]:
-        if len(left_out) == len(off):
+    starts = [name for name in off if name in scenario.crankings]
+    if starts and named.isdisjoint(scenario.crankings):
+        yield "The old order names no start, so it is taken to start the units first."
+    elif due := [name for name in starts if name not in named]:
+        yield f"The old order ends with the starts that it lacks and that are due: {some(due)}."
+    if left_out := [name for name in off if name not in named and name not in starts]:
+        if len(left_out) == len(off) - len(starts):
             raise refusal("", "it has none of the loads that are still off", "--old")
         yield f"The old order ends, by fixed priority, with what it lacks: {some(left_out)}."
 

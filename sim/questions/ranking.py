@@ -17,7 +17,7 @@ from scenarios.loading import Source
 from scenarios.reading import aside
 from scenarios.tables.hints import Hints
 from sim.checking.given import Order, read_given
-from sim.questions.budget import Budget, bettered
+from sim.questions.budget import Budget, bettered, fitted
 from sim.questions.improvements import improvements
 from sim.results import levers as verdicts
 from sim.results.appraisal import SAME_COST
@@ -41,6 +41,8 @@ def levers(
     faster: float = _USUAL.faster,
     remote_min: float = _USUAL.remote_min,
     stronger: float = _USUAL.stronger,
+    lighter: float = _USUAL.lighter,
+    looser: float = _USUAL.looser,
     only: str | list[str] | None = None,
     time_limit: float | None = 50,
     ignore_priority: bool = False,
@@ -51,11 +53,14 @@ def levers(
 
     Args:
         scenario: As for `run`.
-        sooner_min: How much sooner each tripped unit's restart begins.
+        sooner_min: How much sooner each tripped unit's restart begins, or a cranked one is warm.
         faster: The share by which each ramp is faster.
         remote_min: How long a crewed breaker takes once it is under remote control.
         stronger: The share by which each binding branch's rating is higher.
-        only: The kinds to try, of restart, ramp, crew, remote, level, deadline and branch.
+        lighter: The share by which each unit's cranking power is less.
+        looser: The share by which each limit on frequency is wider.
+        only: The kinds to try, of restart, ramp, crew, remote, level, deadline, branch,
+            self-start, cranking, warm-up and frequency.
         time_limit: Seconds for all searches together. Levers that it leaves are "not reached".
         ignore_priority: As if all loads were on one level.
         start_from: An order for the first search to begin with, as `plan` takes it, or a file.
@@ -64,10 +69,14 @@ def levers(
     Raises:
         PlanningError: A step size is out of range, or the scenario itself has no plan.
     """
-    sizes = StepSizes(sooner_min, faster, remote_min, stronger)
+    sizes = StepSizes(sooner_min, faster, remote_min, stronger, lighter, looser)
     for name, size in sizes._asdict().items():
         if not (0 < size <= 1e6 or (size == 0 and name == "remote_min")):
             raise PlanningError(f"the step size {name} must be above 0 and finite, not {size}")
+    if lighter >= 1:
+        raise PlanningError(
+            "the step size lighter must be below 100 %; all is the lever self-start"
+        )
     kinds = _kinds(only)
     scenario, _, _, order = read_given(scenario, {}, Hints(), order=start_from)
     scenario = without_priority(scenario) if ignore_priority else scenario
@@ -155,13 +164,14 @@ class _Survey:
         if self._budget.left > 2 * self.best.seconds * len(trials):
             return trials
         until, costs = (1 - FOR_SCREENING) * self._budget.left, [math.inf] * len(trials)
-        uncrewed = [Row(step.load, step.mw) for step in self.best.steps]
+        uncrewed = [Row(step.load, step.mw) for step in self.best.order]
         for place, trial in enumerate(trials):
             if trial.lever.kind in ("level", "deadline", "branch"):
                 costs[place] = self.best.cost - UNSEEN * abs(self.best.cost)
             elif self._budget.left > until and (changed := self._changed(trial.lever)):
                 problem = Problem(changed)
-                orders = [order_like(problem, rows) for rows in (self.best.steps, uncrewed)]
+                both = fitted(changed, self.best.order), fitted(changed, uncrewed)
+                orders = [order_like(problem, rows) for rows in both]
                 costs[place] = min(total_cost(schedule(problem, order)) for order in orders)
         places = sorted(range(len(trials)), key=costs.__getitem__)
         firsts = {trials[place].lever.kind: place for place in reversed(places)}.values()
@@ -176,7 +186,8 @@ class _Survey:
         trial.seconds, budget = seconds, self._budget
         with suppress(NoPlanError):
             if changed := self._changed(trial.lever):
-                found = budget.plan(changed, seconds, start_from=trial.plan or self.best)
+                order = fitted(changed, (trial.plan or self.best).order)
+                found = budget.plan(changed, seconds, start_from=order)
                 assert found.bound is not None
                 trial.plan, trial.bound = found, max(trial.bound, found.bound)
                 self._learn_from(found)
@@ -187,7 +198,8 @@ class _Survey:
         best = self.best
         if best.status != "optimal" and self._scenario.network is None and best.bound is not None:
             with suppress(NoPlanError):
-                other = self._budget.plan(self._scenario, 0, start_from=found)
+                order = fitted(self._scenario, found.order)
+                other = self._budget.plan(self._scenario, 0, start_from=order)
                 if best.bound <= other.cost < best.cost:
                     self.best = bettered(best, other)
 

@@ -23,7 +23,7 @@ from sim.checking.logs import Logbook
 from sim.checking.situations import plan_on, situation_of
 from sim.engine.tasks import Past
 from sim.questions import old_orders
-from sim.questions.budget import Budget
+from sim.questions.budget import Budget, fitted
 from sim.results.replan import Replan
 from sim.results.run import Result
 from sim.running import follow
@@ -51,10 +51,11 @@ def replan(
 
     Args:
         scenario: As for `run`. News comes in by `load(..., changes=...)`.
-        log: What has closed: rows or steps, or the path of any file that `check` reads.
+        log: What was closed or started: rows or steps, or the path of any file that `check` reads.
         now: Minutes since the fault, or a clock time. Nothing new closes earlier.
         old: The order that is being followed: a plan, a result, rows, names or a file. The search
-            begins with it, and the result has the cost of carrying on with it.
+            begins with it, and the result has the cost of carrying on with it. Rows, names or a
+            file without any start are taken to follow the starts of all units.
         under_way: What each crew has been at since its last closing. "old": its next job in the
             old order, the default if there is one. "any": whichever job it now gets, the default
             otherwise. "none": nothing, so it sets out now.
@@ -73,6 +74,8 @@ def replan(
         given = read_given(scenario, {}, Hints(), file, order, so_far)
     if not isinstance(log, str | os.PathLike):
         given = given._replace(rows=rows_of(log))
+    if isinstance(old, Plan | Result) and not old.starts:
+        given = given._replace(order=rows_of(fitted(given.scenario, given.order or ())))
     minute = minute_of(now, given.scenario.fault_at, "--now")
     return replanned(given, so_far, minute, under_way, crews_at or {}, options)
 
@@ -98,7 +101,7 @@ def replanned(
     before = None
     if listed is not None:
         past, carried = old_orders.carried_on(scenario, past, listed, under_way == "old")
-        notes += old_orders.omissions(listed, carried)
+        notes += old_orders.omissions(scenario, listed, carried)
         if (before := old_orders.simulated(scenario, past, carried, levels)) is None:
             notes.append("The old order can no longer bring every load back.")
     plan = _planned(scenario, past, carried, options)
@@ -107,19 +110,21 @@ def replanned(
     if plan.stopped_by == OUT_OF_REACH:
         how = "by its cost" if scenario.network else "as early as was found"
         notes.append(f"No order was found that keeps every deadline. Put {how}: {some(plan.late)}.")
+        if not scenario.crankings.keys().isdisjoint(plan.late):
+            notes.append("If a unit may stay off once it is late, --set its due_min=none.")
     is_same = before is not None and _order_in(before) == _order_in(result)
     return Replan(**vars(result), notes=tuple(notes), old=before, keeps_old_order=is_same)
 
 
 def _rows_of_result(result: Result) -> list[Row]:
-    rows = rows_of(result.steps)
+    rows = rows_of(result.order)
     for step, minute in result.arrivals.items() if isinstance(result, Replan) else ():
         rows[step - 1].on_site_min = minute
     return rows
 
 
 def _order_in(result: Result) -> list[tuple[str, float, str | None]]:
-    return [(step.load, step.mw, step.crew) for step in result.steps]
+    return [(step.load, step.mw, step.crew) for step in result.order]
 
 
 def _planned(
@@ -128,7 +133,7 @@ def _planned(
     """The best plan. A control room needs one even when a deadline is out of reach."""
     if options.get("method", "bnb") != "bnb":
         return plan_on(scenario, past, **options)
-    options = {"start_from": carried or None} | options
+    options = {"start_from": fitted(scenario, carried) if carried else None} | options
     situation = situation_of(scenario, past)
     if not (dues := dues_of(Problem(scenario, situation).pieces)):
         return plan_on(scenario, past, **options)
@@ -140,15 +145,20 @@ def _planned(
     attempts = [eased]
     if scenario.network:  # It only delays, so a deadline that was put off is still out of reach.
         kept = {name: due if due == dues[name] else None for name, due in eased.items()}
+        latest = Problem(scenario, situation).latest  # A start without any need not be made.
+        kept |= {n: latest for n in scenario.crankings if eased.get(n) and not kept[n]}
         attempts = [kept, dict.fromkeys(dues)][: 1 + any(kept.values())]
     for place, attempt in enumerate(attempts):
-        more = {"start_from": steps or None, "time_limit": budget.left / (len(attempts) - place)}
+        order = fitted(scenario, steps) if steps else None
+        more = {"start_from": order, "time_limit": budget.left / (len(attempts) - place)}
         try:
             found = plan_on(with_dues(scenario, attempt), past, **options | more)
             break
         except NoPlanError:
             if attempt is attempts[-1]:
                 raise
-    if attempt != dues and (late := late_loads(scenario, found.steps[len(past.closings) :])):
+    rest = found.order[len(past.closings) :]
+    left_off = dues.keys() - {step.load for step in rest}
+    if attempt != dues and (late := (*late_loads(scenario, rest), *sorted(left_off))):
         return replace(found, status="feasible", late=late, stopped_by=OUT_OF_REACH)
     return found

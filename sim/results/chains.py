@@ -5,14 +5,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from restoration import Wait
+from restoration.model import START_OF
 from restoration.numeric import MINUTE_TOLERANCE
 from sim.engine.events import OUTCOMES, Kind
+from sim.engine.rules.frequency import Response
 from sim.engine.rules.reserve import cover_of
 from sim.engine.telemetry import Telemetry
 from sim.results.jobs import Job, jobs
 from sim.results.run import Result
 
 MOST_SURGES = 3
+_FOR_UNITS = Wait.GENERATION, Wait.SURGE, Wait.STEP_LIMIT, Wait.FREQUENCY
 
 
 class Link(NamedTuple):
@@ -38,18 +41,32 @@ class Link(NamedTuple):
     """What was in the way in the network, if that is known."""
     cranking: tuple[str, ...] = ()
     """The units that were being cranked then, which `needed_mw` includes."""
+    step_mw: float | None = None
+    """If it waited for frequency: the step that it was, with its surge."""
+    largest_step_mw: float | None = None
+    """The largest step that the units on line allowed until then."""
+    limit: str | None = None
+    """The key that set that: `max_dip_hz` or `max_rocof_hz_per_s`."""
 
 
 def chain(result: Result, name: str) -> tuple[Link, ...]:
-    """From the load's last piece back to a wait that no other closing caused."""
+    """From the load's last piece back to a wait that no other action caused."""
     steps = result.order
-    place: int | None = max(k for k, step in enumerate(steps) if step.load == name)
+    lasts = {step.load: k for k, step in enumerate(steps)}
+    place = lasts.get(name)
     work = jobs(result.scenario, result.events).values()
     before = {b: a.step for own in work for a, b in pairwise(own)}
     job_at, links = {job.step: job for own in work for job in own if job.step}, []
     unfinished = {(job.load, job.crew): job for own in work for job in own if not job.step}
     while place is not None:
         load, _, minute, wait, _ = steps[place]
+        own = result.scenario.crankings.get(load)
+        if (
+            own
+            and minute
+            and result.scenario.start_min < minute <= own.ready_min + MINUTE_TOLERANCE
+        ):
+            wait = Wait.RESTART  # At a tie, no other order would have helped.
         link = Link(place + 1, load, minute, wait)
         if wait == Wait.CREW:
             job = job_at.get(link.step) or unfinished.get((load, steps[place].crew or ""))
@@ -60,9 +77,18 @@ def chain(result: Result, name: str) -> tuple[Link, ...]:
         elif wait in (Wait.NOTHING, Wait.SETTLING):
             place = place - 1 if place else None
         else:
-            link, place = _with_the_system(result, link), None
+            link = _with_the_system(result, link)
+            start = result.scenario.crankings.get(f"{START_OF}{link.unit}")
+            place = lasts[start.name] if start and _waited_for_unit(link) else None
         links.append(link)
     return tuple(links)
+
+
+def _waited_for_unit(link: Link) -> bool:
+    """Whether the wait ended by the ramp of the link's `unit`, or as that synchronised."""
+    if link.minute is None or link.unit_min is None or link.waited_for not in _FOR_UNITS:
+        return False
+    return link.unit in link.ramping or link.unit_min >= link.minute - MINUTE_TOLERANCE
 
 
 def _with_the_system(result: Result, link: Link) -> Link:
@@ -90,6 +116,8 @@ def _with_the_system(result: Result, link: Link) -> Link:
         if step.load in surges:
             surges[step.load] -= step.mw
     surging = [n for n in sorted(surges, key=lambda n: -surges[n]) if surges[n] > 1e-6 * needed]
+    if link.waited_for == Wait.FREQUENCY:
+        link = _with_the_limit(result, link._replace(step_mw=own))
     held = [it for it in result.network.held_up if it.load == link.load] if result.network else []
     return link._replace(
         ramping=tuple(sorted(filter(rates.get, rates), key=lambda unit: -rates[unit])),
@@ -98,3 +126,15 @@ def _with_the_system(result: Result, link: Link) -> Link:
         obstacle=held[0].obstacle if held else None,
         cranking=tuple(cranking),
     )
+
+
+def _with_the_limit(result: Result, link: Link) -> Link:
+    """The link, with what the units could take while it waited."""
+    scenario, until = result.scenario, math.inf if link.minute is None else link.minute
+    events = [it for it in result.events if it.minute < until - MINUTE_TOLERANCE]
+    joined = {event.name for event in events if event.kind == Kind.SYNCHRONISE}
+    response = Response.of(scenario, [it for it in scenario.generators if it.name in joined])
+    dip = scenario.max_dip_hz
+    by_dip = dip and dip / response.hz_per_mw <= response.largest_step_mw
+    limit = "max_dip_hz" if by_dip else "max_rocof_hz_per_s"
+    return link._replace(largest_step_mw=response.largest_step_mw, limit=limit)

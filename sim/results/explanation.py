@@ -38,10 +38,11 @@ class Explanation:
     """Why a load is back when it is, and the price of having it sooner. `str` has it in words."""
 
     load: str
+    """Or the "start of" a unit, for which being back is being made."""
     minute: float | None
-    """When all of it is back in the best plan; None if some stays off."""
+    """When all of it is back in the best plan; None if some stays off, or the unit does."""
     chain: tuple[Link, ...] = field(repr=False)
-    """Its own closing, and then each that the one before waited for."""
+    """Its own closing, and then each that the one before waited for. A unit left off has none."""
     earliest_min: float | None
     """The soonest that any allowed order was found to have it back; None if none does."""
     not_before_min: float | None

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 from restoration import Plan, Scenario
 from sim.results.tables import columns
 
-KINDS = "restart", "ramp", "crew", "remote", "level", "deadline", "branch"
+KINDS = (
+    *("restart", "ramp", "crew", "remote", "level", "deadline", "branch"),
+    *("self-start", "cranking", "warm-up", "frequency"),
+)
 SAVES, UNCLEAR, NOTHING, DEARER = "saves", "within the gaps", "saves nothing", "costs more"
 NO_PLAN, NOT_REACHED = "no plan", "not reached"
 VERDICTS = SAVES, UNCLEAR, NOTHING, DEARER, NO_PLAN, NOT_REACHED
@@ -18,22 +21,26 @@ class StepSizes(NamedTuple):
     """How far each kind of lever goes."""
 
     sooner_min: float = 10.0
-    """A tripped unit's restart begins so much sooner."""
+    """A tripped unit's restart begins so much sooner, or a cranked unit's warm-up ends so."""
     faster: float = 0.25
     """A ramp rises by this share faster."""
     remote_min: float = 1.0
     """A breaker under remote control takes no longer than this."""
     stronger: float = 0.25
     """A branch's rating is higher by this share."""
+    lighter: float = 0.25
+    """A unit's cranking power is less by this share."""
+    looser: float = 0.25
+    """A limit on frequency is wider by this share."""
 
 
 class Lever(NamedTuple):
     """One improvement, and what planning again with it gave."""
 
     kind: str
-    """restart, ramp, crew, remote, level, deadline or branch."""
+    """One of `KINDS`."""
     name: str
-    """Of the unit, crew, load, level or branch."""
+    """Of the unit, crew, load, start, level, branch or limit."""
     label: str
     changes: Mapping[str, Any]
     """What it is, as `--set` and `load` take it."""

@@ -8,6 +8,7 @@ from restoration import Action, Step
 from restoration.numeric import MINUTE_TOLERANCE
 from restoration.plans import split
 from sim.engine.tasks import Past
+from sim.engine.units import synchronised_min
 from sim.results.appraisal import Saving, saved
 from sim.results.deadlines import deadlines
 from sim.results.jobs import Job, jobs
@@ -25,6 +26,15 @@ class Stand(NamedTuple):
     next_job: Job | None
     begun_by_min: float | None
     """It must have set out for its next job by then, if that is before now."""
+
+
+class Started(NamedTuple):
+    """A unit whose start is in the log."""
+
+    unit: str
+    started_min: float
+    synchronises_min: float
+    """By the model, since a log's starts are facts but its synchronisations are not read."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,15 @@ class Replan(Result):
         return self.actions[len(self.past.closings) :]
 
     @property
+    def started(self) -> list[Started]:
+        """The units that were started before now."""
+        found = []
+        for name, _, minute, *_ in self.done:
+            if (start := self.scenario.crankings.get(name)) and minute is not None:
+                found.append(Started(start.unit.name, minute, synchronised_min(start, minute)))
+        return found
+
+    @property
     def gain(self) -> Saving | None:
         """The `amount` and the `share` saved over carrying on with the old order."""
         return saved(self.simulated_cost, self.old.simulated_cost) if self.old else None
@@ -96,11 +115,13 @@ class Replan(Result):
             {**stand._asdict(), "next_job": stand.next_job and stand.next_job._asdict()}
             for stand in self.stands
         ]
+        late = [it.load for it in deadlines(self.scenario, self.order) if it.late]
         return super().to_dict() | {
-            "late": [d.load for d in deadlines(self.scenario, self.order) if d.late],
+            "late": list(dict.fromkeys([*late, *self.late])),
             "now": self.now,
             "done": len(self.done),
             "next": [plain(action) for action in self.next_actions],
+            "started": [unit._asdict() for unit in self.started],
             "crews": crews,
             "notes": list(self.notes),
             "old_cost": self.old.simulated_cost if self.old else None,

@@ -12,7 +12,7 @@ from scenarios.studies.loading import read_study
 from scenarios.studies.model import Study
 from scenarios.studies.schema import MOST_SAMPLES
 from sim.checking.verdict import judge
-from sim.engine.events import Event, Kind
+from sim.engine.events import OUTCOMES, Event, Kind
 from sim.engine.tasks import Entry
 from sim.results.money import amount
 from sim.results.run import Result
@@ -99,7 +99,7 @@ def _entries(scenario: Scenario, events: tuple[Event, ...]) -> Iterator[Entry]:
     for event in events:
         if event.kind == Kind.SWITCH_END:
             closing = (event.detail,)
-        elif event.kind in (Kind.PICKUP, Kind.UNSERVED):
-            load = scenario.load_named[event.name]
+        elif event.kind in OUTCOMES:
+            load = scenario.action_named[event.name]
             yield Entry(load, (event.mw,), None, (), closing if len(load.crews) > 1 else load.crews)
             closing = ()

@@ -50,7 +50,7 @@ class MethodSummary:
     """With `at_least_one`, the mean cost when the times without a trip count as 0."""
     plain_ci95: tuple[float, float] | None = None
     late: dict[str, float] = field(default_factory=dict, hash=False)
-    """For each load with a deadline, the share of the samples that missed it."""
+    """For each load or start with a deadline, the share of the samples that missed it."""
     gave_up: int = 0
     """In how many samples a plan was made without some deadline that could not be kept."""
 

@@ -18,7 +18,9 @@ class Deadlines(Check):
     def missed(
         scenario: Scenario, steps: Sequence[Step], when: Callable[[float], str]
     ) -> Iterator[tuple[Step, str]]:
-        for name, last in {step.load: step for step in steps}.items():
+        lasts = {step.load: step for step in steps}
+        lasts |= {n: Step(n, it.mw, None) for n, it in scenario.crankings.items() if n not in lasts}
+        for name, last in lasts.items():
             load, minute = scenario.action_named[name], last.minute
             if (due := load.due_min) is None or not load.is_late(minute):
                 continue

@@ -111,8 +111,8 @@ def _figure_sections(result: StudyResult, money: str) -> Iterator[Section]:
         yield Section(
             "deadlines",
             "Missed deadlines",
-            f"The share of the samples{wording.given(result)} in which a load was back too late, "
-            "or not at all. The costs above charge nothing extra for that.",
+            f"The share of the samples{wording.given(result)} in which a load or a start came "
+            "too late, or not at all. The costs above charge nothing extra for that.",
             table=Table(*wording.deadlines(result, MOST_LOADS)),
             note=f"summary.json has all {count:,} deadlines." * (count > MOST_LOADS),
         )

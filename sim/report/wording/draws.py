@@ -51,8 +51,15 @@ def study_assumptions(study: Study) -> Iterator[str]:
         if loads_with_deadlines(study):
             yield (
                 "If no order keeps all deadlines, they are taken earliest first, and each that "
-                "cannot be kept beside those before it is given up. Its load goes by cost alone."
+                "cannot be kept beside those before it is given up. It then goes by cost alone."
             )
+    if study.scenario.sets("crank_mw") and (
+        study.surprises or not all(v.known for v in study.variations)
+    ):
+        yield (
+            "If the units that were started can never take an order's next action, another is "
+            "started ahead of it: the next in that order, or else the one that is due first."
+        )
     yield from assumptions(study.scenario)
 
 

@@ -74,7 +74,7 @@ def table(ranking: Ranking) -> Grid:
 
 def sizes(ranking: Ranking) -> Iterator[str]:
     """What each kind of lever that was tried is, with its step size and the option that sets it."""
-    sooner, faster, remote, stronger = ranking.sizes
+    sooner, faster, remote, stronger, lighter, looser = ranking.sizes
     meanings = {
         "restart": f"A restart begins {sooner:g} min sooner, so the unit has also cooled less "
         "(--sooner).",
@@ -86,6 +86,12 @@ def sizes(ranking: Ranking) -> Iterator[str]:
         "deadline": "A deadline is dropped whole.",
         "branch": f"A binding branch is rated {100 * stronger:g} % higher, at the same impedance "
         "(--stronger).",
+        "self-start": "A unit that starts by itself needs no cranking and has no deadline. Its "
+        "restart begins as soon as its restart wait is over.",
+        "cranking": f"Cranking takes {100 * lighter:g} % less power (--lighter).",
+        "warm-up": f"A cranked unit's warm-up is {sooner:g} min shorter, whenever it is started "
+        "(--sooner).",
+        "frequency": f"A limit on frequency is {100 * looser:g} % wider (--looser).",
     }
     yield from (meanings[kind] for kind in meanings if kind in {it.kind for it in ranking.levers})
 

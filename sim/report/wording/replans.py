@@ -21,10 +21,27 @@ def state(result: Replan) -> str:
     text = f"At minute {moment(scenario.fault_at, result.now)}, "
     text += f"{len(scenario.loads) - off:,} of {counted(len(scenario.loads), 'load')} "
     text += "is back." if len(scenario.loads) - off == 1 else "are back."
-    if steps and (step := steps[0]).minute is not None:
+    text += "".join(f" {sentence}" for sentence in _units(result))
+    if result.next_order and (step := result.next_order[0]).minute is not None:
+        what = "the " * (step.load in scenario.crankings) + step.load
         crew = f", by {step.crew}" * bool(step.crew)
-        text += f" Next is {step.load} at minute {moment(scenario.fault_at, step.minute)}{crew}."
+        text += f" Next is {what} at minute {moment(scenario.fault_at, step.minute)}{crew}."
     return text
+
+
+def _units(result: Replan) -> Iterator[str]:
+    """What is assumed of the units that were started, so that it can be put right."""
+    on_line, cranked = list[str](), list[str]()
+    for unit, _, minute in result.started:
+        at = f"minute {moment(result.scenario.fault_at, minute)}"
+        if minute <= result.now:
+            on_line.append(f"{unit} since {at}")
+        else:
+            cranked.append(f"{unit} until {at}")
+    if on_line:
+        yield f"Taken to be on line: {listing(on_line, 3)}."
+    if cranked:
+        yield f"Being cranked: {listing(cranked, 3)}."
 
 
 def change(result: Replan) -> Iterator[str]:
@@ -37,7 +54,7 @@ def change(result: Replan) -> Iterator[str]:
         return
     text = f"Carrying on with the old order costs {amount(old.simulated_cost, currency)}"
     if set(old.late) - set(result.late):
-        text += f" and {deadlines.misses(old.scenario, old.steps[len(result.done) :])}"
+        text += f" and {deadlines.misses(old.scenario, old.order[len(result.done) :])}"
     elif broken := [it.message for it in old.violations if it.kind != "due"]:
         text += f" and does not hold, as {broken[0].partition('; ')[0]}"
     size = f"{amount(abs(gain.amount), currency, cost)} ({percent(abs(gain.share))})"
@@ -52,7 +69,7 @@ def change(result: Replan) -> Iterator[str]:
 
 
 def _minutes_late(result: Result) -> float:
-    return sum(-it.spare_min for it in fared(result.scenario, result.steps) if it.late)
+    return sum(-it.spare_min for it in fared(result.scenario, result.order) if it.late)
 
 
 def head_starts(result: Replan) -> Iterator[str]:

@@ -223,7 +223,8 @@ def deadlines(result: "StudyResult", most: int) -> Grid:
     methods = result.methods
     loads = sorted(result.about.deadlines, key=lambda o: -max(s.late[o] for s in methods.values()))
     rows = [(load, *[percent(s.late[load]) for s in methods.values()]) for load in loads[:most]]
-    return ("Load", *[f">{LABELS[name].capitalize()}" for name in methods]), rows
+    head = "Load" if set(loads) <= set(result.about.loads) else "Action"
+    return (head, *[f">{LABELS[name].capitalize()}" for name in methods]), rows
 
 
 def differences(result: "StudyResult") -> Grid:

@@ -5,18 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from restoration import NoPlanError, Plan, Scenario
+from restoration.solvers.promises import with_dues
 
 
 def with_fewer_deadlines(planner: Callable[[Scenario], Plan], scenario: Scenario) -> Plan | None:
     """Takes them earliest first, and gives up each that cannot be kept beside those before it.
 
-    The plan's `late` names the loads that were given up. They are planned by their cost alone.
-    None if the scenario has no deadlines.
+    The plan's `late` names the loads and starts that were given up. They are planned by their
+    cost alone, so such a unit may stay off. None if the scenario has no deadlines.
 
     Raises:
         NoPlanError: There is no plan even without any.
     """
-    due = {load.name: load.due_min for load in scenario.loads if load.due_min is not None}
+    due = {name: it.due_min for name, it in scenario.action_named.items() if it.due_min is not None}
     if not due:
         return None
     kept, given_up = set[str](), list[str]()
@@ -33,10 +34,10 @@ def with_fewer_deadlines(planner: Callable[[Scenario], Plan], scenario: Scenario
 
 
 def _misses(plan: Plan, scenario: Scenario, name: str) -> bool:
-    load = scenario.load_named[name]
-    return any(load.is_late(step.minute) for step in plan.steps if step.load == name)
+    minutes = [step.minute for step in plan.order if step.load == name]
+    is_left_off = not minutes and name in scenario.crankings
+    return is_left_off or any(map(scenario.action_named[name].is_late, minutes))
 
 
 def _keeping(scenario: Scenario, kept: Collection[str]) -> Scenario:
-    loads = [load if load.name in kept else replace(load, due_min=None) for load in scenario.loads]
-    return replace(scenario, loads=tuple(loads))
+    return with_dues(scenario, {name: None for name in scenario.action_named if name not in kept})

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from restoration import Generator
 from restoration.timing.supply import ramp_corners
@@ -40,16 +41,42 @@ class UnitForecast:
     def __init__(self, believed: Generator, overdue_min: float) -> None:
         self._unit, self._overdue_min = believed, overdue_min
         self.due = Due(believed.tripped_at_min + believed.restart_wait_min)
-        """The unit's next step towards synchronisation; never, if it is on line."""
+        """Its next step towards synchronisation; never, if it is on line or awaits its start."""
         if not believed.tripped:
             self.due = Due(math.inf)
         self._cooling = believed.tripped
+        self._ready_at = self.due.minute
+        self._started_at: float | None = None
+        """When it was cranked."""
         self._warm_up_min: float | None = None
         self._restarted_at = self._online_at = 0.0
         self._ramp_began: float | None = None
         self._seen: list[tuple[float, float]] = []
         self._ahead: list[tuple[float, float]] = []
         self._as_believed = True
+
+    @property
+    def awaits_start(self) -> bool:
+        """Whether it is taken to need cranking, and has had none."""
+        return self._unit.needs_cranking and self._started_at is None
+
+    def learn(self, **facts: Any) -> bool:
+        """Take note of some of the unit's true figures, and say whether they were a surprise."""
+        before, self._unit = self._unit, replace(self._unit, **facts)
+        return self._unit != before
+
+    def see_ready(self, minute: float, crank_mw: float) -> bool:
+        """Its restart wait is over, and it asks for cranking power. Was that a surprise?"""
+        if self._started_at is not None:
+            return False
+        surprise = self.due.missed_by(minute)
+        self.due, self._ready_at = Due(math.inf), minute
+        return self.learn(crank_mw=self._unit.crank_mw or crank_mw) or surprise
+
+    def see_start(self, event: Event) -> bool:
+        """It is cranked from now on. Was the power that this takes a surprise?"""
+        self.due, self._started_at = Due(event.minute), event.minute
+        return self.learn(crank_mw=event.mw)
 
     def see(self, event: Event) -> bool:
         """Take note of one of the unit's events, and say whether it was a surprise."""
@@ -60,6 +87,7 @@ class UnitForecast:
             self._unit = replace(unit, tripped_at_min=minute)
             self.due = Due(minute + unit.restart_wait_min)
         elif event.kind == Kind.WARM_UP:
+            surprise |= self.awaits_start and self.learn(crank_mw=0.0)
             self.due = Due(minute + self._warm_up_after(minute))
             self._cooling, self._restarted_at = False, minute
         elif event.kind == Kind.FAILED_START:
@@ -76,15 +104,21 @@ class UnitForecast:
     def expected(self) -> Generator:
         """A unit that does what this one has done, and then what it is expected to do."""
         unit = self._unit
+        if self.awaits_start:
+            ready_at = self._ready_at if self.due.minute == math.inf else self.due.minute
+            return replace(unit, restart_wait_min=ready_at - unit.tripped_at_min)
         if unit.tripped:
             online_at = self._online_at if self.due.minute == math.inf else self.due.minute
             online_at += self._warm_up_after(online_at) if self._cooling else 0.0
+            began_at = online_at if self._started_at is None else self._started_at
             unit = replace(
                 unit,
                 tripped_at_min=0.0,
-                restart_wait_min=online_at,
+                restart_wait_min=began_at,
                 cold_extra_min=0.0,
-                hot_start_min=0.0,
+                hot_start_min=online_at - began_at,
+                warm_up_table=(),
+                due_min=None,
             )
         if self._as_believed:
             return unit

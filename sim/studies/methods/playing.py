@@ -6,7 +6,7 @@ from functools import partial
 import restoration
 from restoration import NoPlanError, Plan, Scenario, Situation
 from restoration.solvers.fixed import fixed_order, sorted_loads
-from restoration.timing.clock import schedule
+from restoration.timing.clock import as_made, schedule
 from restoration.timing.problem import Problem
 from scenarios.studies.model import Study
 from sim.engine.events import Event, Kind
@@ -14,6 +14,7 @@ from sim.engine.simulation import Simulation
 from sim.engine.tasks import Task
 from sim.studies.methods.deadlines import with_fewer_deadlines
 from sim.studies.methods.replanning import Replanner, tasks_for
+from sim.studies.methods.standby import Standby
 from sim.studies.sampling.sampler import Draw
 
 
@@ -46,8 +47,10 @@ class Player:
                 true if method == "hindsight" else drawn.believed, true, method
             )
             simulation.log.brief = self._brief
-            events = simulation.execute(lambda: tasks)
-        if true.horizon_min is None and events[-1].kind is Kind.UNSERVED:
+            is_foreseen = method == "hindsight" or drawn.is_as_believed
+            standby = Standby(simulation).review if true.crankings and not is_foreseen else None
+            events = simulation.execute(lambda: tasks, standby)
+        if true.horizon_min is None and last_pickup(events).kind is Kind.UNSERVED:
             stranded = next(event for event in events if event.kind is Kind.UNSERVED)
             raise NoPlanError(
                 f"{stranded.name!r} waits for ever for {stranded.detail}; set horizon_min in the "
@@ -60,20 +63,20 @@ class Player:
             return [], self._in_fixed_order(seen, true)
         if method == "ranked":
             return [], tasks_for(
-                _finished(restoration.plan(seen, method, time_limit=None)).steps, true
+                _finished(restoration.plan(seen, method, time_limit=None)).order, true
             )
         plan = self._plan(seen, None)
         if seen is true:
-            loads = true.load_named
-            return [plan], [Task(loads[s.load], s.mw, 0.0, s.crew) for s in plan.steps]
-        return [plan], tasks_for(plan.steps, true)
+            loads = true.action_named
+            return [plan], [Task(loads[s.load], s.mw, 0.0, s.crew) for s in plan.order]
+        return [plan], tasks_for(plan.order, true)
 
     def _in_fixed_order(self, seen: Scenario, true: Scenario) -> list[Task]:
-        if self._fixed[0] is true.loads and self._fixed[1] == true.block_mw:
+        if not seen.crankings and self._fixed[0] is true.loads and self._fixed[1] == true.block_mw:
             return self._fixed[2]
-        if any(len(load.crews) > 1 for load in true.loads):  # They are chosen by what is known.
-            problem = Problem(seen)
-            return tasks_for(schedule(problem, fixed_order(problem)), true)
+        if seen.crankings or any(len(load.crews) > 1 for load in true.loads):
+            problem = Problem(seen)  # Starts and crews are chosen by what is known.
+            return tasks_for(as_made(problem, schedule(problem, fixed_order(problem))), true)
         tasks = [
             Task(load, mw, 0.0, load.crews[0] if load.crew else None)
             for load in sorted_loads(true.loads)
@@ -108,6 +111,11 @@ class Player:
             situation=situation,
         )
         return _finished(plan)
+
+
+def last_pickup(events: Sequence[Event]) -> Event:
+    """The event by which the last piece is back or lost. A start may come later."""
+    return next(it for it in reversed(events) if it.kind is Kind.PICKUP or it.kind is Kind.UNSERVED)
 
 
 def _finished(plan: Plan) -> Plan:

@@ -7,29 +7,35 @@ from dataclasses import replace
 import simpy
 
 from restoration import Crew, Load, NoPlanError, Plan, Scenario, Situation, Step
+from restoration.model import START_OF, Cranking
+from scenarios.schema.rules.frequency import CONSTANTS, LIMITS
+from sim.engine.bus import Process
 from sim.engine.events import Event, Kind
 from sim.engine.simulation import Simulation
 from sim.engine.tasks import Task
 from sim.studies.methods.forecasts import GRACE_MIN, Due, UnitForecast, is_same
+from sim.studies.methods.standby import Standby
 from sim.studies.methods.work import WorkForecast
 
 _OF_UNITS = {Kind.TRIP, Kind.WARM_UP, Kind.FAILED_START, Kind.SYNCHRONISE, Kind.RAMP}
+_GIVEN = ("start_min", "block_mw", "nominal_hz", *LIMITS)
 
 
 def tasks_for(steps: Sequence[Step], true: Scenario, back: Iterable[Step] = ()) -> list[Task]:
     """The real pieces that are not `back`, in a plan's order.
 
     The plan may have been made for other sizes. Where a load has more pieces than it knew of,
-    they follow the last one that it did, with the same crew.
+    they follow the last one that it did, with the same crew. A unit that turns out to start by
+    itself has no start.
     """
-    loads = true.load_named
+    loads = true.action_named
     left = {name: true.piece_sizes(load) for name, load in loads.items()}
     for step in back:
         left[step.load].remove(step.mw)
     lasts = {step.load: place for place, step in enumerate(steps)}
     tasks = []
     for place, step in enumerate(steps):
-        name, mw, sizes = step.load, step.mw, left[step.load]
+        name, mw, sizes = step.load, step.mw, left.get(step.load, [])
         if place == lasts[name]:
             tasks += [Task(loads[name], size, 0.0, step.crew) for size in sizes]
         elif sizes:
@@ -49,8 +55,9 @@ def _with_crews_of(true: Scenario, believed: Scenario) -> Scenario:
 class Replanner:
     """Starts from what was believed, and corrects it by the events that have happened.
 
-    Of the true scenario it reads only a load's size and surge, when the load is first tried, and
-    the block size and the start, when the work begins.
+    Of the true scenario it reads only what an action draws, when that is first tried; a unit's
+    response to a step, when it synchronises; and the block size, the start and the limits on
+    frequency, when the work begins. A unit that needs cranking says when it is ready for that.
     """
 
     def __init__(
@@ -66,7 +73,7 @@ class Replanner:
         self._units = {unit.name: UnitForecast(unit, overdue_min) for unit in believed.generators}
         self._loads = dict(believed.load_named)
         self._work = WorkForecast(_with_crews_of(self._true, believed), self._loads, overdue_min)
-        self._untried = set(self._loads)
+        self._untried = set(believed.action_named)
         self._decayed: set[str] = set()
         self._turns: dict[str, float] = {}
         """The minute of each load's next piece in the present plan."""
@@ -76,23 +83,28 @@ class Replanner:
         self._surprised = False
         simulation.watch(self._see)
         self._wake = simulation.bus.wake
+        self._standby = Standby(simulation) if self._true.crankings else None
+        self._given = {key: getattr(self._true, key) for key in _GIVEN}
 
     def first_order(self) -> list[Task]:
         """The order at the start, from all that has been seen since the fault."""
-        true, believed = self._true, self._believed
+        believed = self._believed
         self._put_off()
-        self._surprised |= (
-            true.start_min != believed.start_min or true.block_mw != believed.block_mw
-        )
+        self._surprised |= any(getattr(believed, key) != it for key, it in self._given.items())
         if self._surprised and (order := self._plan(None)):
             return order
         return self._adopt(self._planner(believed, None))
 
     def review(self, tasks: Iterable[Task]) -> list[Task] | None:
         """A new order if there has been a surprise since the last one."""
-        self._next = next(iter(tasks)).load.name
+        first, standby = next(iter(tasks)), self._standby
+        self._next = first.load.name
+        if standby and self._next in self._untried and standby.is_stuck(first):
+            self._try(self._next)
         self._put_off()
         order = self._plan(self._work.situation(self._env.now)) if self._surprised else None
+        if standby and (rescue := standby.review(order or tasks)):
+            order, self._turns = rescue, {}
         if order:
             self._next = order[0].load.name
         self._keep_watch()
@@ -146,8 +158,7 @@ class Replanner:
             generators=tuple(unit.expected() for unit in self._units.values()),
             loads=tuple(self._loads.values()),
             crews=self._work.crews() if self._true.crews else (),
-            start_min=self._true.start_min,
-            block_mw=self._true.block_mw,
+            **self._given,
         )
         try:
             return self._adopt(self._planner(forecast, situation))
@@ -156,19 +167,38 @@ class Replanner:
 
     def _adopt(self, plan: Plan) -> list[Task]:
         self.plans.append(plan)
-        self._turns = {s.load: s.minute for s in reversed(plan.steps) if s.minute is not None}
+        self._turns = {s.load: s.minute for s in reversed(plan.order) if s.minute is not None}
         self._work.follow(plan.steps)
-        return tasks_for(plan.steps, self._true, self._work.back)
+        return tasks_for(plan.order, self._true, self._work.back)
 
     def _see(self, event: Event) -> None:
         if event.kind in _OF_UNITS:
             if event.name in self._units:
-                self._surprised |= self._units[event.name].see(event)
+                self._see_unit(event, self._units[event.name])
+        elif event.kind == Kind.START:
+            self._surprised |= self._units[event.name.removeprefix(START_OF)].see_start(event)
+            self._surprised |= event.name not in self._turns
+            self._untried.discard(event.name)
+            self._work.back.append(Step(event.name, event.mw, event.minute))
         elif event.kind == Kind.ON_DUTY:
             self._surprised |= self._work.see(event, self._untried)
         elif event.name in self._loads:
             self._surprised |= self._work.see(event, self._untried)
             self._see_load(event, self._loads[event.name])
+        if self._next:
+            self._keep_watch()
+
+    def _see_unit(self, event: Event, forecast: UnitForecast) -> None:
+        self._surprised |= forecast.see(event)
+        if event.kind == Kind.SYNCHRONISE and self._true.nominal_hz:
+            unit = next(it for it in self._true.generators if it.name == event.name)
+            self._surprised |= forecast.learn(**{key: getattr(unit, key) for key in CONSTANTS})
+        elif event.kind == Kind.TRIP and (start := self._true.crankings.get(START_OF + event.name)):
+            self._env.process(self._hear_ready(start, forecast))
+
+    def _hear_ready(self, start: Cranking, forecast: UnitForecast) -> Process:
+        yield self._env.timeout(start.unit.restart_wait_min)
+        self._surprised |= forecast.see_ready(self._env.now, start.mw)
         if self._next:
             self._keep_watch()
 
@@ -186,8 +216,11 @@ class Replanner:
                 self._learn(replace(load, cold_load=cold))
 
     def _try(self, name: str) -> None:
-        """A load's turn has come, which shows what it draws."""
+        """An action's turn has come, which shows what it draws."""
         self._untried.remove(name)
+        if start := self._true.crankings.get(name):
+            self._surprised |= self._units[start.unit.name].learn(crank_mw=start.mw)
+            return
         load, true = self._loads[name], self._true.load_named[name]
         cold = load.cold_load
         if cold and true.cold_load:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
-from restoration import RelightError, Scenario
+from restoration import Generator, RelightError, Scenario
 from scenarios.limits import MOST_PIECES, too_many
 from scenarios.studies.model import Study, Surprise, Variation
 from scenarios.studies.surprises import SURPRISES
@@ -28,6 +28,11 @@ class Draw:
     failed_starts: dict[str, Sequence[float]] = field(default_factory=dict)
     stuck: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def is_as_believed(self) -> bool:
+        """Whether nothing is hidden, and no surprise strikes."""
+        return self.true is self.believed and not self.failed_starts and not self.stuck
+
     def in_hindsight(self) -> Scenario:
         """The sample as a plain scenario, in which breakers that would stick are freed at once."""
         if not self.failed_starts and not self.stuck:
@@ -35,13 +40,26 @@ class Draw:
         units = list(self.true.generators)
         for place, unit in enumerate(units):
             if pauses := self.failed_starts.get(unit.name):
-                lost = sum(pauses) + len(pauses) * unit.warm_up_min
-                units[place] = replace(unit, hot_start_min=unit.hot_start_min + lost)
+                units[place] = _failing(unit, pauses)
         loads = [
             replace(o, switch_min=o.switch_min + self.stuck[o.name]) if o.name in self.stuck else o
             for o in self.true.loads
         ]
         return replace(self.true, generators=tuple(units), loads=tuple(loads))
+
+
+def _failing(unit: Generator, pauses: Sequence[float]) -> Generator:
+    """A unit whose one warm-up is as long as all its tries, whenever it is started."""
+    if not unit.needs_cranking and not unit.warm_up_table:
+        lost = sum(pauses) + len(pauses) * unit.warm_up_min
+        return replace(unit, hot_start_min=unit.hot_start_min + lost)
+    tries, paused = 1 + len(pauses), sum(pauses)
+    return replace(
+        unit,
+        hot_start_min=tries * unit.hot_start_min + paused,
+        cold_extra_min=tries * unit.cold_extra_min,
+        warm_up_table=tuple((off, tries * it + paused) for off, it in unit.warm_up_table),
+    )
 
 
 class Sampler:

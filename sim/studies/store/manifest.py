@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from restoration.model import START_OF
 from scenarios.studies.model import Study
 from sim.results.provenance import digest, version
 from sim.studies.sampling.faults import trip_chance
@@ -33,7 +34,7 @@ class Manifest:
     occurrences: tuple[Occurrence, ...] = ()
     fault_at: str | None = None
     deadlines: tuple[str, ...] = ()
-    """The loads that have one."""
+    """The loads and starts that have one."""
 
     @classmethod
     def of(cls, study: Study, assumptions: Iterable[str]) -> "Manifest":
@@ -63,6 +64,18 @@ class Manifest:
 
 
 def loads_with_deadlines(study: Study) -> tuple[str, ...]:
-    """The loads that have a deadline, or for which one is drawn."""
-    drawn = {v.target.name for v in study.variations if v.target.field == ("due_min",)}
-    return tuple(o.name for o in study.scenario.loads if o.due_min is not None or o.name in drawn)
+    """The loads and the starts that have a deadline, or for which one is drawn."""
+    scenario, drawn = study.scenario, {str(variation.target) for variation in study.variations}
+    loads = [
+        o.name
+        for o in scenario.loads
+        if o.due_min is not None or f"loads.{o.name}.due_min" in drawn
+    ]
+    starts = [
+        START_OF + unit.name
+        for unit in scenario.generators
+        if (unit.tripped or study.faults)
+        and (unit.crank_mw or f"generators.{unit.name}.crank_mw" in drawn)
+        and (unit.due_min is not None or f"generators.{unit.name}.due_min" in drawn)
+    ]
+    return *loads, *starts

@@ -8,9 +8,9 @@ import numpy as np
 from restoration import Plan, RelightError
 from restoration.numeric import Floats
 from scenarios.studies.model import Study
-from sim.engine.events import Event, Kind
+from sim.engine.events import DONE, OUTCOMES, Event, Kind
 from sim.results import series
-from sim.studies.methods.playing import Player
+from sim.studies.methods.playing import Player, last_pickup
 from sim.studies.sampling.sampler import Draw, Sampler
 from sim.studies.store.batches import FAN_POINTS, FAN_SAMPLES, FIGURES, Batch
 from sim.studies.store.manifest import loads_with_deadlines
@@ -105,19 +105,25 @@ class Recorder:
                 mw_minutes += mw * outage
                 unserved_mw += mw if kind is unserved else 0.0
         unproved = sum(plan.status != "optimal" for plan in plans)
-        figures = total, mw_minutes / 60, events[-1].minute, unserved_mw, len(plans), unproved
+        figures = (
+            total,
+            mw_minutes / 60,
+            last_pickup(events).minute,
+            unserved_mw,
+            len(plans),
+            unproved,
+        )
         return figures, (outages, costs)
 
 
 def _late(drawn: Draw, events: Sequence[Event]) -> set[str]:
-    """The loads that missed their deadline."""
-    loads, ends = drawn.true.load_named, (Kind.PICKUP, Kind.UNSERVED)
-    lasts = {e.name: e.minute if e.kind is Kind.PICKUP else None for e in events if e.kind in ends}
-    return {name for name, minute in lasts.items() if loads[name].is_late(minute)}
+    """The loads and the starts that missed their deadline."""
+    lasts = {e.name: e.minute if e.kind in DONE else None for e in events if e.kind in OUTCOMES}
+    return {name for name, it in drawn.true.action_named.items() if it.is_late(lasts.get(name))}
 
 
 def _losses(events: Sequence[Event]) -> Floats:
-    return series.loss_at(events, events[-1].minute * _STEPS)
+    return series.loss_at(events, last_pickup(events).minute * _STEPS)
 
 
 def described(error: Exception) -> str:

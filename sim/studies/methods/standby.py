@@ -1,0 +1,56 @@
+"""The operator who starts another unit, when an order made for other figures is stuck for good."""
+
+import math
+from collections.abc import Iterable
+
+from restoration.numeric import mw_tolerance
+from restoration.solvers.fixed import by_rank
+from sim.engine.rules.frequency import Response
+from sim.engine.simulation import Simulation
+from sim.engine.tasks import Task
+
+
+class Standby:
+    """Leaves an order alone for as long as waiting can help its next action."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._scenario, self._bus = simulation.scenario, simulation.bus
+        self._starts = sorted(self._scenario.crankings.values(), key=by_rank)
+
+    def review(self, tasks: Iterable[Task]) -> list[Task] | None:
+        """The order with a start ahead of what is stuck: the next in it, or else the most urgent.
+
+        If no unit can be started, starts that are stuck themselves are passed over.
+        """
+        if not self.is_stuck(next(iter(tasks))):
+            return None
+        order, crankings = list(tasks), self._scenario.crankings
+        planned = [task for task in order if task.load.name in crankings]
+        spare = [Task(start, start.mw) for start in self._starts if start.name in self._off()]
+        if start := next((task for task in planned + spare if not self.is_stuck(task)), None):
+            return [start, *[task for task in order if task.load.name != start.load.name]]
+        pickups = [task for task in order if task.load.name not in crankings]
+        return pickups + planned if pickups and order[0] is not pickups[0] else None
+
+    def is_stuck(self, task: Task) -> bool:
+        """Whether the units that run or are on their way can never take it."""
+        scenario, bus, now = self._scenario, self._bus, self._bus.env.now
+        step_mw, off = task.load.demand_mw(task.mw, now), self._off()
+        waiting = {scenario.crankings[name].unit.name for name in off}
+        most = math.fsum([u.headroom_mw for u in scenario.generators if u.name not in waiting])
+        if (needed := bus.closed_mw + step_mw) > most / bus.cover + mw_tolerance(needed):
+            return True
+        if not bus.pending and (hold := bus.holds(task, now)) and hold[1] == math.inf:
+            return True
+        return not bus.joining and self._is_too_large(step_mw)
+
+    def _off(self) -> set[str]:
+        """The starts that have not been made."""
+        return {it.name for it in self._starts if not self._bus.cranked(it.unit.name).triggered}
+
+    def _is_too_large(self, step_mw: float) -> bool:
+        scenario, share = self._scenario, self._scenario.max_step_fraction
+        if share is not None and step_mw > share * self._bus.rated_mw + mw_tolerance(step_mw):
+            return True
+        is_limited = scenario.max_dip_hz or scenario.max_rocof_hz_per_s
+        return bool(is_limited) and not Response.of(scenario, self._bus.online).allows(step_mw)
