@@ -33,6 +33,7 @@ def appraise(
     ignore_priority: bool = False,
     starts_first: bool = False,
     time_limit: float | None = None,
+    node_limit: int | None = None,
 ) -> Appraisal:
     """Simulate the baselines `fixed` and `ranked`, and set a result beside them.
 
@@ -44,6 +45,7 @@ def appraise(
         ignore_priority: As it was given to `run`, so that like is compared with like.
         starts_first: As it was given to `run`. The plan is then called "all units first".
         time_limit: As it was given to `run`. That search takes at most a sixth of it.
+        node_limit: The most nodes of that search.
     """
     ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
@@ -52,7 +54,7 @@ def appraise(
         label = STARTS_FIRST
     old = {OLD: result.old} if isinstance(result, Replan) and result.old else {}
     appraisal = _with_baselines({label: result, **old}, ignored)
-    return _with_starts_first(appraisal, ignore_priority=ignored, time_limit=time_limit)
+    return _with_starts_first(appraisal, time_limit, ignore_priority=ignored, node_limit=node_limit)
 
 
 def compare(scenario: Scenario | Source, **options: Any) -> dict[str, Result]:

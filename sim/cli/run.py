@@ -39,6 +39,7 @@ def run(
             ignore_priority=search.ignore_priority,
             starts_first=starts_first,
             time_limit=search.time_limit,
+            node_limit=search.node_limit,
         )
     with reading.notices():
         runs.write_run(folder, appraisal, draw=plots, reading=given.reading)

@@ -180,6 +180,7 @@ def _sheet(
 
 def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
     scenario, has_dips = result.scenario, bool(result.dips)
+    has_crews = bool(scenario.crew_named) or not has_dips  # A phone has no room for an empty one.
     like, fault_at = dearest(lines), scenario.fault_at
     rows = [
         (
@@ -188,7 +189,7 @@ def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
             *clock_cells(fault_at, line.first_minute, line.last_minute),
             line.load,
             f"{line.mw:,.6g}",
-            line.crews or "–",
+            *[line.crews or "–"] * has_crews,
             line.waited_for,
             *[dip_cell(line)] * has_dips,
             cost_cell(line, scenario, like),
@@ -196,7 +197,7 @@ def _sheet_table(result: Result, lines: Sequence[Line]) -> Table:
         for number, line in enumerate(lines, start=1)
     ]
     when = ">Minute", *[">Time"] * bool(fault_at)
-    what = _subject(result), ">MW", "Crew", "Waited for", *[">Dip, Hz"] * has_dips
+    what = _subject(result), ">MW", *["Crew"] * has_crews, "Waited for", *[">Dip, Hz"] * has_dips
     return Table((">#", *when, *what, ">Cost"), rows)
 
 

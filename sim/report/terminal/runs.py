@@ -184,6 +184,8 @@ def _headed(heading: str, lines: Iterable[str]) -> None:
 def _show_units(result: Result) -> None:
     if result.scenario.crankings:
         header, rows = starts.table(result)
+        if isinstance(result, Replan) and result.notes:
+            say("")
         names = [name.lower().replace("mw", "MW") for name in header]
         table("Units", names, rows[:MOST_ROWS], tight=True)
         if len(rows) > MOST_ROWS:

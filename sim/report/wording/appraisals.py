@@ -82,7 +82,8 @@ def over_starts_first(appraisal: Appraisal) -> Iterator[str]:
         floor = f"as little as {percent(least.share)}" if known else "none"
         yield f"Over the best such plan, the gain may be {floor}."
     elif saving.amount < 0 and usual.consistent and result.plan and result.plan.status != "optimal":
-        yield "The search was cut short; let it run, or use --starts-first."
+        other_way = ", or plan with --starts-first" * (not result.past)
+        yield f"The search was cut short; let it run{other_way}."
 
 
 def caveats(appraisal: Appraisal) -> Iterator[str]:

@@ -20,7 +20,8 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     yield from _of_starts(scenario)
     if scenario.reserve_fraction and scenario.generators:
         share = f"{100 * scenario.reserve_fraction:g} %"
-        yield f"At each {action} the units can give {share} more than all that is back then draws."
+        drawn = "all that is back then draws" + ", cranking included" * bool(scenario.crankings)
+        yield f"At each {action} the units can give {share} more than {drawn}."
     yield "Only the customers' cost of interruption counts, and a load that is back stays on."
     if scenario.block_mw is None:
         yield "Each load is picked up whole."
@@ -44,7 +45,8 @@ def assumptions(scenario: Scenario) -> Iterator[str]:
     if waiting := [load.name for load in loads if load.after]:
         yield f"{listing(waiting)} must wait for other loads."
     if scenario.settle_min:
-        yield f"Two {closing}s are at least {scenario.settle_min:g} minutes apart."
+        minutes = f"{scenario.settle_min:g} minute{'s' * (scenario.settle_min != 1)}"
+        yield f"Two {closing}s are at least {minutes} apart."
     if scenario.max_step_fraction is not None:
         share = f"{100 * scenario.max_step_fraction:g} %"
         yield f"No {closing} adds more than {share} of the rating of the units on line."
