@@ -10,6 +10,9 @@ from sim.plots import style
 from sim.results import series
 from sim.results.run import Result
 
+_SLIVER = 0.04
+"""Cranking that is less than this share of the plot's height can hardly be seen."""
+
 
 def supply(result: Result, ax: Axes | None = None) -> Axes:
     """The output added, the load picked up, and on top of that the surges and the cranking."""
@@ -20,21 +23,7 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
     after = np.linspace(last, last if result.steps[-1].minute is None else shown or 1.0, 60)
     minutes = np.union1d(series.sample_minutes(events, 400), after)
     minutes = np.union1d(minutes, np.maximum(minutes - 1e-7, 0))  # Both sides of each step.
-    picked_up = series.total_at(events, Kind.PICKUP, minutes)
-    run = minutes[minutes <= last]
-    if result.scenario.generators:
-        _draw_output(ax, result, run)
-    ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
-    ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
-    demand = picked_up
-    if any(event.kind == Kind.SURGE for event in events):
-        demand = series.demand_at([*events, *fading], minutes)
-        ax.fill_between(
-            minutes, picked_up, demand, color=style.ORANGE, linewidth=0, label="cold load surge"
-        )
-    if any(event.kind == Kind.START for event in events):
-        drawn = demand + series.cranking_at([*events, *_crank_ends_to_come(result)], minutes)
-        ax.fill_between(minutes, demand, drawn, color=style.PURPLE, linewidth=0, label="cranking")
+    cranking, drawn = _draw(ax, result, minutes)
     total = sum(load.mw for load in result.scenario.loads)
     ax.axhline(total, color=style.BLACK, linestyle=":", linewidth=1, label="all load that went off")
     style.mark_now(ax, result)
@@ -45,7 +34,42 @@ def supply(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_xlim(0, minutes[-1] or 1.0)
     ax.set_ylim(bottom=0)
     style.legend_below(ax, 4 if len(ax.get_legend_handles_labels()[0]) <= 4 else 3)
+    if 0 < cranking.max() < _SLIVER * ax.get_ylim()[1]:
+        _magnify(ax, result, minutes, cranking, drawn)
     return ax
+
+
+def _draw(ax: Axes, result: Result, minutes: Floats) -> tuple[Floats, Floats]:
+    """The output and the layers of demand. Returns the cranking, and all that is drawn."""
+    events = result.events
+    demand = picked_up = series.total_at(events, Kind.PICKUP, minutes)
+    if result.scenario.generators:
+        _draw_output(ax, result, minutes[minutes <= events[-1].minute])
+    ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
+    ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
+    if any(event.kind == Kind.SURGE for event in events):
+        demand = series.demand_at([*events, *_decays_to_come(result)], minutes)
+        ax.fill_between(
+            minutes, picked_up, demand, color=style.ORANGE, linewidth=0, label="cold load surge"
+        )
+    cranking = series.cranking_at([*events, *_crank_ends_to_come(result)], minutes)
+    drawn = demand + cranking
+    if cranking.any():
+        ax.fill_between(minutes, demand, drawn, color=style.PURPLE, linewidth=0, label="cranking")
+    return cranking, drawn
+
+
+def _magnify(ax: Axes, result: Result, minutes: Floats, cranking: Floats, drawn: Floats) -> None:
+    """An inset of the first minutes, if the upper left is free and they would look larger there."""
+    early, top = minutes <= 1.4 * minutes[cranking.argmax()], ax.get_ylim()[1]
+    left = minutes[minutes <= 0.42 * minutes[-1]]
+    is_free = max(series.supply_at(result.events, left).max(), drawn[: len(left)].max()) < top / 2
+    if is_free and early.sum() > 1 and 0 < (height := 1.15 * drawn[early].max()) < top / 6:
+        inset = style.axes(ax.inset_axes((0.06, 0.54, 0.34, 0.33)))
+        _draw(inset, result, minutes[early])
+        inset.set(xlim=(0, minutes[early][-1]), ylim=(0, height))
+        inset.set_title("The first minutes, magnified", size=8, pad=2)
+        inset.tick_params(labelsize=7)
 
 
 def _draw_output(ax: Axes, result: Result, minutes: Floats) -> None:

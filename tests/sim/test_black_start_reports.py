@@ -143,6 +143,18 @@ def test_the_plots_show_phases_cranking_and_dips(found):
         plots.dips(sim.run("two-feeders"))
 
 
+def test_cranking_that_is_too_small_to_see_is_magnified(found):
+    hydro, steam, _ = SMALL["generators"]
+    ward, mill = SMALL["loads"]
+    units = [hydro, steam | {"rated_mw": 900}]
+    result = sim.run(
+        SMALL | {"generators": units, "loads": [ward, mill | {"mw": 400}]}, method="fixed"
+    )
+    (inset,) = plots.supply(result).child_axes
+    assert 4 < inset.get_ylim()[1] < 10
+    assert not plots.supply(found.result).child_axes
+
+
 def test_a_dip_without_a_bound_and_a_start_that_is_never_made_are_reported(tmp_path):
     name = "<b>$x^$"
     hydro, steam, spare = SMALL["generators"]
