@@ -16,6 +16,11 @@ _KINDS = {
     "level": (style.PURPLE, "level"),
     "deadline": (style.VERMILION, "deadline"),
     "branch": (style.YELLOW, "branch"),
+    # Okabe and Ito have no more colours, so three are Paul Tol's.
+    "self-start": ("#332288", "start by itself"),
+    "cranking": ("#999933", "cranking power"),
+    "warm-up": ("#882255", "warm-up"),
+    "frequency": (style.GREY, "frequency limit"),
 }
 
 

@@ -151,7 +151,7 @@ def _deadlines(scenario: Scenario) -> Iterator[Lever]:
     for name, start in scenario.crankings.items():
         if start.due_min is not None:
             changes = {f"generators.{start.unit.name}.due_min": None}
-            yield Lever("deadline", name, f"Drop the deadline for the {name}", changes)
+            yield Lever("deadline", name, f"Drop the deadline to start {start.unit.name}", changes)
 
 
 def _branches(scenario: Scenario, share: float, binding: set[str]) -> Iterator[Lever]:

@@ -75,7 +75,7 @@ def levers(
             raise PlanningError(f"the step size {name} must be above 0 and finite, not {size}")
     if lighter >= 1:
         raise PlanningError(
-            "the step size lighter must be below 100 %; all is the lever self-start"
+            "the step size lighter must be below 100 %, which is the lever self-start"
         )
     kinds = _kinds(only)
     scenario, _, _, order = read_given(scenario, {}, Hints(), order=start_from)

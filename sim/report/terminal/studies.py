@@ -47,7 +47,7 @@ def show_replay(found: Replay, idle: Mapping[str, float]) -> None:
     for method, result in found.results.items():
         cost = amount(result.simulated_cost, result.scenario.currency)
         show_steps(
-            f"{wording.label(method)}: {cost}{remark(result)}", result.steps, result.scenario
+            f"{wording.label(method)}: {cost}{remark(result)}", result.order, result.scenario
         )
     if not found.results and not found.errors:
         say("No load went off in this sample, so it costs nothing.")

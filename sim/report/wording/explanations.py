@@ -8,6 +8,7 @@ from restoration.model import Cranking
 from restoration.numeric import MINUTE_TOLERANCE
 from restoration.timing.rules import follows
 from sim.engine.units import synchronised_min
+from sim.report.wording import starts as units
 from sim.report.wording.appraisals import longest
 from sim.report.wording.formats import counted, listing, moment, percent
 from sim.results.chains import Link
@@ -116,18 +117,16 @@ def _chain(found: Explanation) -> list[str]:
     if len(runs) > MOST_SENTENCES + 1:
         first, last = runs[MOST_SENTENCES - 2][0], runs[-2][0]
         steps = counted(last - first, "action" if scenario.crankings else "closing")
-        between = f"{steps} in turn, back to {_named(scenario, links[last].load)}"
+        between = f"{steps} in turn, back to {units.within(scenario, links[last].load)}"
         sentences[MOST_SENTENCES - 2 : -2] = [f"The chain goes on through {between}."]
     return sentences
 
 
-def _named(scenario: Scenario, name: str) -> str:
-    return f"the {name}" if name in scenario.crankings else name
-
-
 def _as_seen_from(scenario: Scenario, name: str, links: Sequence[Link]) -> list[Link]:
     return [
-        it._replace(load="an earlier block of it" if it.load == name else _named(scenario, it.load))
+        it._replace(
+            load="an earlier block of it" if it.load == name else units.within(scenario, it.load)
+        )
         for it in links
     ]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from scenarios import Reading
 from sim.report.wording import deadlines
 from sim.report.wording.formats import counted, listing, moment, percent
+from sim.report.wording.starts import within
 from sim.results.deadlines import deadlines as fared
 from sim.results.money import amount
 from sim.results.replan import Replan, Stand
@@ -23,7 +24,7 @@ def state(result: Replan) -> str:
     text += "is back." if len(scenario.loads) - off == 1 else "are back."
     text += "".join(f" {sentence}" for sentence in _units(result))
     if result.next_order and (step := result.next_order[0]).minute is not None:
-        what = "the " * (step.load in scenario.crankings) + step.load
+        what = within(scenario, step.load)
         crew = f", by {step.crew}" * bool(step.crew)
         text += f" Next is {what} at minute {moment(scenario.fault_at, step.minute)}{crew}."
     return text

@@ -100,7 +100,10 @@ def _of_deadlines(result: "StudyResult", method: str) -> Iterator[str]:
     for name in dict.fromkeys([method, result.baseline or method]):
         late = result.methods[name].late
         missed = sorted((load for load in late if late[load]), key=lambda load: -late[load])
-        shares = listing([f"{load} in {percent(late[load])}" for load in missed], 3)
+        loads = set(result.about.loads)
+        shares = listing(
+            [f"{'the ' * (o not in loads)}{o} in {percent(late[o])}" for o in missed], 3
+        )
         who = the(LABELS[name]).capitalize() if name in BASELINES else "The plan"
         if missed:
             yield f"{who} misses the deadline of {shares} of the samples."
