@@ -81,7 +81,7 @@ def _fate_of_start(found: Explanation, start: Cranking) -> str:
     place = f"after {listing(ahead)}" if ahead else "before any other action"
     due = f" It must be started by {_at(scenario, start.due_min)}." * (start.due_min is not None)
     return (
-        f"{name} is started at {_at(scenario, found.minute)}, {place}, and draws {start.mw:g} MW "
+        f"{name} is started at {_at(scenario, found.minute)}, {place}, and draws {start.mw:,.4g} MW "
         f"until it synchronises at {_at(scenario, synchronised_min(start, found.minute))}.{due}"
     )
 
@@ -90,13 +90,17 @@ def _left_off(found: Explanation, start: Cranking) -> str:
     """Why a unit does not repay its cranking."""
     scenario, last = found.result.scenario, found.result.steps[-1].minute
     if found.earliest_min is None:
-        return f"Its start would be a step of {start.mw:g} MW, which the other units must give."
+        return f"Its start would be a step of {start.mw:,.4g} MW, which the other units must give."
     joins, end = synchronised_min(start, found.earliest_min), "the last load is back without it at"
     if last is None:
         last, end = scenario.horizon_min or 0.0, "the horizon is"
-    gain = "It would come too late" if joins >= last else "No plan was found that gains by it"
+    gain = "No plan was found that gains by it"
+    if joins >= last:
+        gain = "It would come too late"
+    elif found.result.plan and found.result.plan.status == "optimal":
+        gain = "It would not repay its cranking"
     return (
-        f"{gain}: started at the earliest, it would draw {start.mw:g} MW until it synchronises at "
+        f"{gain}: started at the earliest, it would draw {start.mw:,.4g} MW until it synchronises at "
         f"{_at(scenario, joins)}, and {end} {_at(scenario, last)}."
     )
 
