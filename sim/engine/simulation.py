@@ -23,14 +23,14 @@ class Simulation:
         self.log = Log(self.env, scenario.horizon_min)
         self.bus = Bus(self.env, self.log, ample=not scenario.generators)
         self.meter = Meter(self.env, scenario, self.log)
-        self._rules = [rule(scenario, self.bus) for rule in rules_of(scenario)]
-        self.switching = next(rule for rule in self._rules if isinstance(rule, crews.Switching))
+        self.rules = [rule(scenario, self.bus) for rule in rules_of(scenario)]
+        self.switching = next(rule for rule in self.rules if isinstance(rule, crews.Switching))
         self.secure_dispatch = None
         if scenario.is_secure:  # It brings in SciPy's solvers, so it is not among the `RULES`.
             from sim.engine.secure_dispatch import SecureDispatch
 
             self.secure_dispatch = SecureDispatch(scenario, self.bus)
-            self._rules.append(self.secure_dispatch)
+            self.rules.append(self.secure_dispatch)
         self.failed_starts: dict[str, Sequence[float]] = {}
         """For a unit, the minutes that pass after each failed start before the next."""
         self.units: dict[str, Generator] = {}
@@ -56,6 +56,6 @@ class Simulation:
     ) -> tuple[Event, ...]:
         """Run from the fault until the last piece is back or lost."""
         self.switching.stands.update({crew.name: crew for crew in (past.crews if past else ())})
-        dispatcher = Dispatcher(self.scenario, self.bus, self.meter, self._rules)
+        dispatcher = Dispatcher(self.scenario, self.bus, self.meter, self.rules)
         self.env.run(until=self.env.process(dispatcher.run(get_order, adviser, past)))
         return tuple(self.log.events)

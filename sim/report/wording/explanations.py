@@ -79,10 +79,11 @@ def _fate_of_start(found: Explanation, start: Cranking) -> str:
     loads, starts = _ahead(found)
     ahead = [counted(n, noun) for n, noun in ((len(loads), "load"), (starts, "other start")) if n]
     place = f"after {listing(ahead)}" if ahead else "before any other action"
+    joins = synchronised_min(start, found.minute)
     due = f" It must be started by {_at(scenario, start.due_min)}." * (start.due_min is not None)
     return (
-        f"{name} is started at {_at(scenario, found.minute)}, {place}, and draws {start.mw:,.4g} MW "
-        f"until it synchronises at {_at(scenario, synchronised_min(start, found.minute))}.{due}"
+        f"{name} is started at {_at(scenario, found.minute)}, {place}, and draws "
+        f"{start.mw:,.4g} MW until it synchronises at {_at(scenario, joins)}.{due}"
     )
 
 
@@ -100,8 +101,8 @@ def _left_off(found: Explanation, start: Cranking) -> str:
     elif found.result.plan and found.result.plan.status == "optimal":
         gain = "It would not repay its cranking"
     return (
-        f"{gain}: started at the earliest, it would draw {start.mw:,.4g} MW until it synchronises at "
-        f"{_at(scenario, joins)}, and {end} {_at(scenario, last)}."
+        f"{gain}: started at the earliest, it would draw {start.mw:,.4g} MW until it "
+        f"synchronises at {_at(scenario, joins)}, and {end} {_at(scenario, last)}."
     )
 
 

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterable
 
+from restoration import Wait
 from restoration.numeric import mw_tolerance
 from restoration.solvers.fixed import by_rank
-from sim.engine.rules.frequency import Response
 from sim.engine.simulation import Simulation
 from sim.engine.tasks import Task
+
+_FOR_A_UNIT = {Wait.STEP_LIMIT, Wait.FREQUENCY}
+"""The waits that only another unit ends."""
 
 
 class Standby:
@@ -15,6 +18,7 @@ class Standby:
 
     def __init__(self, simulation: Simulation) -> None:
         self._scenario, self._bus = simulation.scenario, simulation.bus
+        self._on_steps = [rule for rule in simulation.rules if _FOR_A_UNIT & set(rule.waits)]
         self._starts = sorted(self._scenario.crankings.values(), key=by_rank)
 
     def review(self, tasks: Iterable[Task]) -> list[Task] | None:
@@ -42,15 +46,8 @@ class Standby:
             return True
         if not bus.pending and (hold := bus.holds(task, now)) and hold[1] == math.inf:
             return True
-        return not bus.joining and self._is_too_large(step_mw)
+        return not bus.joining and any(rule.holds(task, now) for rule in self._on_steps)
 
     def _off(self) -> set[str]:
         """The starts that have not been made."""
         return {it.name for it in self._starts if not self._bus.cranked(it.unit.name).triggered}
-
-    def _is_too_large(self, step_mw: float) -> bool:
-        scenario, share = self._scenario, self._scenario.max_step_fraction
-        if share is not None and step_mw > share * self._bus.rated_mw + mw_tolerance(step_mw):
-            return True
-        is_limited = scenario.max_dip_hz or scenario.max_rocof_hz_per_s
-        return bool(is_limited) and not Response.of(scenario, self._bus.online).allows(step_mw)
