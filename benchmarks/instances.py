@@ -100,6 +100,33 @@ def cold_only(count, seed):
     return data | {"horizon_min": 1440}
 
 
+GOVERNORS = [
+    {"inertia_s": 4, "droop": 0.05, "lag_s": 0.4, "governor_s": 0.1},
+    {"inertia_s": 3, "droop": 0.05, "lead_s": 2.1, "lag_s": 7, "governor_s": 0.3},
+    {"inertia_s": 3.5, "droop": 0.05, "lead_s": 5, "lag_s": 38, "governor_s": 0.2, "water_s": 1},
+]
+
+
+def blackout(units, count, seed, frequency=False):
+    """`feeders`, one unit of a tenth of their demand that starts by itself, and some to crank."""
+    data, rng = feeders(count, seed), random.Random(seed + 3000)
+    total = sum(load["mw"] for load in data["loads"])
+    own = round(max(0.1 * total, 14), 1)
+    fleet = [{"name": "B", "rated_mw": own, "ramp_mw_per_min": own / 25, "hot_start_min": 10}]
+    for k in range(units):
+        rated = round(1.5 * total / units * rng.uniform(0.65, 1.35), 1)
+        unit = {"name": f"G{k}", "rated_mw": rated, "cooling_per_min": 9e-4}
+        unit["ramp_mw_per_min"] = round(rated * rng.uniform(0.01, 0.035), 3)
+        unit["crank_mw"] = round(min(rated * rng.uniform(0.04, 0.25), 0.6 * own), 1)
+        unit |= {"hot_start_min": rng.randint(10, 50), "cold_extra_min": rng.randint(0, 500)}
+        unit["restart_wait_min"] = 40 * (rng.random() < 0.2)
+        fleet.append(unit | ({"due_min": 60} if k == 2 else {}))
+    for k, unit in enumerate(fleet):
+        unit |= {"tripped": True} | (rng.choice(GOVERNORS[: 3 if k else 1]) if frequency else {})
+    limits = {"nominal_hz": 50, "max_dip_hz": 1.3, "reserve_fraction": 0.08} if frequency else {}
+    return data | {"name": f"blackout-{units}-{count}", "generators": fleet, "settle_min": 1} | limits
+
+
 def routes(count, vans, sites, seed):
     """`feeders`, of which four in five need a van. A quarter of those need one particular van."""
     data, rng = feeders(count, seed), random.Random(seed + 2000)

@@ -13,8 +13,6 @@ from restoration.numeric import Floats
 Constants = tuple[float, float, float, float]
 """A governor's `lead_s`, `lag_s`, `governor_s` and `water_s`."""
 
-LEAST_INERTIA_S = 1e-8
-"""Stands for none, as the limit of ever less."""
 NUDGE = 1e-11
 """Parts poles that coincide, which would have no residues."""
 _SPREAD, _SWINGS = np.linspace(0, 1, 240), np.arange(1.0, 241)
@@ -88,21 +86,30 @@ def _largest_fall(
     total = sum([gain for _, gain in gains])
     parts = [(gain / total, *_governor(constants)) for constants, gain in gains]
     inertia = momentum / total + sum([share * slope for share, slope, *_ in parts])
-    inertia = inertia or LEAST_INERTIA_S
     size, at = 1 + sum([len(part[-1]) for part in parts]), 1
-    matrix = np.zeros((size, size))
-    matrix[0, 0] = -(damping / total + sum([share * direct for share, _, direct, *_ in parts]))
+    direct = damping / total + sum([share * direct for share, _, direct, *_ in parts])
+    matrix, lasting = np.zeros((size, size)), 1 / (1 + damping / total)
     for share, _, _, chain, weights in parts:
         if end := len(weights) and at + len(weights):
             matrix[at:end, at:end], matrix[at, 0] = chain, -chain[0, 0]
             matrix[0, at:end], at = -share * weights, end
-    matrix[0] /= inertia
-    matrix[np.diag_indices(size)] *= 1 + NUDGE * np.arange(size) / size
+    if inertia:
+        matrix[0, 0] = -direct
+        matrix[0] /= inertia
+        pushed, seen = np.eye(size)[0] / inertia, np.eye(size)[0]
+    elif direct <= 0:
+        return math.inf
+    elif size == 1:
+        return lasting / total
+    else:  # Without inertia, Δf is no state: it is what balances the step at each moment.
+        pushed, seen = matrix[1:, 0] / direct, matrix[0, 1:] / direct
+        matrix = matrix[1:, 1:] + np.outer(matrix[1:, 0], seen)
+    matrix[np.diag_indices(len(matrix))] *= 1 + NUDGE * np.arange(len(matrix)) / size
     poles, modes = np.linalg.eig(matrix)
     if poles.real.max() >= 0:
         return math.inf
-    residues = modes[0] * np.linalg.solve(modes, np.eye(size)[0]) / (inertia * poles)
-    return _peak(poles, residues, 1 / (1 + damping / total)) / total
+    residues = (seen @ modes) * np.linalg.solve(modes, pushed) / poles
+    return max(_peak(poles, residues, lasting), 0.0 if inertia else 1 / direct) / total
 
 
 def _peak(poles: Floats, residues: Floats, lasting: float) -> float:

@@ -7,6 +7,12 @@ import pytest
 
 SHARED = Path(__file__).parents[2] / "shared"
 RULES = ("switch", "crew", "after", "settle", "step", "cold", "horizon", "levels", "ramp", "blocks")
+GAS = {"inertia_s": 4, "droop": 0.05, "lag_s": 0.4, "governor_s": 0.1}
+STEAM = {"inertia_s": 3, "droop": 0.05, "lead_s": 2.1, "lag_s": 7, "governor_s": 0.3}
+HYDRO = {"inertia_s": 3.5, "droop": 0.05, "lead_s": 5, "lag_s": 38, "governor_s": 0.2, "water_s": 1}
+HUNTING = {"inertia_s": 1, "droop": 0.02, "governor_s": 0.2, "water_s": 2}
+"""A hydro unit without transient droop. It is unstable alone, and makes others worse off."""
+GOVERNORS = GAS, STEAM, HYDRO, HUNTING, {"inertia_s": 5, "damping": 1}
 
 
 def shared(name):

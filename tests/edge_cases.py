@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import scenarios
 from restoration import Errand, Situation
+from restoration.frequency import Frequency
+from restoration.solvers.promises import with_dues
 from restoration.timing.clock import schedule
 from restoration.timing.problem import Problem
-from tests.cases import with_vans
+from tests.cases import GOVERNORS, with_vans
 
 PENALTIES = (1e9, 1e12, 5e14, 1e15)
 NEAR = (0,) * 8 + (5e-10, -5e-10, 1e-9, -1e-9, 2e-9, -2e-9, 1e-7, -1e-7)
@@ -30,7 +32,8 @@ class Case(NamedTuple):
     paper: bool
 
 
-def edge_case(seed, most_pieces=5):
+def edge_case(seed, most_pieces=5, starts=False):
+    """With `starts`, up to three units need cranking, and the frequency may have limits."""
     rng = random.Random(seed)
     family = rng.choice(
         ["paper", "supply", "supply", "rules", "rules", "rules", "surges", "surges"]
@@ -49,6 +52,9 @@ def edge_case(seed, most_pieces=5):
         data["max_step_fraction"] = min(max(step / rated, 1e-9), 1)
     if vans := family in ("rules", "surges") and rng.random() < 0.4:
         with_vans(data, seed)
+    if starts and "generators" in data:
+        family = "rules" if family == "paper" else family
+        _black_start(rng, data, scale)
     problem = Problem(load_quietly(data | {"horizon_min": 1e5}))
     steps = [s for s in schedule(problem, allowed_order(problem, rng)) if s.minute is not None]
     minutes = [step.minute + rng.choice(NEAR) for step in steps] or [10.0]
@@ -62,6 +68,11 @@ def edge_case(seed, most_pieces=5):
     for load in data["loads"] if family != "paper" and rng.random() < 0.15 + 0.2 * vans else ():
         if rng.random() < 0.4:
             load["due_min"] = max(rng.choice(minutes), data["start_min"])
+    for unit in data.get("generators", ()) if starts else ():
+        if "crank_mw" in unit and rng.random() < 0.25:
+            unit["due_min"] = max(rng.choice([*minutes, max(minutes) + 30]), data["start_min"])
+        if "warm_up_table" in unit and rng.random() < 0.6:
+            unit["warm_up_table"][1][0] = max(rng.choice(minutes), 0.5)
     price = rng.choice([1] * 6 + [1e-6, 1e4])
     for number, load in enumerate(data["loads"]):
         durations = [minute - load["tripped_at_min"] for minute in minutes]
@@ -77,17 +88,21 @@ def edge_case(seed, most_pieces=5):
 
 def load_quietly(data):
     """The scenario, even if its units are too small, so that the planner has to find that out."""
-    limits = {"horizon_min", "max_step_fraction"}
+    limits = {"horizon_min", "max_step_fraction", "max_dip_hz", "max_rocof_hz_per_s"}
+    units = data.get("generators", [])
+    dues = {f"start of {unit['name']}": unit["due_min"] for unit in units if "due_min" in unit}
+    data = data | ({"generators": [unit | {"due_min": None} for unit in units]} if dues else {})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         scenario = scenarios.load(
             {key: data[key] for key in data.keys() - limits} | {"horizon_min": 1e9}
         )
-    return replace(scenario, **{key: data.get(key) for key in limits})
+    return replace(with_dues(scenario, dues), **{key: data.get(key) for key in limits})
 
 
 def is_allowed(problem, index, left):
-    load, others = problem.pieces[index].load, [problem.pieces[other].load for other in left]
+    load = problem.pieces[index].load
+    others = [problem.pieces[other].load for other in left if other not in problem.starts]
     return not any(other.priority < load.priority or other.name in load.after for other in others)
 
 
@@ -167,6 +182,39 @@ def _units(rng, loads, family, scale):
         units.append(unit)
         below = mw
     return units
+
+
+def _black_start(rng, data, scale):
+    units, sizes = data["generators"], [load["mw"] for load in data["loads"]]
+    for _ in range(rng.randint(0 if len(units) > 1 else 1, 4 - len(units))):
+        rated = rng.choice([*sizes, sum(sizes), 10 * scale])
+        unit = {"name": f"G{len(units)}", "rated_mw": rated, "tripped": True}
+        unit["ramp_mw_per_min"] = max(rated / rng.choice([0.1, 10, 40]), 1e-9)
+        units.append(unit | {"hot_start_min": rng.choice([0, 3, 20])})
+    for unit in units[1:]:
+        if rng.random() < 0.85:
+            own = units[0]["rated_mw"]
+            crank = rng.choice([min(*sizes, own), own, own / 2, own / 10, own / 10, unit["rated_mw"] / 20])
+            unit |= {"crank_mw": max(crank, 1e-9), "restart_wait_min": rng.choice([0, 0, 10, 30])}
+        if rng.random() < 0.3:
+            hot = unit.pop("hot_start_min", 0)
+            unit["warm_up_table"] = [[0, hot], [rng.choice([5, 20]), hot + rng.choice([1, 60])]]
+        elif rng.random() < 0.5:
+            unit |= {"cold_extra_min": rng.choice([30, 400]), "cooling_per_min": 10 ** rng.uniform(-3, 0)}
+    if rng.random() < 0.2:
+        data["reserve_fraction"] = 0.25
+    if rng.random() < 0.45:
+        for number, unit in enumerate(units):
+            unit |= rng.choice(GOVERNORS[: None if number else 3])
+        data["nominal_hz"] = 50
+        scenario = load_quietly(data)
+        some = [scenario.generators[0], *[u for u in scenario.generators[1:] if rng.random() < 0.6]]
+        step = rng.choice([max(sizes), max(sizes), *sizes]) * rng.choice([1.001, 1.2, 2, 4])
+        dip = step * Frequency(scenario).hz_per_mw(some)
+        data["max_dip_hz"] = min(max(dip, 1e-9), 1e15) if dip < math.inf else 1
+        if rng.random() < 0.3:
+            momentum = sum(2 * unit.inertia_s * unit.rated_mw for unit in some)
+            data["max_rocof_hz_per_s"] = min(max(50 * step / momentum, 1e-9), 1e15)
 
 
 def _curve(rng, durations, price):

@@ -1,6 +1,7 @@
 """Holds the planners against brute force and the simulator, on seeded cases from the edges.
 
-`python -m tests.hunt FIRST LAST [MOST_PIECES]` runs a range of seeds, and prints what fails.
+`python -m tests.hunt FIRST LAST [MOST_PIECES]` runs a range of seeds, and prints what fails. With
+`--starts` the cases have units to crank and limits on frequency.
 """
 
 import math
@@ -21,13 +22,14 @@ from restoration.solvers.grid import orders
 from restoration.solvers.grid import search as grid
 from restoration.solvers.levels import slots, subsets
 from restoration.solvers.search import Limits
+from restoration.solvers.starts import every_order, many_actions, pricing, tree
 from restoration.solvers.timed import beam, bounds, encoding, prices
 from restoration.solvers.timed import search as timed
 from restoration.solvers.timed.local import search as local
 from restoration.solvers.timed.timetable import route_maps
 from restoration.solvers.timed.timetable.tree import Tree
 from restoration.timing import supply
-from restoration.timing.clock import Clock, schedule, total_cost
+from restoration.timing.clock import Clock, as_made, schedule, total_cost
 from restoration.timing.problem import Problem
 from tests.edge_cases import allowed_order, edge_case, is_allowed, load_quietly
 
@@ -56,6 +58,14 @@ PATHS = {
     ],
 }
 """Thresholds that send small cases down the paths of large ones."""
+COMPILED = [(every_order, "MOST_ORDERS", 0), (pricing, "FIRST_ROUNDS", 1)]
+SPLIT = [(many_actions, "ROOT_TRIES", 1), (tree, "FEWEST_TRIES", 12), (cores, "FIRST_TURN", 50)]
+UNANNEALED = [(many_actions.ManyActions, "_anneal", lambda *_: iter([50]))]
+WITH_STARTS = {
+    "compiled starts": COMPILED,
+    "bare proof": [*COMPILED, *UNANNEALED],
+    "split windows": [*COMPILED, *UNANNEALED, *SPLIT],
+}
 
 
 def brute_force(problem, rule):
@@ -71,7 +81,8 @@ def brute_force(problem, rule):
                 clock = Clock(problem)
                 for earlier in head:
                     clock.close(problem.piece(earlier))
-                minute = clock.earliest(problem.piece(job))[0] if rule else math.inf
+                is_asked = rule and index not in problem.starts
+                minute = clock.earliest(problem.piece(job))[0] if is_asked else math.inf
                 if minute == math.inf or rule(clock.question(problem.piece(job), minute)):
                     own = clock.close(problem.piece(job)).cost
                     rest = [other for other in left if other != index]
@@ -85,20 +96,20 @@ def brute_force(problem, rule):
 @contextmanager
 def lowered(path):
     with pytest.MonkeyPatch.context() as patch:
-        for change in PATHS.get(path, ()):
+        for change in (PATHS | WITH_STARTS).get(path, ()):
             patch.setattr(*change)
         yield
 
 
-def faults(seed, most_pieces=5, tally=None):
+def faults(seed, most_pieces=5, tally=None, starts=False):
     """What is wrong on one case. `tally` counts how its searches ended, and asks for all checks."""
     thorough = tally is not None
-    rng, case = random.Random(~seed), edge_case(seed, most_pieces)
+    rng, case = random.Random(~seed), edge_case(seed, most_pieces, starts)
     scenario = load_quietly(case.data)
     problem = Problem(scenario, case.situation, punctual=True)
     least, size = brute_force(problem, case.rule)
     slack = 1e-9 * size + 1e-9 * min(1, max(load.mw for load in scenario.loads))
-    path = rng.choice(list(PATHS))
+    path = rng.choice(list(WITH_STARTS if problem.has_cranking else PATHS))
     limited = {"gap": rng.choice([0, 1e-4, 0.05]), "node_limit": rng.choice([0, 1, 5, 60, None])}
     if given := seed % 3 == 0 and schedule(problem, allowed_order(problem, random.Random(seed))):
         limited["start_from"] = given
@@ -136,8 +147,8 @@ def faults(seed, most_pieces=5, tally=None):
             yield f"{where}: the cost {plan.cost} is above that of the order given"
         if whole and plan.stopped_by not in ("done", "precision limit"):
             yield f"{where}: stopped by the {plan.stopped_by}"
-        if case.situation is None and not simulated(plan.steps).consistent:
-            yield f"{where}: {simulated(plan.steps).verdict}"
+        if case.situation is None and not simulated(plan.order).consistent:
+            yield f"{where}: {simulated(plan.order).verdict}"
     if (
         problem.timed
         and problem.pieces
@@ -145,7 +156,7 @@ def faults(seed, most_pieces=5, tally=None):
         and least < math.inf
         and (thorough or seed % 4 == 0)
     ):
-        yield from false_bounds(problem, least, slack)
+        yield from (false_windows if problem.has_cranking else false_bounds)(problem, least, slack)
     if case.situation is None:
         yield from _clocks_differ(problem, allowed_order(problem, rng))
 
@@ -183,11 +194,32 @@ def false_bounds(problem, least, slack, nodes=3000):
         yield f"the bounds on partial orders cut off the optimum {least}, at {attempt.bound}"
 
 
+def false_windows(problem, least, slack, nodes=1500):
+    """The tree's bound by itself, with no order tried and a cutoff far above the optimum."""
+    search = AllLevels(problem, Limits(0, None, None, 500))
+    search.start()
+    search.cost = least + 0.2 * abs(least) + 1e3 * slack + 1e-6
+    given, windows = many_actions.ManyActions(search, problem, search.kinds).market()
+    branches = tree.Branches(given, None, 0)
+    branches.cutoff = search.cost
+    for stage in range(len(pricing.STAGES)):
+        root = outcome(branches.pricer.stage(stage, windows, branches.aim))
+        if root.bound > least + slack:
+            yield f"the first prices' bound {root.bound} is above the optimum {least}"
+            return
+    branches.open.append(root)
+    for asked in branches.run():
+        if (nodes := nodes - asked) < 0:
+            break
+    if branches.bound > least + slack:
+        yield f"the windows' bound {branches.bound} is above the optimum {least}"
+
+
 def _clocks_differ(problem, order):
-    steps = schedule(problem, order)
+    steps = as_made(problem, schedule(problem, order))
     played = sim.run(
         problem.scenario, [Row(step.load, step.mw).by(step.crew) for step in steps]
-    ).steps
+    ).order
     for planned, seen in zip(steps, played, strict=True):
         minutes = [math.inf if step.minute is None else step.minute for step in (planned, seen)]
         if not math.isclose(*minutes, abs_tol=1e-6):
@@ -195,11 +227,11 @@ def _clocks_differ(problem, order):
             return
 
 
-def main(first, last, most_pieces=5):
+def main(first, last, most_pieces=5, starts=False):
     tally, failed = Counter(), 0
     for seed in range(first, last):
         try:
-            found = list(faults(seed, most_pieces, tally))
+            found = list(faults(seed, most_pieces, tally, starts))
         except Exception as error:
             found = [repr(error)]
         failed += bool(found)
@@ -210,4 +242,5 @@ def main(first, last, most_pieces=5):
 
 
 if __name__ == "__main__":
-    sys.exit(bool(main(*map(int, sys.argv[1:]))))
+    numbers = [int(word) for word in sys.argv[1:] if word != "--starts"]
+    sys.exit(bool(main(*numbers, starts="--starts" in sys.argv)))

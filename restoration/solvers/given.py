@@ -10,6 +10,7 @@ from restoration.errors import PlanningError, suggestion
 from restoration.model import Cranking
 from restoration.plans import Plan, Row, Step
 from restoration.solvers.fixed import listed_starts, pickup_order
+from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 
 
@@ -101,5 +102,12 @@ def nearest_allowed(problem: Problem, wanted: Sequence[int], levels: bool = True
 
 def start_with(problem: Problem, rows: Iterable[Row | Step]) -> Problem:
     """Have every search of the problem begin with the allowed order that is nearest the rows."""
-    problem.first_order = nearest_allowed(problem, order_like(problem, rows))
+    rows = list(rows)
+    orders = [order := order_like(problem, rows)]
+    if problem.starts and not any(isinstance(problem.named[row.load], Cranking) for row in rows):
+        orders.append(sorted(order, key=problem.starts.__contains__))  # It may need no start.
+    orders = [nearest_allowed(problem, order) for order in orders]
+    if len(orders) > 1:
+        orders.sort(key=lambda order: total_cost(schedule(problem, order)))
+    problem.first_order = orders[0]
     return problem

@@ -36,6 +36,8 @@ class Clock:
         self._level, self._now = 0.0, problem.now
         self._closed: dict[str, float] = {}
         self._closed_digest = 0
+        self._cranked_mw = 0.0
+        """The part of the level that is for starts."""
         self._cut_off = False
         self.started: dict[str, float] = {}
         """When each unit was started. It is replaced, and never changed."""
@@ -147,6 +149,7 @@ class Clock:
         self._level += mw
         self._now = minute if minute > self._problem.now else self._problem.now
         if isinstance(load, Cranking):
+            self._cranked_mw += mw
             self.started = self.started | {load.unit.name: minute}
             self._supply = self._problem.supply_after(self.started)
             self._closed_digest += hash((load.name, round(minute, 9)))
@@ -175,7 +178,7 @@ class Clock:
         """
         mw = piece.mw
         needed, last = self._level + mw, self._problem.horizon + MINUTE_TOLERANCE
-        slack = mw_tolerance(needed)
+        slack = mw_tolerance(needed - self._cranked_mw)
         if minute + MINUTE_RESOLUTION < (powered := self._supply.minute_of(needed)) < last:
             minute, wait = powered, Wait.GENERATION
         while minute <= last and minute < math.inf:

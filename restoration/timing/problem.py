@@ -41,6 +41,7 @@ class Problem:
         self.closed: tuple[Step, ...] = ()
         if situation:
             scenario, self.closed = without_old_starts(scenario, situation)
+            situation = replace(situation, closed=self.closed)
         self.scenario = scenario
         self.horizon = math.inf if scenario.horizon_min is None else scenario.horizon_min
         self.closed_mw = math.fsum(step.mw for step in self.closed)

@@ -10,12 +10,16 @@ from typing import Any
 
 from numba.core import caching, serialize
 
+BUILT_ON = {"restoration.solvers.starts": "restoration.solvers.timed"}
+"""The searches whose kernels call those of another."""
+
 
 def keep_on_disk(compiled: Any) -> None:
     """Give a kernel a cache. Where no folder can hold one, it compiles anew in every process."""
     function = compiled.py_func
     search = ".".join(function.__module__.split(".")[:3])
     shared = _checksum("restoration", "numeric", _fingerprint(__package__))
+    shared ^= _fingerprint(BUILT_ON[search]) if search in BUILT_ON else 0
     function.__qualname__ += f"_{_fingerprint(search) ^ shared:08x}"
     with suppress(Exception):
         compiled._cache = _Cache(function)

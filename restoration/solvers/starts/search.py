@@ -1,9 +1,9 @@
-"""Puts the parts together."""
+"""Picks the way: every order of a few actions, or else the compiled search."""
 
 import math
 from collections.abc import Sequence
 
-from restoration.solvers.search import Search, Work
+from restoration.solvers.search import Search, Work, rescaling
 from restoration.solvers.starts.every_order import EveryOrder, are_few_actions
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
@@ -14,3 +14,7 @@ def with_starts(search: Search, problem: Problem, kinds: Sequence[Sequence[int]]
     if are_few_actions(problem, kinds):
         yield from EveryOrder(search, problem).run(Clock(problem))
         search.prove(math.inf)
+        return
+    from restoration.solvers.starts.many_actions import ManyActions
+
+    yield from rescaling(search, lambda: ManyActions(search, problem, kinds).run())

@@ -1,5 +1,7 @@
 """The timing rule, compiled. `timing.clock` is its slow twin and explains the steps."""
 
+from typing import Any
+
 import numpy as np
 
 from restoration.numeric import (
@@ -12,6 +14,9 @@ from restoration.numeric import (
 from restoration.solvers.compiled import leaf
 from restoration.solvers.timed.draft import COST, EARLIEST, LEVEL, NOW
 from restoration.solvers.timed.rules import Rules, cold_load, crews, deadlines, kind_of, step_limit
+
+Stretch = tuple[float, float, float, float]
+"""Supply beyond the normal demand with the next piece, its rate, the largest step, and their end."""
 
 leaf(mw_tolerance)
 leaf(level_room)
@@ -29,7 +34,7 @@ def closing_minute(rules: Rules, state: Floats, job: int) -> float:
     """When a job closes if it goes next; infinite if it is unserved."""
     kind, knots = rules.kinds[kind_of(rules, job)], rules.knots
     minute, needed = ready_minute(rules, state, job, True), state[LEVEL] + kind.mw
-    slack, peak = mw_tolerance(needed), kind.mw * kind.excess
+    slack = mw_tolerance(needed)
     knot, high = 0, len(knots)
     while high - knot > 1:
         middle = (knot + high) // 2
@@ -41,23 +46,33 @@ def closing_minute(rules: Rules, state: Floats, job: int) -> float:
     while minute <= rules.horizon + MINUTE_TOLERANCE and minute < np.inf:
         while knot + 1 < len(knots) and knots[knot + 1, 0] <= minute:
             knot += 1
-        change = knots[knot + 1, 0] if knot + 1 < len(knots) else np.inf
-        rate, unbuilt = knots[knot, 2], cold_load.unbuilt_mw(kind, minute)
-        if step_limit.refuses(kind.mw + peak - unbuilt, knots[knot, 3]):
-            minute = change
-            continue
-        held, fading, relief, steepens = cold_load.burden(rules.cold_load, state, minute)
-        room = knots[knot, 1] + rate * (minute - knots[knot, 0]) - needed - peak - held
-        room = (room if rate else level_room(room, slack)) + unbuilt
-        if fading <= room:
+        change, rate = knots[knot + 1, 0] if knot + 1 < len(knots) else np.inf, knots[knot, 2]
+        spare = knots[knot, 1] + rate * (minute - knots[knot, 0]) - needed
+        later = next_try(rules, state, kind, minute, (spare, rate, knots[knot, 3], change), slack)
+        if later == minute:
             return min(minute, rules.horizon)
-        target, limit = np.inf, min(change, steepens)
-        if rate or room > 0:
-            target = minute + cold_load.safe_step(kind, unbuilt, fading - room, rate + relief)
-        if target <= minute + MINUTE_RESOLUTION and target < limit:
-            return min(minute, rules.horizon)
-        minute = min(target, limit)
+        minute = later
     return np.inf
+
+
+@leaf
+def next_try(
+    rules: Rules, state: Floats, kind: Any, minute: float, stretch: Stretch, slack: float
+) -> float:
+    """`minute` if there is power for the kind then, or else a later one before which there is none."""
+    spare, rate, largest, change = stretch
+    peak, unbuilt = kind.mw * kind.excess, cold_load.unbuilt_mw(kind, minute)
+    if step_limit.refuses(kind.mw + peak - unbuilt, largest):
+        return change
+    held, fading, relief, steepens = cold_load.burden(rules.cold_load, state, minute)
+    room = spare - peak - held
+    room = (room if rate else level_room(room, slack)) + unbuilt
+    if fading <= room:
+        return minute
+    target, limit = np.inf, min(change, steepens)
+    if rate or room > 0:
+        target = minute + cold_load.safe_step(kind, unbuilt, fading - room, rate + relief)
+    return minute if target <= minute + MINUTE_RESOLUTION and target < limit else min(target, limit)
 
 
 @leaf

@@ -55,8 +55,8 @@ def encode(
     draft.state[EARLIEST] = max([problem.now, *spaced])
     return Rules(
         table,
-        np.array(parts, dtype=float),
-        np.array(segments, dtype=float),
+        np.array(parts, dtype=float).reshape(-1, 3),
+        np.array(segments, dtype=float).reshape(-1, 4),
         problem.knots.T.copy(),
         float(problem.horizon),
         problem.timed,

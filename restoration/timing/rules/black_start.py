@@ -50,6 +50,7 @@ class BlackStart(Delay):
                 break
         demand = math.fsum([load.mw for load in scenario.loads])
         is_short = is_too_large(demand, spare) and supply.minute_of(demand) < math.inf
+        is_short = not spare or (is_short and scenario.horizon_min is None)
         if culprits := [unit for unit in stuck if is_short or unit.due_min is not None]:
             place = scenario.generators.index(culprits[0])
             yield ("generators", place, "crank_mw"), _never(culprits, spare, demand * is_short)

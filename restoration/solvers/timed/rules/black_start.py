@@ -4,12 +4,13 @@ import math
 
 from restoration.model import Cranking
 from restoration.solvers.timed.draft import Draft
+from restoration.timing.rules.black_start import is_optional
 
 COLUMNS = {"unit": int}
 """The number of the unit that a kind starts, or -1."""
-SINCE, SUPPLY, RATE, UNTIL, LARGEST, WANTED, SYNCHRONISES = range(7)
+SINCE, SUPPLY, RATE, UNTIL, LARGEST, WANTED, CRANKED, SYNCHRONISES = range(8)
 """Its part of a state: a stretch of supply with its largest step; how many actions are left for
-which a start is worth making; then when each unit synchronises, or infinity."""
+which a start is worth making; the MW of the starts so far; then when each unit synchronises."""
 
 
 def encode(draft: Draft) -> int:
@@ -20,4 +21,7 @@ def encode(draft: Draft) -> int:
         starts = [k for k, piece in enumerate(draft.pieces) if isinstance(piece.load, Cranking)]
         draft.kinds["unit"][starts] = range(len(starts))
         draft.state += [0.0] * SYNCHRONISES + [math.inf] * len(starts)
+        made = [step.mw for step in problem.closed if step.load in problem.scenario.crankings]
+        draft.state[at + CRANKED] = math.fsum(made)
+        draft.state[at + WANTED] = sum(not is_optional(piece) for piece in problem.pieces)
     return at

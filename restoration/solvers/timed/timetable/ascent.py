@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from restoration.numeric import Flags, Floats
-from restoration.solvers.compiled import lean_kernel
+from restoration.solvers.compiled import leaf, lean_kernel
 
 FEWEST_PAIRS, MOST_PAIRS, PAIRED_VARIABLES = 10, 60, 40_000
 """With few variables, more of the earlier steps are remembered."""
@@ -27,7 +27,7 @@ def climb(function: Slopes, point: Floats, floored: int, first_step: float) -> I
     pace = first_step / float(abs(slope).max(initial=1e-12))
     while True:
         free[:floored] = (point[:floored] > 0) | (slope[:floored] > 0)
-        pace = _direction(slope, free, moves, turns, made, pace, way, np.empty((2, pairs)))
+        pace = _compiled_direction(slope, free, moves, turns, made, pace, way, np.empty((2, pairs)))
         origin, low, first, step, longest = point.copy(), value, slope, 1.0, np.inf
         for _ in range(MOST_TRIALS):
             trial = origin + step * way
@@ -55,8 +55,8 @@ def climb(function: Slopes, point: Floats, floored: int, first_step: float) -> I
             return
 
 
-@lean_kernel
-def _direction(
+@leaf
+def direction(
     slope: Floats,
     free: Flags,
     moves: Floats,
@@ -97,3 +97,6 @@ def _direction(
         for at in range(size):
             way[at] += along * move[at] * free[at]
     return pace
+
+
+_compiled_direction = lean_kernel(direction)
