@@ -33,7 +33,7 @@ class Annealer:
     @property
     def best(self) -> Ints:
         """The last round's best sequence."""
-        return self._sequences[BEST].copy()
+        return np.array(self._sequences[BEST])
 
     def round(
         self, sequence: Sequence[int] | Ints, moves: int, heat: float, cooling: float

@@ -49,8 +49,8 @@ def anneal(
 ) -> float:
     """Try one move for each row of four uniform `draws`. Returns the cost of the best sequence.
 
-    `states[PRESENT, 0]` is the start. A trial is played only until it is back on the present order's
-    times and supply, or is dearer and nowhere ahead.
+    `states[PRESENT, 0]` is the start. A trial is played only until it is back on the present
+    order's times and supply, or is dearer and nowhere ahead.
     """
     sequence, trial, present, tried = (
         sequences[PRESENT],

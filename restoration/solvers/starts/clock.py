@@ -22,7 +22,7 @@ from restoration.solvers.timed.rules.black_start import (
 
 @leaf
 def act(rules: Rules, units: Units, state: Floats, job: int, new: Floats) -> float:
-    """Write into `new` the state after a job, and return its minute. Its cost is the job's alone."""
+    """Write into `new` the state after a job, with that job's cost alone. Returns its minute."""
     k, at = kind_of(rules, job), rules.black_start
     kind = rules.kinds[k]
     for place in range(at, at + SYNCHRONISES + len(units.each)):

@@ -8,6 +8,7 @@ from typing import TypeVar
 from restoration.numeric import COST_ROUNDING, MINUTE_TOLERANCE, mw_tolerance
 from restoration.plans import Rule, Step
 from restoration.solvers.fixed import eligible
+from restoration.solvers.given import nearest_allowed
 from restoration.solvers.search import Search, Work
 from restoration.timing.clock import Clock, schedule, total_cost
 from restoration.timing.problem import Problem
@@ -50,6 +51,7 @@ class EveryOrder:
         problem, spent = self._problem, total_cost(steps)
         is_over = all(is_optional(problem.pieces[index]) for index in left)
         if is_over or (steps and steps[-1].minute is None):
+            left = nearest_allowed(problem, left)
             rest = tuple([clock.close(problem.pieces[index]) for index in left])
             if total_cost(steps + rest) < self._search.cost:
                 keep(order + left, steps + rest, clock)

@@ -6,8 +6,8 @@ kinds together has prices, in rows:
 
 - `POWER`: demand is within supply. A start pays for its cranking for good, and earns what its unit
   gives back and adds.
-- `SAVING`: the same, but a piece also pays for the supply that must stand idle while it builds up to
-  the piece's size. That is what whole feeders lose against ones that could close bit by bit.
+- `SAVING`: the same, but a piece also pays for the supply that must stand idle while it builds up
+  to the piece's size. That is what whole feeders lose against ones that could close bit by bit.
 - a lane for settling, and one for each pool of crews.
 
 A link, which puts one kind ahead of another, has one price for each step between them.
@@ -71,7 +71,7 @@ class Market(NamedTuple):
     begin: float
     step_min: float
     ease_mw: float
-    """Added to the offer while prices are sought: huge ones gain at the points, and lose between."""
+    """On offer too while prices are sought, since huge ones gain at points and lose between."""
 
 
 def market_of(
@@ -91,8 +91,15 @@ def market_of(
     draws, paces = _draws(rules, grid), _paces(rules, grid)
     for own, kind in zip(uses, kinds, strict=True):
         own += _surge(rules, kind, paces, grid, len(offered)) if kind["excess"] else []
-    spare = np.array([problem.supply.stretch(minute + 1e-6)[0] for minute in np.maximum(grid.minutes, problem.now)])
-    relief = cold_load.most_relief(rules.cold_load, kinds, grid.minutes, np.maximum(spare - problem.closed_mw, 0))
+    spare = np.array(
+        [
+            problem.supply.stretch(minute + 1e-6)[0]
+            for minute in np.maximum(grid.minutes, problem.now)
+        ]
+    )
+    relief = cold_load.most_relief(
+        rules.cold_load, kinds, grid.minutes, np.maximum(spare - problem.closed_mw, 0)
+    )
     is_bound = (kinds["unit"] < 0) | (not units.are_free)
     totals = np.bincount(kinds["level"], kinds["mw"] * kinds["count"] * is_bound)
     flat = [use for own in uses for use in own]

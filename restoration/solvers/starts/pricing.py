@@ -1,7 +1,6 @@
 """Bounds one set of windows after another."""
 
 import math
-import os
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -9,18 +8,18 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.starts.ascent import MADE, PACE, POINT, PRICES, STEP, ascend, climb_for
-from restoration.solvers.starts.charges import certify, charges_for
+from restoration.solvers.starts.certifying import certify
+from restoration.solvers.starts.charges import charges_for
 from restoration.solvers.starts.market import SAVING, Market
 from restoration.solvers.starts.rises import narrow, rises_for
 from restoration.solvers.starts.units import Units
 
-P = eval(os.environ.get("P", "{}"))
-SOFTNESS, KNOTS = P.get("soft", 0.002), P.get("knots", 120)
+SOFTNESS, KNOTS = 0.002, 120
 STAGES = (1.0, 6), (0.3, 12), (0.1, 24), (0.03, 48), (0.01, KNOTS), (SOFTNESS, KNOTS)
 """The softness of the first prices, as a share of an action's mean cost, and their knots."""
-STEPS, FIRST_ROUNDS, ROUNDS = 20, 8, P.get("rounds", 3)
+STEPS, FIRST_ROUNDS, ROUNDS = 20, 8, 8
 """Of one round of ascent; the rounds of each stage; and the most for any other node."""
-WORTHWHILE = P.get("stop", 0.02)
+WORTHWHILE = 0.02
 """A round has paid if it gains this share of what is left to the cutoff."""
 CELLS_PER_NODE = 1500
 """So many are priced in about the time of a node of other searches."""
@@ -50,7 +49,10 @@ class Pricer:
 
     def _use_knots(self, count: int) -> None:
         market, self.charges = self._market, charges_for(self._market, count)
-        rows = np.full(len(market.offered), math.sqrt(len(market.supply) / count))
+        rows = np.full(len(market.offered), len(market.supply) / count)
+        for row in range(SAVING + 1, len(rows)):
+            uses = market.uses[market.uses[:, 0] == row]
+            rows[row] /= (uses[:, 2] - uses[:, 1]).mean()
         rows[: SAVING + 1] = market.counts.sum() / (market.mw @ market.counts)
         scales = np.append(rows.repeat(len(self.charges.knots)), [1.0] * len(market.links))
         self._climb = climb_for(scales * self._typical / len(market.supply))
@@ -58,7 +60,7 @@ class Pricer:
 
     def stage(self, number: int, windows: Ints, cutoff: float) -> Pricing:
         """The root, with finer and sharper prices than at the stage before."""
-        (softness, count), rows = STAGES[number], len(self._market.offered)
+        (softness, count), rows = STAGES[min(number, len(STAGES) - 1)], len(self._market.offered)
         knots, before = self.charges.knots, self._climb.vectors[PRICES]
         self._use_knots(count)
         by_row = before[: rows * len(knots)].reshape(rows, -1)
@@ -87,5 +89,5 @@ class Pricer:
             if value >= cutoff or (not rounds and value - before < WORTHWHILE * (cutoff - value)):
                 break
         bound = certify(*given, charges, climb.vectors[PRICES], cutoff)
-        bound = -math.inf if math.isnan(bound) else bound
+        bound = bound if math.isfinite(bound) else -math.inf
         return Node(bound, 0, windows, climb.vectors[PRICES].copy(), charges.liked.copy())

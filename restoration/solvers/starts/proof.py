@@ -19,7 +19,7 @@ from restoration.solvers.timed.draft import COST, EARLIEST, NOW
 from restoration.solvers.timed.rules import Rules, crews, kind_of, length, may_go, no_later
 from restoration.solvers.timed.rules.black_start import SYNCHRONISES, WANTED
 
-DEPTH, KEY, PICKUPS, FOUND = range(4)
+DEPTH, KEY, PICKUPS, FOUND, TRIED = range(5)
 WAYS = 4
 """So many partial orders share a place in the table of those that were seen."""
 EDGE = 1e-6
@@ -56,7 +56,7 @@ def walk_for(
     count, kinds = int(rules.kinds["count"].sum()), len(rules.kinds)
     least = np.minimum.accumulate(market.costs[:kinds, ::-1], axis=1)[:, ::-1]
     return Walk(
-        np.zeros(4, np.int64),
+        np.zeros(5, np.int64),
         np.zeros(1),
         np.zeros(count + 1, np.int64),
         np.zeros(count, np.int64),
@@ -76,13 +76,9 @@ def walk_for(
 @lean_kernel
 def begin(rules: Rules, windows: Ints, extra: Floats, walk: Walk, key: int) -> None:
     """`extra` is what each kind pays in each cell. A new `key` makes it forget what it has seen."""
-    walk.figures[DEPTH], walk.figures[KEY], walk.figures[PICKUPS], walk.figures[FOUND] = (
-        0,
-        key,
-        0,
-        0,
-    )
-    walk.path[0] = -1
+    for at in range(len(walk.figures)):
+        walk.figures[at] = 0
+    walk.figures[KEY], walk.path[0] = key, -1
     for k in range(len(walk.left)):
         walk.left[k], least = rules.kinds[k].count, np.inf
         for cell in range(len(walk.from_here) - 1, -1, -1):
@@ -102,10 +98,11 @@ def advance(
     room: float,
     tries: int,
 ) -> bool:
-    """Time up to so many actions. True once all orders that pay less than `room` extra are tried."""
+    """Time so many actions. True once all orders that pay up to `room` extra are tried."""
     figures, path, left, jobs = walk.figures, walk.path, walk.left, len(rules.crews.jobs)
     cells = len(market.supply) - 1
-    while tries > 0:
+    tries += figures[TRIED]
+    while figures[TRIED] < tries:
         depth = figures[DEPTH]
         state, new = walk.states[depth], walk.states[min(depth + 1, len(path) - 1)]
         job = path[depth] + 1 if path[depth] < 0 or state[NOW] < np.inf else jobs
@@ -118,7 +115,8 @@ def advance(
             figures[DEPTH] -= 1
             _count(rules, walk, path[depth - 1], 1)
             continue
-        path[depth], k, tries = job, kind_of(rules, job), tries - 1
+        path[depth], k = job, kind_of(rules, job)
+        figures[TRIED] += 1
         if crews.has_twin(rules.crews, job, state):
             continue
         point = min(
@@ -164,7 +162,7 @@ def _has_hope(market: Market, walk: Walk, depth: int, room: float) -> bool:
         if walk.left[k]:
             paid += walk.left[k] * walk.from_here[cell, k]
             cost += walk.left[k] * walk.least_costs[cell, k]
-    return paid <= room and cost < walk.cutoff[0]
+    return bool(paid <= room and cost < walk.cutoff[0])
 
 
 @leaf

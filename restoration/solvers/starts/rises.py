@@ -1,9 +1,9 @@
 """What follows from the windows of the starts: narrower windows, and how fast supply can rise.
 
-Before a piece closes, spare power is at least its size less what supply can still rise by then. This
-holds for all pieces to come at once, as a sum, so it can have a price. The end of cranking is a jump
-in supply at a minute that is not known, and is relaxed into something that rises slowly and comes
-sooner: at the window's first minute if the window is narrow, or else on a slope up to the true one.
+Before a piece closes, spare power is at least its size less what supply can still rise by then.
+This holds for all pieces to come at once, as a sum, so it can have a price. The end of cranking is
+a jump in supply at a minute that is not known, and is relaxed into one that comes sooner: at the
+first minute that it can if the window is narrow, or else on a slope up to the true one.
 """
 
 from typing import NamedTuple

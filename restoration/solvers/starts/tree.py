@@ -15,7 +15,7 @@ from restoration.solvers.search import Work
 from restoration.solvers.starts import proof
 from restoration.solvers.starts.charges import MEAN, SPREAD
 from restoration.solvers.starts.market import Market
-from restoration.solvers.starts.pricing import P, Node, Pricer
+from restoration.solvers.starts.pricing import Node, Pricer
 from restoration.solvers.starts.units import Units
 from restoration.solvers.timed.rules import Rules
 from restoration.solvers.timed.rules.deadlines import LATE
@@ -23,10 +23,12 @@ from restoration.solvers.timed.rules.deadlines import LATE
 FIRST_GAINS = 0.1, 0.05, 0.05
 """The share of a start's doubt that a split is taken to gain, until one has been tried."""
 OF_PICKUPS = 0.3
-NEAR = P.get("edge", 0.3)
+NEAR = 0.3
 """A side of a window is cut off at this share of the way from the liked point to its end."""
 TRIES_PER_NODE, TRIES_PER_TURN = 400, 40_000
-FEWEST_TRIES, MOST_TRIES = P.get("few", 2_000), 2_000_000
+FEWEST_TRIES, MOST_TRIES = 10_000, 2_000_000
+SPARE_TRIES, FADING = 3, 0.9
+"""A node gets so many times the tries that closed one, and this share of those of the last."""
 IDLE_NODES = 100
 
 
@@ -57,7 +59,11 @@ class Branches:
         self._ceiling += 1e-6 * abs(self._ceiling) + given.typical_cost
         """No order within the windows has a bound as high."""
         matters = np.isin(np.arange(len(market.mw)), market.links) | (market.mw > 0)
-        shares = np.where((market.unit_of >= 0) | (market.mw == 0), 1.0, OF_PICKUPS) * (market.counts == 1) * matters
+        shares = (
+            np.where((market.unit_of >= 0) | (market.mw == 0), 1.0, OF_PICKUPS)
+            * (market.counts == 1)
+            * matters
+        )
         self._gains = np.outer(FIRST_GAINS, shares)
         self._splits = np.ones(self._gains.shape)
 
@@ -93,9 +99,9 @@ class Branches:
         if node.bound >= self.aim:
             return
         is_closed = yield from self._try_all(node, tries or self._tries)
-        if not tries:
-            more = self._tries * (P.get("up", 1.3) if is_closed else P.get("down", 0.9))
-            self._tries = int(min(max(more, FEWEST_TRIES), MOST_TRIES))
+        if self._walk and not tries:
+            worth = SPARE_TRIES * self._walk.figures[proof.TRIED] if is_closed else 0
+            self._tries = int(min(max(worth, FADING * self._tries, FEWEST_TRIES), MOST_TRIES))
         if not is_closed:
             self._number += 2
             heapq.heappush(

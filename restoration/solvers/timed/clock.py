@@ -16,7 +16,7 @@ from restoration.solvers.timed.draft import COST, EARLIEST, LEVEL, NOW
 from restoration.solvers.timed.rules import Rules, cold_load, crews, deadlines, kind_of, step_limit
 
 Stretch = tuple[float, float, float, float]
-"""Supply beyond the normal demand with the next piece, its rate, the largest step, and their end."""
+"""Supply beyond the normal demand with the next piece, its rate, the largest step, their end."""
 
 leaf(mw_tolerance)
 leaf(level_room)
@@ -59,7 +59,7 @@ def closing_minute(rules: Rules, state: Floats, job: int) -> float:
 def next_try(
     rules: Rules, state: Floats, kind: Any, minute: float, stretch: Stretch, slack: float
 ) -> float:
-    """`minute` if there is power for the kind then, or else a later one before which there is none."""
+    """`minute` if the kind has power then, or else a later one before which it has none."""
     spare, rate, largest, change = stretch
     peak, unbuilt = kind.mw * kind.excess, cold_load.unbuilt_mw(kind, minute)
     if step_limit.refuses(kind.mw + peak - unbuilt, largest):

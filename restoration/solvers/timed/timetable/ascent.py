@@ -27,7 +27,7 @@ def climb(function: Slopes, point: Floats, floored: int, first_step: float) -> I
     pace = first_step / float(abs(slope).max(initial=1e-12))
     while True:
         free[:floored] = (point[:floored] > 0) | (slope[:floored] > 0)
-        pace = _compiled_direction(slope, free, moves, turns, made, pace, way, np.empty((2, pairs)))
+        pace = _direction(slope, free, moves, turns, made, pace, way, np.empty((2, pairs)))
         origin, low, first, step, longest = point.copy(), value, slope, 1.0, np.inf
         for _ in range(MOST_TRIALS):
             trial = origin + step * way
@@ -55,8 +55,8 @@ def climb(function: Slopes, point: Floats, floored: int, first_step: float) -> I
             return
 
 
-@leaf
-def direction(
+@lean_kernel
+def _direction(
     slope: Floats,
     free: Flags,
     moves: Floats,
@@ -67,6 +67,25 @@ def direction(
     scratch: Floats,
 ) -> float:
     """The two loops of L-BFGS over the free variables. Returns the pace that it used."""
+    pace = first_loop(slope, free, moves, turns, made, pace, way, scratch)
+    for at in range(len(way)):
+        way[at] *= pace
+    second_loop(free, moves, turns, made, way, scratch)
+    return pace
+
+
+@leaf
+def first_loop(
+    slope: Floats,
+    free: Flags,
+    moves: Floats,
+    turns: Floats,
+    made: int,
+    pace: float,
+    way: Floats,
+    scratch: Floats,
+) -> float:
+    """Returns the pace of the newest pair that bends the right way, or else the one given."""
     size, kept, is_paced = len(slope), min(made, len(moves)), False
     for at in range(size):
         way[at] = slope[at] * free[at]
@@ -86,9 +105,16 @@ def direction(
             pace, is_paced = bend / square, True
         for at in range(size):
             way[at] -= along * turn[at] * free[at]
-    for at in range(size):
-        way[at] *= pace
-    for age in range(kept - 1, -1, -1):
+    return pace
+
+
+@leaf
+def second_loop(
+    free: Flags, moves: Floats, turns: Floats, made: int, way: Floats, scratch: Floats
+) -> None:
+    """Finishes the `way`, once that has been given its pace."""
+    size = len(way)
+    for age in range(min(made, len(moves)) - 1, -1, -1):
         move, turn = moves[(made - 1 - age) % len(moves)], turns[(made - 1 - age) % len(moves)]
         along = 0.0
         for at in range(size):
@@ -96,7 +122,3 @@ def direction(
         along = scratch[1, age] - along * scratch[0, age]
         for at in range(size):
             way[at] += along * move[at] * free[at]
-    return pace
-
-
-_compiled_direction = lean_kernel(direction)

@@ -1,0 +1,45 @@
+"""The pickups alone, as if every unit were started at once and for free.
+
+No pickup is later in it, so it bounds the whole. That is worth having where crews drive or are
+chosen, which the search without starts bounds and orders far better than prices on windows do.
+"""
+
+from dataclasses import replace
+
+from restoration.model import Generator
+from restoration.solvers.fixed import pickup_order
+from restoration.timing.problem import Problem
+
+
+def with_most_supply(problem: Problem) -> Problem | None:
+    """None if a pickup could gain by being later."""
+    scenario, situation = problem.scenario, problem.situation
+    if not all(scenario.costs[name].rises for load in scenario.loads for name, _ in load.cost):
+        return None
+
+    def by_itself(unit: Generator) -> Generator:
+        soonest = max(problem.now, unit.tripped_at_min + unit.restart_wait_min)
+        waited = problem.started.get(unit.name, soonest) - unit.tripped_at_min
+        return replace(unit, crank_mw=0.0, due_min=None, restart_wait_min=waited)
+
+    units = tuple([by_itself(u) if u.needs_cranking else u for u in scenario.generators])
+    if situation:
+        pickups = tuple([step for step in problem.closed if step.load not in scenario.crankings])
+        situation = replace(situation, minute=problem.now, closed=pickups)
+    eased = Problem(
+        replace(scenario, generators=units, max_dip_hz=None), situation, problem.punctual
+    )
+    return eased if len(eased.pieces) == len(pickup_order(problem)) > 0 else None
+
+
+def with_starts_of(problem: Problem, best: list[int], pickups: list[int]) -> list[int]:
+    """An order of the pickups alone, with each start at the place that it has in `best`."""
+    count, starts = len(pickups), set(problem.starts)
+    jobs = [
+        index + choice * len(problem.pieces)
+        for choice, index in (divmod(job, count) for job in pickups)
+    ]
+    for place, job in enumerate(best):
+        if job in starts:
+            jobs.insert(place, job)
+    return jobs
