@@ -124,7 +124,9 @@ def blackout(units, count, seed, frequency=False):
     for k, unit in enumerate(fleet):
         unit |= {"tripped": True} | (rng.choice(GOVERNORS[: 3 if k else 1]) if frequency else {})
     limits = {"nominal_hz": 50, "max_dip_hz": 1.3, "reserve_fraction": 0.08} if frequency else {}
-    return data | {"name": f"blackout-{units}-{count}", "generators": fleet, "settle_min": 1} | limits
+    return (
+        data | {"name": f"blackout-{units}-{count}", "generators": fleet, "settle_min": 1} | limits
+    )
 
 
 def routes(count, vans, sites, seed):

@@ -87,7 +87,7 @@ def plan(
         levelled = without_priority(scenario) if ignore_priority else scenario
         problem = Problem(levelled, situation, method not in BASELINES)
         _refuse_obstacles(problem)
-        if starts_first and problem.starts:
+        if starts_first := starts_first and bool(problem.starts) and method not in BASELINES:
             problem = with_starts_first(problem)
         if start_from is not None:
             start_with(problem, rows_of(start_from))
@@ -101,10 +101,10 @@ def plan(
             if problem.punctual and (clash := Clash(problem, limits).message()):
                 raise NoPlanError(clash) from None
             raise
-    if not problem.starts:
+    if not scenario.crankings:
         return found
     steps, starts = split(scenario, as_made(problem, found.steps))
-    return replace(found, steps=steps, starts=starts)
+    return replace(found, steps=steps, starts=starts, starts_first=starts_first)
 
 
 def _planned(request: Request, rule: Rule | None, ignore_network: bool) -> Plan:

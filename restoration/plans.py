@@ -173,6 +173,8 @@ class Plan:
     """The loads and starts that miss their deadline, in "fixed", "ranked" or a `replan`."""
     starts: tuple[Start, ...] = field(default=(), kw_only=True, repr=False)
     """The starts of units that need cranking. A unit that is not among them stays off."""
+    starts_first: bool = field(default=False, kw_only=True, repr=False)
+    """Whether its status and bound are only for the orders that start all units first."""
 
     @property
     def order(self) -> tuple[Step, ...]:
@@ -202,9 +204,10 @@ class Plan:
             lines.append((escape(load), f"{mw:g}", closes, wait, f"{cost:,.3f}"))
         head, *body = ["</td><td>".join(line) for line in lines]
         rows = "".join(f"<tr><td>{line}</td></tr>" for line in body)
+        among = " among the orders that start all units first" * self.starts_first
         more = len(self.order) - len(body)
         return (
-            f"<p><b>Cost {self.cost:,.3f}</b>, {self.status} by {self.method}</p>"
+            f"<p><b>Cost {self.cost:,.3f}</b>, {self.status} by {self.method}{among}</p>"
             f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr><td>{head}</td></tr></thead>'
             f"<tbody>{rows}</tbody></table>" + f"<p>and {more:,} more steps</p>" * bool(more)
         )

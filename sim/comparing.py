@@ -16,7 +16,6 @@ from sim.results.labels import (
     STARTS_FIRST,
     WITH_LEVELS,
     has_levels,
-    is_among_starts_first,
     label_of,
 )
 from sim.results.replan import Replan
@@ -31,7 +30,6 @@ def appraise(
     result: Result,
     *,
     ignore_priority: bool = False,
-    starts_first: bool = False,
     time_limit: float | None = None,
     node_limit: int | None = None,
 ) -> Appraisal:
@@ -43,15 +41,12 @@ def appraise(
     Args:
         result: What `run` or `replan` gave. After a log, the baselines too begin at its end.
         ignore_priority: As it was given to `run`, so that like is compared with like.
-        starts_first: As it was given to `run`. The plan is then called "all units first".
         time_limit: As it was given to `run`. That search takes at most a sixth of it.
         node_limit: The most nodes of that search.
     """
     ignored = ignore_priority and has_levels(result.scenario)
     label = label_of(result)
     label = OPTIMUM if ignored and label == WITH_LEVELS else label
-    if starts_first and result.plan and is_among_starts_first(result.scenario, result.plan):
-        label = STARTS_FIRST
     old = {OLD: result.old} if isinstance(result, Replan) and result.old else {}
     appraisal = _with_baselines({label: result, **old}, ignored)
     return _with_starts_first(appraisal, time_limit, ignore_priority=ignored, node_limit=node_limit)

@@ -194,13 +194,18 @@ def _black_start(rng, data, scale):
     for unit in units[1:]:
         if rng.random() < 0.85:
             own = units[0]["rated_mw"]
-            crank = rng.choice([min(*sizes, own), own, own / 2, own / 10, own / 10, unit["rated_mw"] / 20])
+            crank = rng.choice(
+                [min(*sizes, own), own, own / 2, own / 10, own / 10, unit["rated_mw"] / 20]
+            )
             unit |= {"crank_mw": max(crank, 1e-9), "restart_wait_min": rng.choice([0, 0, 10, 30])}
         if rng.random() < 0.3:
             hot = unit.pop("hot_start_min", 0)
             unit["warm_up_table"] = [[0, hot], [rng.choice([5, 20]), hot + rng.choice([1, 60])]]
         elif rng.random() < 0.5:
-            unit |= {"cold_extra_min": rng.choice([30, 400]), "cooling_per_min": 10 ** rng.uniform(-3, 0)}
+            unit |= {
+                "cold_extra_min": rng.choice([30, 400]),
+                "cooling_per_min": 10 ** rng.uniform(-3, 0),
+            }
     if rng.random() < 0.2:
         data["reserve_fraction"] = 0.25
     if rng.random() < 0.45:

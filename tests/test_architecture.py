@@ -28,6 +28,14 @@ PLACES = ("restoration/model.py", *HOMES, "scenarios/checks/", "sim/report/wordi
 SHOWN = ("sim/results/", "sim/report/", "sim/plots/")
 ROUTED = ("restoration/timing/problem.py", "restoration/solvers/timed/", "sim/studies/methods/")
 LEVERS = "sim/questions/improvements.py"
+STARTED = (
+    "restoration/timing/supply.py",
+    "restoration/timing/clock.py",
+    "restoration/solvers/starts/",
+)
+DRAWN = ("sim/studies/", "scenarios/studies/")
+RESPONSES = ("restoration/frequency.py", "sim/engine/response.py")
+LIMITED = (*RESPONSES, "restoration/timing/problem.py", "restoration/solvers/starts/")
 BEYOND = {
     "site": (*ROUTED, *SHOWN, "sim/engine/crews.py", "sim/checking/logs.py", LEVERS),
     "due_min": (
@@ -35,6 +43,13 @@ BEYOND = {
         "sim/studies/methods/deadlines.py",
         "sim/studies/store/manifest.py",
         LEVERS,
+    ),
+    "settle_min": ("restoration/solvers/starts/",),
+    "crank_mw": (*STARTED, *SHOWN, *DRAWN, LEVERS),
+    "warm_up_table": (*STARTED, *DRAWN, LEVERS, "restoration/solvers/choice.py"),
+    **dict.fromkeys(("nominal_hz", "max_dip_hz", "max_rocof_hz_per_s"), (*LIMITED, *SHOWN, *DRAWN)),
+    **dict.fromkeys(
+        ("inertia_s", "droop", "lead_s", "lag_s", "governor_s", "water_s", "damping"), RESPONSES
     ),
     "reserve_fraction": ("restoration/timing/supply.py",),
     "switch_min": (
@@ -74,9 +89,9 @@ def test_the_roles_of_the_rules_fit_together():
     assert compiled.RULES[-1] is compiled.cold_load, "its part of a state varies in length"
 
 
-@pytest.mark.parametrize("key", [key for key in KEYS if key != "crew"])
+@pytest.mark.parametrize("key", [key for key in KEYS if key not in ("crew", "kind")])
 def test_a_rules_key_is_read_only_in_the_places_that_the_manual_lists(key):
-    """Every step and action has a `crew` too, so that name is everywhere."""
+    """Every step and action has a `crew` and a `kind` too, so those names are everywhere."""
     reading = rf"(?<!rules)(?<!states)(?<!self)(?<!precedence)\.{key}\b(?!\.breaches)"
     readers = [path for path, text in SOURCE.items() if re.search(reading, text)]
     assert readers

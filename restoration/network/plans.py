@@ -32,7 +32,7 @@ class NetworkPlan(Plan):
     power_flows: int = 0
     """How many states the planner solved."""
     dispatch: tuple[OperatingPoint, ...] = field(default=(), repr=False)
-    """With a secure dispatch, what the units give after each pickup."""
+    """With a secure dispatch, what the units give after each action."""
     before_fault: tuple[Breach, ...] = field(default=(), repr=False)
     """What was outside its limits in the healthy system."""
     after_fault: tuple[Breach, ...] = field(default=(), repr=False)
@@ -58,4 +58,5 @@ class NetworkPlan(Plan):
         if self.network != PASSES:
             return self.network
         among = "" if self.bound is None else "; the bound is on the orders that pass"
-        return f"passes after every pickup (power flows solved: {self.power_flows:,}){among}"
+        each = "action" if self.starts else "pickup"
+        return f"passes after every {each} (power flows solved: {self.power_flows:,}){among}"

@@ -39,7 +39,7 @@ class NetworkRule:
     def operating_point(self, closing: Closing) -> tuple[Phasors, Floats, Flags]:
         """Just after a closing: each bus's demand, each unit's ramped MW, and who is on line."""
         demand, minute = self.states.demand(closing.demand), closing.minute
-        ramps = self._ramps.after(closing.started) if closing.started else self._ramps
+        ramps = self._ramps.with_starts(closing.started) if closing.started else self._ramps
         return demand, ramps.added_mw(minute), ramps.online(minute)
 
     def why_not(self, closing: Closing) -> str:

@@ -117,19 +117,21 @@ class Clash:
             line = f"  {name!r} is due at minute {self._dues[name]:,.6g}"
             line += self._on_the_clock(self._dues[name])
             if name in self._alone:
-                line += f", and can {self._back(self._alone[name])}"
+                line += f", and can {self._back(name)}"
             if self._beside.get(name, math.inf) < math.inf:
                 kept = "the other is" if len(names) == 2 else "the others are"
                 line += f", or at {self._minute(self._beside[name])} if {kept} kept"
             lines.append(line)
         if len(names) > MOST_LISTED:
             lines.append(f"  and {len(names) - MOST_LISTED:,} more")
-        return "\n".join([*lines, "give a load a later deadline, or none"])
+        whom = "a load" if self._problem.scenario.crankings.keys().isdisjoint(names) else "one"
+        return "\n".join([*lines, f"give {whom} a later deadline, or none"])
 
-    def _back(self, minute: float) -> str:
-        if minute == math.inf:
-            return "not be back by the horizon"
-        return f"be back at minute {self._minute(minute)} at the earliest"
+    def _back(self, name: str) -> str:
+        done = "made" if name in self._problem.scenario.crankings else "back"
+        if (minute := self._alone[name]) == math.inf:
+            return f"not be {done} by the horizon"
+        return f"be {done} at minute {self._minute(minute)} at the earliest"
 
     def _minute(self, minute: float) -> str:
         """Rounded up, so that it can be typed in as a deadline."""

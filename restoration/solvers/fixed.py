@@ -50,9 +50,11 @@ def sorted_loads(loads: Sequence[Load], key: Callable[[Load], Any] = by_rank) ->
     return order
 
 
-def fixed_order(problem: Problem, key: Callable[[Load], Any] = by_rank) -> list[int]:
+def fixed_order(
+    problem: Problem, key: Callable[[Load], Any] = by_rank, clock: Clock | None = None
+) -> list[int]:
     """The starts, then the pieces of one load after another, in the order of `sorted_loads`."""
-    made, left_off = listed_starts(problem)
+    made, left_off = listed_starts(problem, clock)
     return made + pickup_order(problem, key) + left_off
 
 
@@ -65,14 +67,15 @@ def pickup_order(problem: Problem, key: Callable[[Load], Any] = by_rank) -> list
     return [index for load in sorted_loads(loads, key) for index in pieces[load.name]]
 
 
-def listed_starts(problem: Problem) -> tuple[list[int], list[int]]:
+def listed_starts(problem: Problem, clock: Clock | None = None) -> tuple[list[int], list[int]]:
     """The starts by deadline and then file order, and those that can never be made.
 
     One that cannot be made at its place would hold up all the rest for ever, so it is put off.
+    The `clock` is left as it is.
     """
     if not problem.starts:
         return [], []
-    clock, made, pieces = Clock(problem), list[int](), problem.pieces
+    clock, made, pieces = clock.fork() if clock else Clock(problem), list[int](), problem.pieces
     left = sorted(problem.starts, key=lambda index: by_rank(pieces[index].load))
     while can := next(([k] for k in left if clock.earliest(pieces[k])[0] < math.inf), []):
         clock.close(pieces[can[0]])

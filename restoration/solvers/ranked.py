@@ -25,7 +25,7 @@ def ranked_steps(
 ) -> Iterator[tuple[Step, bool]]:
     """Each step, and whether there was time to choose it. If not, the fixed order goes on."""
     clock, sheet = clock or Clock(problem), _List(problem)
-    made, left_off = listed_starts(problem)
+    made, left_off = listed_starts(problem, clock)
     for index in made:
         yield clock.close(problem.pieces[index]), True
     operator = _Operator(sheet, clock, problem)

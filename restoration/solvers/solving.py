@@ -143,7 +143,7 @@ def _why_for_ever(problem: Problem, steps: tuple[Step, ...], stuck: Step) -> str
     if off := [s.load for s in steps if s.minute is None and s.load in problem.scenario.crankings]:
         more = f" and {len(off) - 1:,} more" * (len(off) > 1)
         return f"without {off[0]!r}{more} the units cannot take it on; add generation, split it"
-    if problem.named[stuck.load].cold_load is None and stuck.waited_for == Wait.FREQUENCY:
+    if not problem.scenario.sets("cold_load") and stuck.waited_for == Wait.FREQUENCY:
         return "it is too large a step for the units that are on line from then on; split it"
     return (
         "with the cold load surges it needs more than the units can ever take on; add generation, "

@@ -90,7 +90,7 @@ class UnitRamps:
         """What each unit can add in the end."""
         return self._by_unit(self._rate * self._span)
 
-    def after(self, started: Mapping[str, float]) -> "UnitRamps":
+    def with_starts(self, started: Mapping[str, float]) -> "UnitRamps":
         """With these units started at these minutes."""
         ramps = copy(self)
         ramps.begins = np.array(ramps_begin(self._scenario, started, math.inf))

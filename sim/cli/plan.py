@@ -28,7 +28,7 @@ def plan(
     from sim.cli import reading
     from sim.report.terminal.console import emit
     from sim.report.terminal.runs import show_plan
-    from sim.results.labels import STARTS_FIRST, is_among_starts_first
+    from sim.results.labels import STARTS_FIRST
 
     given = reading.inputs_of(source, beside, order=start_from)
     scenario = given.scenario
@@ -38,7 +38,6 @@ def plan(
         found = restoration.plan(
             scenario, ignore_network=ignore_network, starts_first=starts_first, **options
         )
-    starts_first = starts_first and is_among_starts_first(scenario, found)
     if out is not None:
         from sim.report.folders import files, runs
 
@@ -47,9 +46,9 @@ def plan(
         if isinstance(found, NetworkPlan):
             runs.write_dispatch(out, found.dispatch, scenario)
     if as_json:
-        among = {"among": STARTS_FIRST} if starts_first else {}
+        among = {"among": STARTS_FIRST} if found.starts_first else {}
         emit(found.to_dict() | among | given.reading.of_changes())
     else:
-        show_plan(scenario, found, starts_first)
+        show_plan(scenario, found)
     if found.late or (isinstance(found, NetworkPlan) and found.fails):
         raise Exit(1)

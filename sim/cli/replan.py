@@ -80,7 +80,7 @@ def replan(
     minute = minute_of(now, scenario.fault_at, "--now")
     folder = out or files.default_folder(scenario.name) / f"replan-{minute:.0f}"
     runs.spare_study(folder)
-    reading.spare(given.files, folder, runs.RESULT_FILES)
+    reading.spare(given.files, folder, runs.result_files(given.scenario))
     with search.running(method=method.value) as options:
         crews_at = o.pairs("--crew-at", crew_at, "CREW")
         result = replanning.replanned(

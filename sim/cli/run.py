@@ -37,7 +37,6 @@ def run(
         appraisal = comparing.appraise(
             result,
             ignore_priority=search.ignore_priority,
-            starts_first=starts_first,
             time_limit=search.time_limit,
             node_limit=search.node_limit,
         )

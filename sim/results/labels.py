@@ -1,6 +1,6 @@
 """What plans are called where several stand side by side."""
 
-from restoration import Plan, Scenario
+from restoration import Scenario
 from sim.results.run import Result
 
 OPTIMUM = "least cost"
@@ -23,12 +23,9 @@ def label_of(result: Result) -> str:
         return GIVEN
     if result.plan.method in BASELINES:
         return BASELINES[result.plan.method]
+    if result.plan.starts_first:
+        return STARTS_FIRST
     return WITH_LEVELS if has_levels(result.scenario) and keeps_levels(result) else OPTIMUM
-
-
-def is_among_starts_first(scenario: Scenario, plan: Plan) -> bool:
-    """Whether the option `starts_first` would have narrowed the search for this plan."""
-    return bool(scenario.crankings) and plan.method not in BASELINES
 
 
 def has_levels(scenario: Scenario) -> bool:

@@ -39,10 +39,10 @@ class Fleet:
         self.settled_min = max(problem.supply.minutes[-1], self.lowest.reached_min)
         """From then on no unit's range changes."""
 
-    def after(self, started: Mapping[str, float]) -> "Fleet":
+    def with_starts(self, started: Mapping[str, float]) -> "Fleet":
         """With these units started at these minutes."""
         fleet = copy(self)
-        fleet.ramps = self.ramps.after(started)
+        fleet.ramps = self.ramps.with_starts(started)
         fleet.changes = fleet._changes()
         return fleet
 
@@ -130,7 +130,7 @@ class SecureClock(Clock):
         super().record(piece, minute, past)
         self._known = {}
         if isinstance(piece.load, Cranking):
-            self._fleet = self._fleet.after(self.started)
+            self._fleet = self._fleet.with_starts(self.started)
         if cold := piece.load.cold_load:
             self._hold_ends.append(minute + cold.hold_min)
 

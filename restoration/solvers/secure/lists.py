@@ -18,7 +18,7 @@ def by_list(
 ) -> tuple[tuple[Step, ...], tuple[OperatingPoint, ...]]:
     """The steps of "fixed" or of "ranked", and their dispatch."""
     clock, count, steps = SecureClock(problem, fleet), len(problem.pieces), list[Step]()
-    made = (clock.close(problem.pieces[index]) for index in fixed_order(problem))
+    made = (clock.close(problem.pieces[index]) for index in fixed_order(problem, clock=clock))
     if method == "ranked":
         made = (step for step, _ in ranked_steps(problem, lambda: False, clock))
     with overtime():

@@ -254,7 +254,8 @@ class SecureSearch(Search):
         """The baselines, if they might be cheaper."""
         if self._has_listed:
             return
-        problem, fixed, self._has_listed = self._problem, fixed_order(self._problem), True
+        problem, self._has_listed = self._problem, True
+        fixed = fixed_order(problem, clock=self._player.clock_after(Played()))
         if problem.punctual and not self.order:
             self._keep((yield from self._player.play(fixed_order(problem, by_deadline(problem)))))
         plain = [step for step, _ in ranked_steps(problem, lambda: False)]

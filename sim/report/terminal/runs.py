@@ -46,7 +46,7 @@ def show_steps(
         say(f"... and {len(lines) - MOST_ROWS:,} more rows; --json and --out give them all.")
 
 
-def proof(plan: Plan, starts_first: bool = False) -> str:
+def proof(plan: Plan) -> str:
     """What is known about a plan's optimality, in words."""
     if plan.bound is None or plan.gap is None:
         cut = f"; after the {plan.stopped_by}, the fixed order" * (plan.stopped_by != "done")
@@ -58,15 +58,15 @@ def proof(plan: Plan, starts_first: bool = False) -> str:
         ending = ", with nothing left to try"
     elif plan.stopped_by == OUT_OF_REACH:
         ending = ", with the deadlines that it misses put off"
-    among = " among the orders that start all units first" * starts_first
+    among = " among the orders that start all units first" * plan.starts_first
     return f"{plan.status} by {plan.method}{among}{ending} ({figures})"
 
 
-def show_plan(scenario: Scenario, plan: Plan, starts_first: bool = False) -> None:
+def show_plan(scenario: Scenario, plan: Plan) -> None:
     """Print the sheet, the cost, and what is proved."""
     show_steps(f"Plan for {scenario.name}", plan.order, scenario)
     say(f"Cost: {amount(plan.cost, scenario.currency)}", "bold")
-    say(f"Plan: {proof(plan, starts_first)}")
+    say(f"Plan: {proof(plan)}")
     for sentence in starts.left_off(scenario, plan.starts):
         say(f"Units: {sentence}")
     for sentence in deadlines.summary(scenario, plan.order):
@@ -123,7 +123,7 @@ def show_result(appraisal: Appraisal) -> None:
     _show_units(result)
     _show_customers(appraisal)
     if result.plan is not None:
-        say(f"Plan:            {proof(result.plan, appraisal.label == STARTS_FIRST)}")
+        say(f"Plan:            {proof(result.plan)}")
     say(f"Planned cost:    {amount(result.planned_cost, currency)}")
     say(f"Simulated cost:  {amount(result.simulated_cost, currency)}", "bold")
     for name, cost in appraisal.baselines.items():

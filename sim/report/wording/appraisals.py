@@ -64,7 +64,7 @@ def saving_cell(appraisal: Appraisal, label: str) -> str:
 def over_starts_first(appraisal: Appraisal) -> Iterator[str]:
     """What is gained or lost beside the plan that starts all units first, and what is proved."""
     result, usual = appraisal.result, appraisal.starts_first
-    if reason := appraisal.no_starts_first.partition("\n")[0].removesuffix("."):
+    if reason := appraisal.no_starts_first.partition("\n")[0].rstrip(".:"):
         yield f"No plan that starts all units first was found: {reason}."
     if not usual or not usual.plan or (saving := appraisal.saving_over_starts_first) is None:
         return
