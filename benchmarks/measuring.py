@@ -1,5 +1,6 @@
 """What the benchmarks share: timing, a warm compiler cache, and Markdown tables."""
 
+import math
 import os
 import platform
 import sys
@@ -24,6 +25,11 @@ def warm_up():
     cases = feeders(60, 0), feeders(2500, 0, decimals=6), with_rules(40, 0, cold=True)
     for data in (*cases, routes(40, 3, 10, 0)):
         restoration.plan(scenarios.load(data), gap=0, time_limit=4)
+
+
+def spread(values, form):
+    low, high = (format(value, form) for value in (min(values), max(values)))
+    return "no plan" if min(values) == math.inf else low if low == high else f"{low} to {high}"
 
 
 def heading(title, *columns):

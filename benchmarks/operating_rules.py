@@ -5,7 +5,6 @@ The peer needs `pip install -e ".[benchmarks]"`. The part `machines` needs OR-Li
 tardiness files in the folder ORLIB_WT, and the optima of Pessoa et al. in the file PARALLEL_WT.
 """
 
-import math
 import os
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from statistics import mean, median
 
 import cp_sat
 from instances import cold_only, critical_first, parallel_tardiness, routes, with_rules
-from measuring import SHARED, heading, row, run_parts, warm_up
+from measuring import SHARED, heading, row, run_parts, spread, warm_up
 
 import restoration
 import scenarios
@@ -43,11 +42,6 @@ def beside_peer(scenario, plan, seconds):
     cost, bound, _ = cp_sat.solve(scenario, baseline(scenario), seconds)
     assert cost >= plan.bound * (1 - 1e-9)
     return cost / plan.cost, 1 - bound / cost
-
-
-def spread(values, form):
-    low, high = (format(value, form) for value in (min(values), max(values)))
-    return "no plan" if min(values) == math.inf else low if low == high else f"{low} to {high}"
 
 
 def proofs():
