@@ -60,6 +60,7 @@ PATHS = {
 """Thresholds that send small cases down the paths of large ones."""
 COMPILED = [(every_order, "MOST_ORDERS", 0), (pricing, "FIRST_ROUNDS", 1)]
 SPLIT = [(many_actions, "ROOT_TRIES", 1), (tree, "FEWEST_TRIES", 12), (cores, "FIRST_TURN", 50)]
+SPLIT += [(tree, "TRIES_GROWTH", 8)]
 UNANNEALED = [(many_actions.ManyActions, "_anneal", lambda *_: iter([50]))]
 WITH_STARTS = {
     "compiled starts": COMPILED,

@@ -12,7 +12,7 @@ from relight import Row
 from sim.report.wording.levers import as_options
 from sim.report.wording.replans import state
 from sim.results.levers import KINDS
-from tests.sim.blackouts import START, Blackout, small_blackout
+from tests.blackouts import START, Blackout, small_blackout
 
 CASES = int(os.environ.get("RELIGHT_EXAMPLES", 6))
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.InputWarning")

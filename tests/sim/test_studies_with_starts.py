@@ -7,8 +7,8 @@ import pytest
 import relight
 from scenarios.studies.model import METHODS
 from sim.studies.replaying import replay
+from tests.blackouts import small_blackout
 from tests.cases import linear
-from tests.sim.blackouts import small_blackout
 
 CASES = int(os.environ.get("RELIGHT_EXAMPLES", 4))
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.InputWarning")

@@ -27,6 +27,8 @@ NEAR = 0.3
 """A side of a window is cut off at this share of the way from the liked point to its end."""
 TRIES_PER_NODE, TRIES_PER_TURN = 400, 40_000
 FEWEST_TRIES, MOST_TRIES = 10_000, 2_000_000
+TRIES_GROWTH = 1
+"""The fewest grow with the nodes, so that no windows are split for ever."""
 SPARE_TRIES, FADING = 3, 0.9
 """A node gets so many times the tries that closed one, and this share of those of the last."""
 IDLE_NODES = 100
@@ -100,8 +102,9 @@ class Branches:
             return
         is_closed = yield from self._try_all(node, tries or self._tries)
         if self._walk and not tries:
+            fewest = FEWEST_TRIES + TRIES_GROWTH * self._number
             worth = SPARE_TRIES * self._walk.figures[proof.TRIED] if is_closed else 0
-            self._tries = int(min(max(worth, FADING * self._tries, FEWEST_TRIES), MOST_TRIES))
+            self._tries = int(min(max(worth, FADING * self._tries, fewest), MOST_TRIES))
         if not is_closed:
             self._number += 2
             heapq.heappush(
