@@ -7,8 +7,8 @@ from restoration.model import Load
 from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import by_deadline, by_rank, fixed_order, needed_for
 from restoration.solvers.search import ANY_ORDER, Limits, Search, Work, advance, rescaling
-from restoration.solvers.starts.every_order import without_spare_starts
 from restoration.solvers.starts.search import with_starts
+from restoration.solvers.starts.spare import without_spare_starts
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules.deadlines import dues_of

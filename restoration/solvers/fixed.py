@@ -71,11 +71,18 @@ def listed_starts(problem: Problem, clock: Clock | None = None) -> tuple[list[in
     """The starts by deadline and then file order, and those that can never be made.
 
     One that cannot be made at its place would hold up all the rest for ever, so it is put off.
-    The `clock` is left as it is.
+    The `clock` must be new, and is left so.
     """
     if not problem.starts:
         return [], []
-    clock, made, pieces = clock.fork() if clock else Clock(problem), list[int](), problem.pieces
+    if clock is None:
+        problem.listed = problem.listed or _listed(problem, Clock(problem))
+        return problem.listed
+    return _listed(problem, clock.fork())
+
+
+def _listed(problem: Problem, clock: Clock) -> tuple[list[int], list[int]]:
+    made, pieces = list[int](), problem.pieces
     left = sorted(problem.starts, key=lambda index: by_rank(pieces[index].load))
     while can := next(([k] for k in left if clock.earliest(pieces[k])[0] < math.inf), []):
         clock.close(pieces[can[0]])

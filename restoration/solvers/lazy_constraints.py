@@ -20,7 +20,8 @@ from restoration.solvers.all_levels import kinds_of
 from restoration.solvers.enumeration import Enumeration, are_few
 from restoration.solvers.fixed import eligible, may_overtake
 from restoration.solvers.search import Limits, Search, Work, advance
-from restoration.solvers.starts.every_order import EveryOrder, without_spare_starts
+from restoration.solvers.starts.every_order import EveryOrder
+from restoration.solvers.starts.spare import without_spare_starts
 from restoration.timing.clock import Clock, questions, schedule, total_cost
 from restoration.timing.problem import Problem
 from restoration.watch import keep_time, overtime

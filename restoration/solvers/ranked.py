@@ -24,8 +24,8 @@ def ranked_steps(
     problem: Problem, time_is_up: Callable[[], bool], clock: Clock | None = None
 ) -> Iterator[tuple[Step, bool]]:
     """Each step, and whether there was time to choose it. If not, the fixed order goes on."""
-    clock, sheet = clock or Clock(problem), _List(problem)
     made, left_off = listed_starts(problem, clock)
+    clock, sheet = clock or Clock(problem), _List(problem)
     for index in made:
         yield clock.close(problem.pieces[index]), True
     operator = _Operator(sheet, clock, problem)

@@ -83,6 +83,8 @@ class Problem:
         """Whether a search must follow the minutes, and not only the MW."""
         self.first_order: list[int] = []
         """An allowed order for the searches to begin with, if one is known."""
+        self.listed: tuple[list[int], list[int]] | None = None
+        """The starts that a list makes and leaves out, once they are known."""
 
     def cut(self, load: Load, sizes: Sequence[float]) -> list[Piece]:
         """The load's next pieces."""
@@ -96,7 +98,7 @@ class Problem:
         part = copy(self)
         vars(part).pop("latest", None)
         vars(part).pop("starts", None)
-        part.first_order = []
+        part.first_order, part.listed = [], None
         pieces = [self.pieces[index] for index in indices]
         loads = {p.load.name: p.load for p in pieces}
         loads = {name: replace(load, due_min=dues.get(name)) for name, load in loads.items()}

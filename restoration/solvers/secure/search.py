@@ -26,12 +26,8 @@ from restoration.solvers.secure.bounds import LeastLosses, back_mw, sliced_bound
 from restoration.solvers.secure.few_pieces import FewPieces, are_few_states
 from restoration.solvers.secure.moves import polish
 from restoration.solvers.secure.orders import Played, Player
-from restoration.solvers.starts.every_order import (
-    EveryOrder,
-    are_few_actions,
-    is_no_dearer,
-    without_spare_starts,
-)
+from restoration.solvers.starts.every_order import EveryOrder, are_few_actions
+from restoration.solvers.starts.spare import is_no_dearer, without_spare_starts
 from restoration.solvers.starts.steps import sooner_is_better
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem

@@ -1,20 +1,20 @@
-"""All orders of a few actions, depth first on any clock, and the starts that an order can spare."""
+"""All orders of a few actions, depth first on any clock."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import TypeVar
 
-from restoration.numeric import COST_ROUNDING, MINUTE_TOLERANCE, mw_tolerance
+from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
 from restoration.plans import Rule, Step
 from restoration.solvers.fixed import eligible
 from restoration.solvers.given import nearest_allowed
 from restoration.solvers.search import Search, Work
-from restoration.timing.clock import Clock, schedule, total_cost
+from restoration.solvers.starts.spare import is_no_dearer
+from restoration.timing.clock import Clock, total_cost
 from restoration.timing.problem import Problem
 from restoration.timing.rules.black_start import is_optional
 from restoration.timing.supply import Supply
-from restoration.watch import keep_time, overtime
 
 MOST_ORDERS = math.factorial(9)
 MOST_SHARING = 6
@@ -111,24 +111,3 @@ class EveryOrder:
             return min(lasts, default=0.0)
 
         return least((1 << len(pieces)) - 1)
-
-
-def without_spare_starts(
-    problem: Problem, order: list[int], passes: Callable[[list[int]], bool] | None = None
-) -> list[int]:
-    """The order without the starts that save nothing, as far as there is time to look."""
-    needed = [place for place, job in enumerate(order) if not is_optional(problem.piece(job))]
-    with overtime():
-        cost = total_cost(schedule(problem, order))
-        for place in reversed(range(needed[-1] if needed and not problem.starts_first else 0)):
-            if is_optional(problem.piece(order[place])):
-                keep_time()
-                fewer = [*order[:place], *order[place + 1 :], order[place]]
-                is_spare = is_no_dearer(total_cost(schedule(problem, fewer)), cost)
-                order = fewer if is_spare and (passes is None or passes(fewer)) else order
-    return order
-
-
-def is_no_dearer(cost: float, other: float) -> bool:
-    """But for rounding."""
-    return cost <= other + COST_ROUNDING * abs(other) < math.inf

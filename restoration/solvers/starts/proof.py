@@ -68,7 +68,7 @@ def walk_for(
         np.random.default_rng(0).integers(1 << 62, size=kinds) // count,
         np.zeros(slots, np.int64),
         np.zeros((slots, len(start))),
-        sooner_is_better and not rules.kinds["fall"].any(),
+        sooner_is_better,
         gap,
     )
 
@@ -187,15 +187,22 @@ def _was_outdone(rules: Rules, units: Units, walk: Walk, state: Floats) -> bool:
 
 @leaf
 def _is_no_worse(rules: Rules, units: Units, walk: Walk, a: Floats, b: Floats) -> bool:
-    if a[COST] > b[COST] + 0.01 * COST_ROUNDING * abs(b[COST]) or not no_later(rules, a, b):
+    """A state that is sooner must also be cheaper by all that waiting could save the rest."""
+    saved, first = (
+        b[COST] - a[COST] + 0.01 * COST_ROUNDING * abs(b[COST]),
+        rules.black_start + SYNCHRONISES,
+    )
+    if saved < 0 or not no_later(rules, a, b):
         return False
+    unit_is_sooner = False
     for number in range(len(units.each)):
-        ours, theirs = (
-            a[rules.black_start + SYNCHRONISES + number],
-            b[rules.black_start + SYNCHRONISES + number],
-        )
+        ours, theirs = a[first + number], b[first + number]
         if ours != theirs and max(ours, theirs) + units.each[number].ramp_min > a[EARLIEST]:
-            sooner = ours <= theirs + MINUTE_RESOLUTION
-            if not sooner or (not walk.sooner_is_better and ours < theirs - MINUTE_RESOLUTION):
+            if ours > theirs + MINUTE_RESOLUTION:
                 return False
-    return walk.sooner_is_better or no_later(rules, b, a)
+            unit_is_sooner |= ours < theirs - MINUTE_RESOLUTION
+    for k in range(len(walk.left)):
+        saved -= walk.left[k] * rules.kinds[k].fall
+    if walk.sooner_is_better and saved >= 0:
+        return True
+    return not unit_is_sooner and no_later(rules, b, a)
