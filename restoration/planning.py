@@ -7,7 +7,7 @@ from dataclasses import replace
 from restoration.errors import NoPlanError, PlanningError, suggestion
 from restoration.model import Scenario
 from restoration.network.plans import NOT_CHECKED, NetworkPlan
-from restoration.plans import Plan, Progress, Row, Rule, Situation, Step, split
+from restoration.plans import Action, Plan, Progress, Row, Rule, Situation, Step, split
 from restoration.solvers.clashes import Clash
 from restoration.solvers.fixed import with_starts_first
 from restoration.solvers.given import rows_of, start_with
@@ -37,7 +37,7 @@ def plan(
     memory_mb: float = 1500,
     rule: Rule | None = None,
     situation: Situation | None = None,
-    start_from: Plan | Iterable[Step | Row | str] | None = None,
+    start_from: Plan | Iterable[Step | Action | Row | str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Find the order of pickups and starts with the least interruption cost.
@@ -60,9 +60,9 @@ def plan(
         starts_first: Start every unit that can be cranked before any pickup, as is the usual
             practice. The status and the bound are then for such orders.
         memory_mb: About how much the search's own tables may take.
-        rule: A condition of your own that "bnb" obeys at each pickup.
+        rule: A condition of your own that "bnb" obeys at each pickup, and not at starts.
         situation: Plan only the pieces that remain in a restoration that is under way.
-        start_from: A plan, steps, rows or names of loads, with whose order and crews "bnb" begins.
+        start_from: A plan, steps, actions, rows or names, with whose order and crews "bnb" begins.
             They may be for other sizes, levels or crews, and may leave loads out. If that order
             is allowed, the result costs no more.
         progress: Called now and then with the state of the search.

@@ -100,6 +100,11 @@ class Action(_Action):
     dip_hz: float | None = None
     """How far it pulled the frequency down, in a simulation with `nominal_hz`."""
 
+    def to_step(self) -> Step:
+        """The action as it stands in `Plan.order`, without its wait and its cost."""
+        name = START_OF + self.name if self.kind == "start" else self.name
+        return Step(name, self.mw, self.minute).by(self.crew)
+
     def to_dict(self) -> dict[str, Any]:
         """The action as plain data."""
         return self._asdict() | ({} if self.dip_hz is None else {"dip_hz": self.dip_hz})
@@ -270,7 +275,10 @@ class Situation:
 
     minute: float
     closed: tuple[Step, ...] = ()
-    """The pieces that are back and the starts that were made, in order, as in `Plan.order`."""
+    """The pieces that are back and the starts that were made, in order, as in `Plan.order`.
+
+    They may be given as actions too. A unit whose start is not among them is still off.
+    """
     ready: Mapping[str, float] = field(default_factory=dict)
     """For loads whose breaker operation has begun, the minute at which it is expected to end.
 
@@ -285,3 +293,9 @@ class Situation:
     at the site of its last piece in `closed`, and free at `minute`."""
     errands: tuple[Errand, ...] = ()
     """The crews that set out from there before `minute`."""
+
+    def __post_init__(self) -> None:
+        given: Sequence[Step | Action] = self.closed
+        if any(isinstance(it, Action) for it in given):
+            steps = [it.to_step() if isinstance(it, Action) else it for it in given]
+            object.__setattr__(self, "closed", tuple(steps))

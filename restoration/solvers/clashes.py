@@ -130,7 +130,8 @@ class Clash:
     def _back(self, name: str) -> str:
         done = "made" if name in self._problem.scenario.crankings else "back"
         if (minute := self._alone[name]) == math.inf:
-            return f"not be {done} by the horizon"
+            never = self._problem.horizon == math.inf
+            return f"never be {done}" if never else f"not be {done} by the horizon"
         return f"be {done} at minute {self._minute(minute)} at the earliest"
 
     def _minute(self, minute: float) -> str:

@@ -8,15 +8,16 @@ from itertools import accumulate
 
 from restoration.errors import PlanningError, suggestion
 from restoration.model import Cranking
-from restoration.plans import Plan, Row, Step
+from restoration.plans import Action, Plan, Row, Step
 from restoration.solvers.fixed import listed_starts, pickup_order
 from restoration.timing.clock import schedule, total_cost
 from restoration.timing.problem import Problem
 
 
-def rows_of(order: Plan | Iterable[Step | Row | str]) -> list[Row]:
+def rows_of(order: Plan | Iterable[Step | Action | Row | str]) -> list[Row]:
     """An order in any of its forms, as rows."""
-    items = order.order if isinstance(order, Plan) else order
+    given = order.order if isinstance(order, Plan) else order
+    items = [it.to_step() if isinstance(it, Action) else it for it in given]
     return [
         Row(it) if isinstance(it, str) else it if isinstance(it, Row) else Row(*it[:3]).by(it.crew)
         for it in items

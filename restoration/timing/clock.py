@@ -183,6 +183,9 @@ class Clock:
             minute, wait = powered, Wait.GENERATION
         while minute <= last and minute < math.inf:
             supply, rate, knot, change = self._supply.stretch(minute)
+            if self._problem.yields_to_units and change <= minute + MINUTE_TOLERANCE:
+                minute = change
+                continue
             extra = self._transient.extra(piece, minute) if self._transient else NO_EXTRA
             peak, unbuilt, held, fading, relief, steepens = extra
             if refusal := self._refusal(mw + peak - unbuilt, knot):

@@ -97,6 +97,8 @@ class ManyClocks:
             target = np.minimum(target, limit)
             if self._limits_steps:
                 refused = is_too_large(self.mw[piece] + peak - unbuilt, largest)
+                if self._problem.yields_to_units:
+                    refused |= self._changes[knot] <= minutes + MINUTE_TOLERANCE
                 target, waits = np.where(refused, self._changes[knot], target), waits | refused
             rows, target = rows[waits], target[waits]
             found[rows] = target

@@ -65,6 +65,9 @@ class Problem:
         self.punctual = punctual and any(isinstance(rule, Deadlines) for rule in self.rules)
         self.is_delayed = any(isinstance(r, Delay | StepRule | Transient) for r in self.rules)
         """Whether a closing time depends on more than the MW closed before it."""
+        self.yields_to_units = bool(scenario.max_dip_hz)
+        """Whether a unit that synchronises at an action's very minute must be let in first, as it
+        may lower the largest step. Otherwise rounding would decide."""
         self.roster = Roster(scenario, self.now, situation, self.largest)
         others = [rule for rule in self.rules if not isinstance(rule, Crews)]
         crewed = len(others) < len(self.rules)

@@ -71,7 +71,12 @@ def test_cranking_is_repaid_and_a_start_that_saves_nothing_is_not_made():
 
 
 def test_the_lists_start_units_first_by_deadline_and_put_off_what_cannot_be_cranked_yet():
-    units = cranked("huge", 500), cranked("big", 20), cranked("A", 4), cranked("B", 2, due_min=9)
+    units = (
+        cranked("huge", 500, rated_mw=600),
+        cranked("big", 20),
+        cranked("A", 4),
+        cranked("B", 2, due_min=9),
+    )
     scenario = scenarios.load(island(*units, loads=[("hut", 1, 99), ("town", 30, 1)]))
     for method in "fixed", "ranked":
         assert list(minutes(plan(scenario, method))) == ["B", "big", "A", "hut", "town"]
@@ -97,6 +102,10 @@ def test_deadlines_of_starts_that_clash_are_named():
     ("data", "words"),
     [
         (island(cranked("A", 11)), "'A' can never be cranked: that takes 11 MW"),
+        (
+            island(cranked("A", 6), max_step_fraction=0.55),
+            "the largest step that the step limit allows the other units is 5.5 MW",
+        ),
         (island() | {"generators": [cranked("A", 1)]}, "no unit runs or starts by itself"),
     ],
 )
@@ -110,6 +119,10 @@ def test_each_prefix_of_the_best_plan_goes_on_to_the_same_cost():
     for count in range(1, len(best.order)):
         done = best.order[:count]
         rest = plan(scenario, situation=Situation(done[-1].minute, done))
+        assert (
+            rest.actions
+            == plan(scenario, situation=Situation(done[-1].minute, best.actions[:count])).actions
+        )
         assert rest.cost + sum(step.cost for step in done) == pytest.approx(best.cost)
 
 
@@ -117,6 +130,8 @@ def test_an_order_to_start_from_keeps_its_starts_or_their_absence():
     for source in "blackout", island(cranked("A", 9), loads=[("hut", 2, 1)]):
         best = plan(scenario := scenarios.load(source))
         assert plan(scenario, node_limit=0, start_from=best).actions == best.actions
+        assert plan(scenario, node_limit=0, start_from=best.actions).actions == best.actions
+        assert sim.run(scenario, best.actions).simulated_cost == pytest.approx(best.cost)
 
 
 def test_a_rule_of_your_own_is_asked_about_pickups_and_sees_the_cranking():
@@ -161,6 +176,18 @@ def test_a_unit_that_would_unsettle_the_frequency_is_left_off_or_forestalled():
     assert minutes(plan(scenarios.load(data))) == {"town": 30}
     with pytest.raises(NoPlanError, match="'town' waits for ever for frequency"):
         plan(scenarios.load(data), "fixed")
+
+
+@pytest.mark.parametrize("crank_mw", [0, 1e-3])
+@pytest.mark.parametrize("early", [0, 1e-13, 5e-10])
+def test_a_unit_that_synchronises_at_the_minute_of_a_step_is_on_line_for_it(early, crank_mw):
+    wild = cranked("wild", crank_mw, rated_mw=400, warm_up_table=[[0, 10]], restart_wait_min=20)
+    data = island(wild | HUNTING, loads=[("town", 30 - crank_mw - early, 1)], rated=40)
+    data["generators"][0] |= GAS
+    del data["generators"][1]["hot_start_min"]
+    scenario = load_quietly(data | {"nominal_hz": 50, "max_dip_hz": 4, "horizon_min": 99})
+    for found in plan(scenario, "fixed"), plan(scenario, starts_first=True):
+        assert found.steps[0].minute is None and sim.run(scenario, found).consistent
 
 
 def test_a_load_that_no_set_of_units_can_take_gives_the_largest_step():

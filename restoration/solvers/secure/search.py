@@ -35,6 +35,8 @@ from restoration.watch import overtime
 
 FIRST_CHECK = 2_000
 """Nodes of the free search before its order is played; four times as many each time."""
+WITH_STARTS = 10_000
+"""So many with starts, since its first orders make them all, and may wait hours for one."""
 FIRST_BOUND = 16_000
 """If its bound is still loose, it gets so many before the first order is mended."""
 FREE_SHARE = 0.03
@@ -95,8 +97,10 @@ class SecureSearch(Search):
 
     def _work(self) -> Work:
         yield from self._given()
-        yield from self._search_freely(FIRST_CHECK)
+        yield from self._search_freely(WITH_STARTS if self._problem.starts else FIRST_CHECK)
         yield from self._first_orders()
+        if self._problem.has_cranking:  # No relaxation will suggest an order.
+            yield from self._listed()
         yield from self._refute()
         if self._are_few:
             yield from self._search_freely(2 * FIRST_BOUND)

@@ -64,6 +64,8 @@ def next_try(
     peak, unbuilt = kind.mw * kind.excess, cold_load.unbuilt_mw(kind, minute)
     if step_limit.refuses(kind.mw + peak - unbuilt, largest):
         return change
+    if rules.frequency and change <= minute + MINUTE_TOLERANCE:
+        return change
     held, fading, relief, steepens = cold_load.burden(rules.cold_load, state, minute)
     room = spare - peak - held
     room = (room if rate else level_room(room, slack)) + unbuilt

@@ -99,6 +99,10 @@ class StepRule(OperatingRule):
         """The largest step from a knot of the supply to the next."""
         raise NotImplementedError
 
+    def most_mw(self, supply: Supply) -> float:
+        """The largest step of any set of units that can be on line."""
+        return self.largest_mw(supply, -1)
+
 
 def is_too_large(step_mw: Any, largest_mw: Any) -> Any:
     """Whether a step must wait for another unit. It takes floats, or arrays."""

@@ -10,6 +10,8 @@ from restoration.model import Cranking, Generator, Load, Scenario
 from restoration.numeric import Floats
 from restoration.plans import Situation, Step, Wait
 from restoration.timing.rules.base import Delay, Obstacle, Piece, is_too_large
+from restoration.timing.rules.frequency import FrequencyLimit
+from restoration.timing.rules.step_limit import StepLimit
 from restoration.timing.supply import Supply, ramp_begins, ramp_corners
 
 MOST_NAMED = 8
@@ -42,18 +44,47 @@ class BlackStart(Delay):
         """Units that can never be cranked, if one of them is due or the loads need them."""
         scenario = self.scenario
         stuck = [start.unit for name, start in scenario.crankings.items() if name in largest]
-        while True:
-            there = [unit for unit in scenario.generators if unit not in stuck]
-            spare = math.fsum([ramp_corners(unit)[-1][1] for unit in there]) / supply.cover
-            before, stuck = stuck, [unit for unit in stuck if is_too_large(unit.crank_mw, spare)]
-            if len(stuck) == len(before):
+        while stuck:
+            others = _Others(scenario, stuck)
+            left = [unit for unit in stuck if others.lack(unit.crank_mw, quickly=True)]
+            left = left if left != stuck else [unit for unit in stuck if others.lack(unit.crank_mw)]
+            if left == stuck:
                 break
+            stuck = left
+        if not stuck:
+            return
         demand = math.fsum([load.mw for load in scenario.loads])
-        is_short = is_too_large(demand, spare) and supply.minute_of(demand) < math.inf
-        is_short = not spare or (is_short and scenario.horizon_min is None)
-        if culprits := [unit for unit in stuck if is_short or unit.due_min is not None]:
+        step = max([largest.get(load.name, 0.0) for load in scenario.loads])
+        are_needed = is_too_large(demand, others.spare_mw) or bool(others.lack(step))
+        are_needed = not others.spare_mw or (are_needed and scenario.horizon_min is None)
+        if culprits := [unit for unit in stuck if are_needed or unit.due_min is not None]:
             place = scenario.generators.index(culprits[0])
-            yield ("generators", place, "crank_mw"), _never(culprits, spare, demand * is_short)
+            yield ("generators", place, "crank_mw"), _never(culprits, others, are_needed)
+
+
+class _Others:
+    """What the units can do without some of them."""
+
+    def __init__(self, scenario: Scenario, without: Sequence[Generator]) -> None:
+        names = {unit.name for unit in without}
+        units = tuple([unit for unit in scenario.generators if unit.name not in names])
+        rest = replace(scenario, generators=units)
+        self._supply = Supply(rest)
+        self.spare_mw = self._supply.mw[-1] if units else 0.0
+        self._rules = [rule(rest) for rule in (StepLimit, FrequencyLimit) if rule.is_set(rest)]
+
+    def lack(self, mw: float, quickly: bool = False) -> str:
+        """Why they cannot take a step, if so. If `quickly`, they are only tried all together."""
+        if is_too_large(mw, self.spare_mw):
+            return f"the other units can add {self.spare_mw:.6g} MW"
+        for rule in self._rules:
+            if is_too_large(mw, most := rule.largest_mw(self._supply, -1)):
+                most = most if quickly else rule.most_mw(self._supply)
+            if is_too_large(mw, most):
+                why = "" if most else ", as they have no inertia or no stable governor"
+                step = f"the largest step that the {rule.wait} allows the other units"
+                return f"{step} is {most:.6g} MW{why}"
+        return ""
 
 
 def is_optional(piece: Piece) -> bool:
@@ -61,20 +92,20 @@ def is_optional(piece: Piece) -> bool:
     return isinstance(piece.load, Cranking) and piece.load.due_min is None
 
 
-def _never(units: Sequence[Generator], spare_mw: float, demand_mw: float) -> str:
+def _never(units: Sequence[Generator], others: _Others, are_needed: bool) -> str:
     names = ", ".join(repr(unit.name) for unit in units[:MOST_NAMED])
     names += f" and {len(units) - MOST_NAMED:,} more" * (len(units) > MOST_NAMED)
-    if not spare_mw:
+    if not others.spare_mw:
         return (
             f"no unit runs or starts by itself, so nothing can crank {names}; leave crank_mw out "
             "for a unit that can start by itself"
         )
-    least = min(unit.crank_mw for unit in units)
+    least, are_many = min(unit.crank_mw for unit in units), len(units) > 1
+    need = "the loads need" if are_needed else "due_min asks for"
     return (
-        f"{names} can never be cranked: that takes {'at least ' * (len(units) > 1)}{least:.6g} MW, "
-        f"and the other units can add {spare_mw:.6g} MW"
-        + f", while the loads need {demand_mw:.6g} MW" * bool(demand_mw)
-        + "; check crank_mw, or add a unit that starts by itself"
+        f"{names} can never be cranked: that takes {'at least ' * are_many}{least:.6g} MW, and "
+        f"{others.lack(least)}; {need} {'them' if are_many else 'it'}, so check crank_mw and the "
+        "limits, or add a unit that starts by itself"
     )
 
 

@@ -35,6 +35,9 @@ class FrequencyLimit(StepRule):
     def largest_mw(self, supply: Supply, knot: int) -> float:
         return self.of_set(supply.online[knot])
 
+    def most_mw(self, supply: Supply) -> float:
+        return max(step for _, step in self._chances(supply))
+
     def of_set(self, online: int) -> float:
         """The largest step of some units, a bit for each."""
         if online not in self._largest:

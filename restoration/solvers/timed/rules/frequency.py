@@ -5,7 +5,6 @@ from restoration.timing.rules.frequency import FrequencyLimit
 
 
 def encode(draft: Draft) -> bool:
-    """Whether it has a limit."""
-    is_set = FrequencyLimit.is_set(draft.problem.scenario)
-    draft.leaves_gaps |= is_set
-    return is_set
+    """`Problem.yields_to_units`."""
+    draft.leaves_gaps |= FrequencyLimit.is_set(draft.problem.scenario)
+    return draft.problem.yields_to_units
