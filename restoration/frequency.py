@@ -39,24 +39,12 @@ class Frequency:
             return math.inf
         return self._hz * _largest_fall(momentum, damping, tuple(sorted(gains.items())))
 
-    def by_slope_mw(self, units: Iterable[Generator]) -> float:
-        """The largest step whose first slope is within its limit."""
-        if self._slope is None:
-            return math.inf
-        return self._slope * sum([2 * unit.inertia_s * unit.rated_mw for unit in units]) / self._hz
-
     def largest_step_mw(self, units: Iterable[Generator]) -> float:
         """The largest step that these units can take within both limits."""
         units = list(units)
-        by_dip = math.inf if self._dip is None else self._dip / self.hz_per_mw(units)
-        return min(by_dip, self.by_slope_mw(units))
-
-    def ceiling_mw(self, units: Iterable[Generator]) -> float:
-        """No set of these units takes a larger step: a dip is no less than the lasting fall."""
-        units = list(units)
-        stiffness = sum([u.rated_mw * (u.damping + u.governs / (u.droop or 1)) for u in units])
-        by_dip = math.inf if self._dip is None else self._dip * stiffness / self._hz
-        return min(by_dip, self.by_slope_mw(units))
+        momentum = sum([2 * unit.inertia_s * unit.rated_mw for unit in units])
+        by_slope = math.inf if self._slope is None else self._slope * momentum / self._hz
+        return by_slope if self._dip is None else min(by_slope, self._dip / self.hz_per_mw(units))
 
 
 @lru_cache(maxsize=1024)

@@ -178,7 +178,8 @@ class Problem:
         ready += self.roster.under_way.values() if self.has_choice else []
         latest = max(self.supply.minutes[-1], self.now, *ready)
         for piece in self.pieces if self.rules else ():
-            latest += max([rule.longest_wait(piece.load) for rule in self.rules])
+            waits = [rule.longest_wait(piece.load) for rule in self.rules]
+            latest += sum(waits) if isinstance(piece.load, Cranking) else max(waits)
         return latest
 
     def least_loss(self, piece: Piece) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from restoration.numeric import Floats, Ints
 from restoration.solvers.search import Work
-from restoration.solvers.starts.annealing import BEST, PRESENT, anneal
+from restoration.solvers.starts.annealing import BEST, anneal
 from restoration.solvers.starts.units import Units
 from restoration.solvers.timed.rules import Rules
 
@@ -47,4 +47,3 @@ class Annealer:
             yield int(len(draws) / per_node) + 1
             given = self._rules, self._units, self._sequences, self._states
             self.cost = anneal(*given, self.cost, draws, now)
-        self._sequences[PRESENT] = self._sequences[BEST]
