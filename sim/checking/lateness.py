@@ -96,7 +96,8 @@ class Inquiry:
                 needs += (
                     f", or {needed * cover:,.2f} MW with the reserve of {100 * cover - 100:g} %,"
                 )
-            yield "supply", f"it needs {needs} and the units give {supply:,.2f} MW"
+            lack = f"it needs {needs} and the units give {supply:,.2f} MW"
+            yield "supply", lack + self._yet_to_come(place, minute)
 
         def logged(kind: Kind) -> float | None:
             minutes = self._minutes.get((kind, load.name, step.crew or ""), [])
@@ -107,6 +108,20 @@ class Inquiry:
         online = [self._units[name] for name in joined if name in self._units]
         asked = Asked(scenario, load, minute, own, rated, self._steps, place, logged, online)
         yield from ((rule.kind, cause) for rule in self._rules if (cause := rule.broken(asked)))
+
+    def _yet_to_come(self, place: int, minute: float) -> str:
+        """A clause on the part of the need that nothing draws yet."""
+        first = place
+        while first and (made := self._steps[first - 1].minute) is not None and made > minute:
+            first -= 1
+        if first == place:
+            return ""
+        later = self._steps[first:place]
+        names = some(list(dict.fromkeys(step.load for step in later)))
+        return (
+            f" (of that need, {math.fsum(step.mw for step in later):,.2f} MW is not drawn yet, but "
+            f"is ahead of it in the order: {names})"
+        )
 
     def _knock_on(self, place: int) -> tuple[str, str]:
         """The piece ahead is in the way: blame whatever held that one up."""

@@ -40,7 +40,7 @@ def import_case(
     from sim.cli import reading
     from sim.report.terminal import console
     from sim.report.terminal.progress import live_progress
-    from sim.report.wording.networks import inherited
+    from sim.report.wording.networks import energised, inherited
 
     target = out or Path()
     if os.path.isdir(target) or not target.suffix:  # noqa: PTH112
@@ -87,7 +87,7 @@ def import_case(
     console.say(f"Wrote {target}: {scenario.description}")
     after = states.after.breaches if is_fault else ()
     agreeing = [str(difference) for difference in made.differences if difference.agrees]
-    for sentence in (*agreeing, *inherited(states.before.breaches, after)):
+    for sentence in (*agreeing, *inherited(states.before.breaches, after), *energised(after)):
         console.say(sentence)
     following = f"relight run {target}" if is_fault else "name it as the scenario of a study"
     console.say(f"Next: {following}")

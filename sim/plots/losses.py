@@ -10,7 +10,7 @@ from sim.report.wording.deadlines import remark
 from sim.report.wording.formats import percent
 from sim.results import series
 from sim.results.appraisal import Appraisal
-from sim.results.labels import STARTS_FIRST, label_of
+from sim.results.labels import RIVALS, STARTS_FIRST, label_of
 from sim.results.money import money
 from sim.results.run import Result
 
@@ -45,7 +45,18 @@ def loss(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes
     ax.set_xlim(left=0)
     lines = ax.get_lines()[drawn:]  # Named outright, or a label such as "_a" is hidden.
     labels = [str(line.get_label()) for line in lines]
-    ax.legend(lines, labels, loc="best", frameon=False, title=_saving(labelled), alignment="left")
+    title = _saving(labelled)
+    if is_tall := (title or "").count("\n") > 1:  # It needs room of its own, above the lines.
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.8 * (high - low))
+    ax.legend(
+        lines,
+        labels,
+        loc="upper left" if is_tall else "best",
+        frameon=False,
+        title=title,
+        alignment="left",
+    )
     return ax
 
 
@@ -55,15 +66,24 @@ def _saving(labelled: Mapping[str, Result]) -> str | None:
     if is_its_own_baseline(appraisal) or (appraisal.saving or 0.0) <= 0:
         return None
     text = f"Saves {percent(appraisal.saving or 0.0)} over {over(appraisal)}"
+    idle = ",\nwhich stands idle for a start" * (
+        RIVALS[appraisal.saving_over or ""] in appraisal.idle
+    )
+    text += idle
     if (gain := appraisal.saving_over_starts_first) is None:
         return text
+    usual = STARTS_FIRST + (", which does too" if idle else ",\nwhich stands idle for a start") * (
+        STARTS_FIRST in appraisal.idle
+    )
     if gain.amount > 0:
-        return f"{text},\nand {percent(gain.share)} over {STARTS_FIRST}"
+        return f"{text},\nand {percent(gain.share)} over {usual}"
     costs = f"{percent(-gain.share)} more than" if gain.amount else "the same as"
-    return f"{text},\nbut costs {costs} {STARTS_FIRST}"
+    return f"{text},\nbut costs {costs} {usual}"
 
 
 def _doubt(label: str, result: Result) -> str:
-    """A better plan of that kind would lessen the saving over it."""
+    """Why a cost may mislead: it has no end, or a better plan of that kind would be cheaper."""
+    if result.stranded_mw:
+        return f", and {result.stranded_mw:,.6g} MW stays off for ever"
     is_open = label == STARTS_FIRST and result.plan is not None and result.plan.status != "optimal"
     return " (not proved)" * is_open

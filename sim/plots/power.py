@@ -1,11 +1,14 @@
 """Supply against the load picked up."""
 
+from collections import Counter
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from restoration.numeric import Floats
 from sim.engine.events import Event, Kind
 from sim.engine.rules.reserve import cover_of
+from sim.engine.units import stretches
 from sim.plots import style
 from sim.results import series
 from sim.results.run import Result
@@ -44,7 +47,7 @@ def _draw(ax: Axes, result: Result, minutes: Floats) -> tuple[Floats, Floats]:
     events = result.events
     demand = picked_up = series.total_at(events, Kind.PICKUP, minutes)
     if result.scenario.generators:
-        _draw_output(ax, result, minutes[minutes <= events[-1].minute])
+        _draw_output(ax, result, minutes)
     ax.fill_between(minutes, picked_up, color=style.SKY, linewidth=0, label="load picked up")
     ax.plot(minutes, picked_up, color=style.BLUE, linewidth=1)
     if any(event.kind == Kind.SURGE for event in events):
@@ -73,11 +76,28 @@ def _magnify(ax: Axes, result: Result, minutes: Floats, cranking: Floats, drawn:
 
 
 def _draw_output(ax: Axes, result: Result, minutes: Floats) -> None:
-    added, cover = series.supply_at(result.events, minutes), cover_of(result.scenario)
+    added = series.supply_at([*result.events, *_ramps_to_come(result)], minutes)
+    cover = cover_of(result.scenario)
     ax.plot(minutes, added, color=style.BLACK, label="output added", zorder=3)
     if cover > 1:
         label = f"less the reserve of {100 * cover - 100:g} %"
         ax.plot(minutes, added / cover, "--", color=style.BLACK, linewidth=1, label=label, zorder=3)
+
+
+def _ramps_to_come(result: Result) -> list[Event]:
+    """A run may end before the units that were started have reached their full output."""
+    logged = Counter(event.name for event in result.events if event.kind == Kind.RAMP)
+    found, last = list[Event](), result.events[-1].minute
+    for unit, times in zip(result.scenario.generators, result.units, strict=True):
+        if times.full_output_min is None:
+            continue
+        minute, added = max(times.synchronised_min or 0.0, result.scenario.start_min), 0.0
+        bends = []
+        for minutes, rate, reached in [*stretches(unit), (0.0, 0.0, 0.0)]:
+            bends.append(Event(max(minute, last), Kind.RAMP, unit.name, added, rate))
+            minute, added = minute + minutes, reached
+        found += bends[logged[unit.name] :]
+    return sorted(found, key=lambda event: event.minute)
 
 
 def _crank_ends_to_come(result: Result) -> list[Event]:

@@ -22,7 +22,7 @@ start; otherwise further units are left out."""
 _STEADY, _FULL, _CRANKED = "steady, or back on", "at full output", "cranked, warming up"
 _BARS = {
     "cooling": style.SKY,
-    NEVER_STARTED: "#DCEBF5",
+    NEVER_STARTED: "#4A4468",
     "warming up": style.YELLOW,
     _CRANKED: "#E8BBD4",
     "ramping": style.BLUE,

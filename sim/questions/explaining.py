@@ -96,6 +96,9 @@ class _Inquiry:
     def explanation(self, by_min: float | None) -> Explanation:
         announce_search(f"seeking the earliest minute for {self._name}")
         found, searches = self._earliest(), 1 + (by_min is not None)
+        start = self._scenario.crankings.get(self._name)
+        ready_min = start.ready_min if start else 0.0
+        found = found._replace(too_early=max(found.too_early, ready_min - promises.EXACT_MIN))
         hurried = self._priced(found.minute + self._spare_min, found.steps, 1 / searches)
         promised = None
         if by_min is not None and by_min > found.too_early:
@@ -106,7 +109,7 @@ class _Inquiry:
         result = follow(self._scenario, self._best)
         minutes = [back_at(p.order, self._name) for p in (self._best, hurried, promised) if p]
         soonest = min(found.minute, *minutes)
-        floor = soonest if found.is_proved else min(max(found.too_early, 0.0), soonest)
+        floor = soonest if found.is_proved else min(max(found.too_early, ready_min), soonest)
         return Explanation(
             self._name,
             _finite(minutes[0]),

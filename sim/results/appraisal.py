@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sim.results.customers import CustomerOutage, customer_outage, uncounted
 from sim.results.delays import Delays, delays
+from sim.results.idling import Idle, idle_for_starts
 from sim.results.labels import OPTIMUM, RIVALS, STARTS_FIRST, WITH_LEVELS
 from sim.results.run import Result
 
@@ -29,6 +30,13 @@ def saved(cost: float, other: float) -> Saving:
     return Saving(other - cost, (other - cost) / abs(other) if other else 0.0)
 
 
+def saved_by(result: Result, other: Result | None) -> Saving | None:
+    """What one run saves over another; None if either leaves load off for ever."""
+    if other is None or result.stranded_mw or other.stranded_mw:
+        return None
+    return saved(result.simulated_cost, other.simulated_cost)
+
+
 def cheapest(costs: Mapping[str, float | None]) -> str | None:
     """The cheaper of the baselines among some methods, if any has a cost."""
     known = {name: cost for name in RIVALS if (cost := costs.get(name)) is not None}
@@ -48,6 +56,8 @@ class Appraisal:
     """Whether the baselines too were made as if all loads were on one level."""
     no_starts_first: str = ""
     """Why there is no plan that starts all units first, if one was sought."""
+    put_off: Result | None = field(default=None, repr=False)
+    """If the cheaper baseline is `idle`: that list with load picked up while its starts wait."""
 
     @property
     def label(self) -> str:
@@ -62,13 +72,16 @@ class Appraisal:
     @property
     def baselines(self) -> dict[str, float | None]:
         """The cost of each by name; None for one that strands a load."""
-        costs = {name: run.simulated_cost for name, run in self._runs.items()}
+        costs = {k: None if r.stranded_mw else r.simulated_cost for k, r in self._runs.items()}
         return {name: costs.get(name) for name in RIVALS if name in (*costs, *self.stranding)}
 
     @property
     def saving_over(self) -> str | None:
-        """The name of the cheaper baseline, even if it misses a deadline or a network's limit."""
-        return cheapest(self.baselines)
+        """The name of the cheaper baseline, even if it misses a deadline or a network's limit.
+
+        None if the plan leaves load off for ever.
+        """
+        return None if self.result.stranded_mw else cheapest(self.baselines)
 
     @property
     def baseline(self) -> Result | None:
@@ -89,8 +102,14 @@ class Appraisal:
     @property
     def saving_over_starts_first(self) -> Saving | None:
         """The `amount` and the `share` gained by choosing starts and pickups together."""
-        usual = self.starts_first
-        return saved(self.result.simulated_cost, usual.simulated_cost) if usual else None
+        return saved_by(self.result, self.starts_first)
+
+    @cached_property
+    def idle(self) -> dict[str, list[Idle]]:
+        """By label, the long waits for a start of the cheaper baseline and of all units first."""
+        others = self.baseline, self.starts_first
+        runs = {k: r for k, r in self.results.items() if any(r is other for other in others)}
+        return {label: found for label, run in runs.items() if (found := idle_for_starts(run))}
 
     @cached_property
     def customers(self) -> dict[str, CustomerOutage]:
@@ -112,8 +131,7 @@ class Appraisal:
 
     def saving_of(self, result: Result) -> Saving | None:
         """The `amount` and the `share` that any of the results saves over the cheaper baseline."""
-        baseline = self.baseline
-        return saved(result.simulated_cost, baseline.simulated_cost) if baseline else None
+        return saved_by(result, self.baseline)
 
     def figures(self) -> dict[str, Any]:
         """What `to_dict` has beyond the result's own."""
@@ -126,6 +144,17 @@ class Appraisal:
             "waits_longer": self.waits_longer and self.waits_longer.to_dict(),
             "customers": None,
         }
+        if stranded := self.result.stranded_mw:
+            found["no_saving"] = f"{stranded:g} MW stays off for ever"
+        if self.idle:
+            found["idle"] = {k: [it._asdict() for it in idle] for k, idle in self.idle.items()}
+        if other := self.put_off:
+            gain = saved_by(self.result, other)
+            found["starts_put_off"] = {
+                "cost": other.simulated_cost,
+                "holds": other.consistent,
+                "saving": gain.share if gain else None,
+            }
         if self.customers:
             outages = {label: outage._asdict() for label, outage in self.customers.items()}
             found["customers"] = {

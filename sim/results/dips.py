@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from restoration import Generator, Scenario
 from sim.engine.events import DONE, Event, Kind
-from sim.engine.rules.frequency import Frequency, Response
+from sim.engine.rules.frequency import TOLERANCE, Frequency, Response
 
 
 class Dip(NamedTuple):
@@ -25,6 +26,26 @@ class Dip(NamedTuple):
     """The first slope; None if no inertia is on line."""
     largest_step_mw: float | None
     """What the limits allowed then; None without limits."""
+
+
+TOGETHER_S = 5.0
+"""Steps within so many seconds fall into one dip."""
+
+
+def bursts(found: Sequence[Dip]) -> list[Sequence[Dip]]:
+    """The groups of steps that come within `TOGETHER_S`, and as one step would pass a limit."""
+    groups: list[Sequence[Dip]] = []
+    sums, first, end = [0.0, *accumulate(dip.step_mw for dip in found)], 0, 0
+    while first < len(found):
+        while end < len(found) and 60 * (found[end].minute - found[first].minute) <= TOGETHER_S:
+            end += 1
+        most = found[end - 1].largest_step_mw
+        if end - first > 1 and most and sums[end] - sums[first] > most * (1 + TOLERANCE):
+            groups.append(found[first:end])
+            first = end
+        else:
+            first += 1
+    return groups
 
 
 def dips(

@@ -88,6 +88,13 @@ class Result:
         """The loads and starts that missed their deadline."""
         return tuple(violation.load for violation in self.violations if violation.kind == "due")
 
+    @property
+    def stranded_mw(self) -> float:
+        """The load that stays off with no horizon to end its cost, which is then too low."""
+        if self.scenario.horizon_min is not None:
+            return 0.0
+        return math.fsum([step.mw for step in self.steps if step.minute is None])
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, to which `relight run --json` adds its `Appraisal`."""
         summary: dict[str, Any] = {

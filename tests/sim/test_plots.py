@@ -49,7 +49,8 @@ def test_a_plot_of_its_own_shows_in_a_notebook_and_saves_the_same_each_time(resu
 def test_plots_show_the_figures_of_the_result(result, study):
     end = line_of(plots.loss(result), "least cost").get_xydata()[-1]
     assert end == pytest.approx([result.steps[-1].minute, 3688.597], abs=1e-3)
-    assert line_of(plots.supply(result), "output added").get_ydata()[-1] == pytest.approx(280)
+    added = dict(line_of(plots.supply(result), "output added").get_xydata())
+    assert added[result.events[-1].minute] == pytest.approx(280)
     costs = study.values("fixed")
     assert line_of(plots.convergence(study), "fixed").get_ydata()[-1] == pytest.approx(costs.mean())
     assert line_of(plots.fan(study), "fixed").get_ydata()[-1] == pytest.approx(costs.mean())

@@ -27,8 +27,8 @@ from sim.report.wording.sheets import (
     span,
 )
 from sim.results import tables
-from sim.results.appraisal import Appraisal
-from sim.results.labels import label_of
+from sim.results.appraisal import Appraisal, saved_by
+from sim.results.labels import RIVALS, label_of
 from sim.results.money import amount, money
 from sim.results.provenance import digest, version
 from sim.results.replan import Replan
@@ -122,14 +122,24 @@ def excerpt(result: Result) -> str:
 
 def _figures(appraisal: Appraisal) -> Iterator[tuple[str, str, str]]:
     result, scenario = appraisal.result, appraisal.result.scenario
-    yield "Interruption cost", money(result.simulated_cost), scenario.currency
+    least = ", at least" * bool(result.stranded_mw)
+    yield f"Interruption cost{least}", money(result.simulated_cost), scenario.currency
     if not is_its_own_baseline(appraisal) and (saving := appraisal.saving_of(result)):
         late = len(appraisal.baseline.late) if appraisal.baseline else 0
+        is_idle = RIVALS[appraisal.saving_over or ""] in appraisal.idle
         yield (
             f"{'More than' if saving.amount < 0 else 'Saved over'} {over(appraisal)}",
             percent(abs(saving.share)),
             amount(abs(saving.amount), scenario.currency, result.simulated_cost)
-            + f"; the baseline misses {counted(late, 'deadline')}" * bool(late),
+            + f"; the baseline misses {counted(late, 'deadline')}" * bool(late)
+            + "; the baseline stands idle for a start" * is_idle,
+        )
+    if (other := appraisal.put_off) and (saving := saved_by(result, other)):
+        yield (
+            f"{'More than' if saving.amount < 0 else 'Saved over'} that list without idling",
+            percent(abs(saving.share)),
+            amount(abs(saving.amount), scenario.currency, result.simulated_cost)
+            + "; that list does not hold" * (not other.consistent),
         )
     if (last := result.steps[-1].minute) is None:
         off = math.fsum(step.mw for step in result.steps if step.minute is None)

@@ -8,7 +8,7 @@ from restoration.plans import OUT_OF_REACH
 from sim.report.terminal.console import MOST_ROWS, say, table
 from sim.report.wording import appraisals, deadlines, frequency, replans, starts
 from sim.report.wording.formats import counted, percent
-from sim.report.wording.networks import findings, inherited
+from sim.report.wording.networks import energised, findings, inherited
 from sim.report.wording.sheets import clock_cells, cost_cell, dearest, dip_cell, dips_of, fold, span
 from sim.results.appraisal import Appraisal
 from sim.results.labels import RIVALS, STARTS_FIRST
@@ -76,6 +76,8 @@ def show_plan(scenario: Scenario, plan: Plan) -> None:
         old = inherited(plan.before_fault, plan.after_fault, guessed_units(scenario))
         for sentence in (*old, *plan.notes):
             say(sentence)
+        for sentence in energised(plan.after_fault):
+            say(sentence, "yellow")
 
 
 def show_comparison(appraisal: Appraisal) -> None:
@@ -110,6 +112,7 @@ def show_comparison(appraisal: Appraisal) -> None:
             say(sentence)
         if not record.is_secure:
             say(PRO_RATA_NOTE)
+    _warn(appraisal.result)
 
 
 def show_result(appraisal: Appraisal) -> None:
@@ -140,6 +143,7 @@ def show_result(appraisal: Appraisal) -> None:
     say(f"Unserved energy: {result.unserved_mwh:,.2f} MWh")
     _headed("Frequency", frequency.findings(result))
     _headed("Network", findings(result.network, scenario) if result.network else ())
+    _warn(result)
     verdict = "The plan does not hold:" if result.violations else result.verdict
     say(verdict, "green" if result.consistent else "red")
     for kind, _, minute, message in result.violations[:MOST_VIOLATIONS]:
@@ -147,6 +151,13 @@ def show_result(appraisal: Appraisal) -> None:
         say(f"  {kind}{f' at {clock}' * bool(clock)}: {message}")
     if len(result.violations) > MOST_VIOLATIONS:
         say(f"  ... and {len(result.violations) - MOST_VIOLATIONS} more in summary.json")
+
+
+def _warn(result: Result) -> None:
+    """What the model lets pass, and a real system might not."""
+    dead = energised(result.network.after_fault if result.network else ())
+    for sentence in (*frequency.warnings(result), *dead):
+        say(sentence, "yellow")
 
 
 def _show_next(result: Replan) -> None:

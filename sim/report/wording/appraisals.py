@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from restoration import Scenario
+from restoration import Scenario, Wait
 from sim.report.wording.deadlines import misses
 from sim.report.wording.formats import Grid, counted, listing, moment, percent
-from sim.results.appraisal import Appraisal, Saving, saved
+from sim.results.appraisal import Appraisal, Saving, saved, saved_by
 from sim.results.customers import uncounted
 from sim.results.delays import Delay, Delays
+from sim.results.idling import Idle
 from sim.results.labels import FIXED, OLD, OPTIMUM, RANKED, RIVALS, STARTS_FIRST, keeps_levels
 from sim.results.money import amount
 from sim.results.run import Result
@@ -88,7 +89,13 @@ def over_starts_first(appraisal: Appraisal) -> Iterator[str]:
 
 def caveats(appraisal: Appraisal) -> Iterator[str]:
     """What makes the comparison less than plain."""
-    for name in appraisal.stranding:
+    if stranded := appraisal.result.stranded_mw:
+        yield (
+            f"There is no saving: {stranded:,.6g} MW stays off for ever, and the cost counts it "
+            "only up to when that became certain."
+        )
+    yield from _idling(appraisal)
+    for name in [name for name, cost in appraisal.baselines.items() if cost is None]:
         yield f"{the(RIVALS[name]).capitalize()} cannot bring every load back."
     runs = {k: run for k, run in appraisal.results.items() if k in RIVALS.values()}
     for label, run in runs.items():
@@ -108,6 +115,35 @@ def caveats(appraisal: Appraisal) -> Iterator[str]:
         yield "The plan and the baselines all ignore the priority levels."
     elif runs and not keeps_levels(appraisal.result):
         yield "The baselines keep the priority levels, and this plan does not."
+
+
+def _idling(appraisal: Appraisal) -> Iterator[str]:
+    """How much of a saving comes only from the other plan's waiting for a start."""
+    result, other = appraisal.result, appraisal.put_off
+    by_wait: dict[str, list[str]] = {}
+    for label, idle in appraisal.idle.items() if not result.stranded_mw else ():
+        if appraisal.results[label] is not result:
+            longest_first = sorted(idle, key=lambda it: it.since_min - it.until_min)
+            name = "the plan with all units first" if label == STARTS_FIRST else the(label)
+            by_wait.setdefault(listing([*map(_idle, longest_first)], 2), []).append(name)
+    for text, names in by_wait.items():
+        yield f"{listing(names).capitalize()} stand{'s' * (len(names) == 1)} idle {text}."
+    if other:
+        cost = amount(other.simulated_cost, result.scenario.currency)
+        fault = misses(other.scenario, other.order) if other.late else "does not hold"
+        yield (
+            f"If load is picked up while a start has to wait, {over(appraisal)} costs {cost}"
+            f"{f' and {fault}' * (not other.consistent)}. "
+            f"This plan costs {_beside(result, saved_by(result, other), 'that')}."
+        )
+
+
+def _idle(idle: Idle) -> str:
+    cause = {Wait.RESTART: "its restart wait", Wait.SURGE: "a surge"}.get(idle.waited_for)
+    return (
+        f"for {idle.until_min - idle.since_min:,.1f} min until {idle.unit} can be started at "
+        f"minute {idle.until_min:,.1f} ({cause or f'it waits for {idle.waited_for}'})"
+    )
 
 
 def _beside_a_late_baseline(appraisal: Appraisal, runs: Mapping[str, Result]) -> Iterator[str]:

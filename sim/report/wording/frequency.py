@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from restoration import Wait
 from sim.report.wording.formats import counted, listing, moment
 from sim.report.wording.starts import actions, within
-from sim.results.dips import Dip
+from sim.results.dips import TOGETHER_S, Dip, bursts
 from sim.results.run import Result
 
 
@@ -42,10 +42,34 @@ def findings(result: Result) -> Iterator[str]:
         yield f"{count} waited for another unit to hold the frequency: {listing(names, 3)}."
 
 
+def warnings(result: Result) -> Iterator[str]:
+    """Steps that are judged one by one, but come so close that together they would pass a limit."""
+    scenario, groups = result.scenario, bursts(result.dips)
+    if not groups:
+        return
+    worst = max(groups, key=lambda it: sum(d.step_mw for d in it) / (it[-1].largest_step_mw or 1))
+    mw, last = math.fsum(dip.step_mw for dip in worst), worst[-1]
+    dip, slope = (it and it * mw / last.step_mw for it in (last.dip_hz, last.rocof_hz_per_s))
+    effect = f"dip by about {hertz(dip)} Hz" if dip else "dip without bound"
+    effect += f" ({_limit(scenario.max_dip_hz, 'Hz')})"
+    if (most := scenario.max_rocof_hz_per_s) and slope and slope > most:
+        effect += f", at {hertz(slope)} Hz/s ({_limit(most, 'Hz/s')})"
+    others = f" It is the worst of {len(groups):,} such groups." * (len(groups) > 1)
+    yield (
+        f"Warning: {len(worst):,} steps of {mw:,.2f} MW in all come within {TOGETHER_S:g} s at "
+        f"minute {moment(scenario.fault_at, worst[0].minute)}. Each is judged alone, but together "
+        f"they would make the frequency {effect}.{others} "
+        f"{'A longer ' * bool(scenario.settle_min)}settle_min keeps steps apart."
+    )
+
+
 def _at(result: Result, dip: Dip) -> str:
     scenario = result.scenario
     minute = moment(scenario.fault_at, dip.minute)
-    return f"for {within(scenario, dip.action)} ({dip.step_mw:,.2f} MW) at minute {minute}"
+    size, mw = f"{dip.step_mw:,.2f} MW", result.order[dip.step - 1].mw
+    if dip.step_mw - mw >= 0.005:
+        size = f"{mw:,.2f} MW, or {size} with its surge"
+    return f"for {within(scenario, dip.action)} ({size}) at minute {minute}"
 
 
 def _limit(most: float | None, unit: str) -> str:

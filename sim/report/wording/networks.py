@@ -12,6 +12,7 @@ from sim.results.flows import NetworkRecord, Redispatched
 
 MOST_LISTED = 8
 MOST_LIMITS = 4
+_DEAD = Breach("diverged", "no unit is on line")
 
 
 def findings(record: NetworkRecord, scenario: Scenario) -> Iterator[str]:
@@ -76,13 +77,28 @@ def inherited(
     """What is outside its limits through no fault of a plan."""
     if before_fault:
         yield f"There before the fault: {_listed(before_fault)}"
-    if after_fault:
+    if _DEAD in after_fault:
+        if others := [breach for breach in after_fault if breach != _DEAD]:
+            yield f"Caused by energising the whole network, without any pickup: {_listed(others)}"
+    elif after_fault:
         yield f"Caused by the fault, even without any pickup: {_listed(after_fault)}"
     if before_fault and guessed:
         yield (
             "The state before the fault is a guess, and may excuse a real violation; give "
             f"before_mw for {listing(guessed)}."
         )
+
+
+def energised(after_fault: Sequence[Breach]) -> Iterator[str]:
+    """A warning, if the fault leaves the network dead."""
+    if _DEAD not in after_fault:
+        return
+    text = "Warning: the whole network is taken to be energised by the first unit on line."
+    if others := [breach for breach in after_fault if breach != _DEAD]:
+        worst = max(others, key=lambda breach: (breach.kind == "voltage", breach.excess))
+        text += f" By that alone {str(worst).removesuffix('.')}."
+        text += " The plan is only held not to make that worse."
+    yield f"{text} Energising line by line is not modelled."
 
 
 def _listed(breaches: Sequence[Breach]) -> str:

@@ -4,7 +4,7 @@ import math
 
 from restoration.network.plans import PASSES, RELAXATION_LIMIT
 from sim.engine.rules.deadlines import Deadlines
-from sim.report.wording import appraisals, deadlines, replans, starts
+from sim.report.wording import appraisals, deadlines, frequency, networks, replans, starts
 from sim.report.wording.formats import counted, listing, percent
 from sim.results.appraisal import Appraisal
 from sim.results.labels import FIXED, RANKED, STARTS_FIRST, WITH_LEVELS, has_levels
@@ -19,7 +19,9 @@ def answer(appraisal: Appraisal) -> list[str]:
     off = f"{math.fsum(load.mw for load in scenario.loads):,.6g} MW"
     order = {FIXED: "in fixed priority", RANKED: "by the ranked list"}.get(label, "in this order")
     cost = f"Restoring {off} {order} costs {amount(result.simulated_cost, scenario.currency)}"
-    if result.past:
+    if result.stranded_mw:
+        cost = f"This order costs at least {amount(result.simulated_cost, scenario.currency)}"
+    elif result.past:
         cost = f"The whole event costs {amount(result.simulated_cost, scenario.currency)}"
     if not appraisals.is_its_own_baseline(appraisal) and appraisal.saving_over != "old":
         cost += f", which is {appraisals.against(appraisal)}"
@@ -42,7 +44,10 @@ def answer(appraisal: Appraisal) -> list[str]:
     if unserved := math.fsum(step.mw for step in result.steps if step.minute is None):
         sentences.append(f"{unserved:,.6g} MW stays off.")
     sentences += starts.left_off(scenario, result.starts)
-    if result.network and (result.network.before_fault or result.network.after_fault):
+    sentences += frequency.warnings(result)
+    if result.network and (dead := [*networks.energised(result.network.after_fault)]):
+        sentences += dead
+    elif result.network and (result.network.before_fault or result.network.after_fault):
         sentences.append("Some network limits are broken before any pickup, whatever the order.")
     return sentences
 
