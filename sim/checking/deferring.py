@@ -6,6 +6,7 @@ from collections import deque
 from restoration import Plan, Row, Scenario
 from restoration.timing.clock import Clock
 from restoration.timing.problem import Problem
+from restoration.timing.rules.black_start import is_optional
 from restoration.timing.rules.crews import piece_of
 
 
@@ -26,4 +27,4 @@ def with_starts_put_off(scenario: Scenario, plan: Plan) -> list[Row]:
             piece = pickups.popleft()
         step = clock.close(piece)
         rows.append(Row(step.load, step.mw).by(step.crew))
-    return rows + [Row(start.load.name) for start in starts if start.load.due_min is not None]
+    return rows + [Row(start.load.name) for start in starts if not is_optional(start)]

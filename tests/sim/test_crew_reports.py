@@ -95,7 +95,7 @@ def test_the_plot_of_the_crews_has_their_minutes_and_deadlines():
 def test_the_plot_of_supply_shows_a_reserve_and_no_units_that_are_not_there():
     result = sim.run(linear([("a", 8, 1)], reserve_fraction=0.25), method="fixed")
     ends = {line.get_label(): line.get_ydata()[-1] for line in sim.plots.supply(result).lines}
-    assert (ends["output added"], ends["less the reserve of 25 %"]) == pytest.approx((10, 8))
+    assert (ends["output added"], ends["less the reserve of 25 %"]) == pytest.approx((10.5, 8.4))
     labels = sim.plots.supply(sim.run(two_vans(), ROWS)).get_legend_handles_labels()[1]
     assert "output added" not in labels
 

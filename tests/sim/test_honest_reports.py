@@ -15,7 +15,7 @@ from tests.sim.test_black_start_reports import SMALL
 HYDRO, STEAM, _ = SMALL["generators"]
 WAITING = SMALL | {"generators": [HYDRO, STEAM | {"restart_wait_min": 60}]}
 """Steam is started at 60 and on line at 70. The mill closes at 73; the ward could at 2."""
-SURGING = [SMALL["loads"][0] | {"cold_load": {"peak": 2, "decay_min": 30}}, SMALL["loads"][1]]
+SURGING = [SMALL["loads"][0] | {"cold_load": {"peak": 2.5, "decay_min": 30}}, SMALL["loads"][1]]
 
 
 def test_a_plan_that_strands_load_has_no_saving():
@@ -65,12 +65,12 @@ def test_steps_at_one_instant_are_warned_of(settle_min, warnings):
 
 
 def test_the_supply_runs_as_far_as_the_demand_and_a_surge_is_named():
-    result = sim.run(WAITING | {"loads": SURGING, "max_dip_hz": 9}, method="fixed")
+    result = sim.run(WAITING | {"loads": SURGING, "max_dip_hz": 9})
     ax = plots.supply(result)
     line = next(line for line in ax.get_lines() if line.get_label() == "output added")
     end = ax.get_xlim()[1]
     assert line.get_xydata()[-1] == pytest.approx([end, 10 + 4 * (end - 70)])
-    assert "(2.00 MW, or 4.00 MW with its surge)" in next(frequency.findings(result))
+    assert "(2.00 MW, or 5.00 MW with its surge)" in next(frequency.findings(result))
 
 
 def test_a_need_says_what_is_not_drawn_yet():

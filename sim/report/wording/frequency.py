@@ -59,7 +59,7 @@ def warnings(result: Result) -> Iterator[str]:
         f"Warning: {len(worst):,} steps of {mw:,.2f} MW in all come within {TOGETHER_S:g} s at "
         f"minute {moment(scenario.fault_at, worst[0].minute)}. Each is judged alone, but together "
         f"they would make the frequency {effect}.{others} "
-        f"{'A longer ' * bool(scenario.settle_min)}settle_min keeps steps apart."
+        "Set settle_min to keep steps apart."
     )
 
 
