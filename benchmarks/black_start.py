@@ -51,11 +51,11 @@ def targets():
     over = "saving over the better list", "over all units first"
     peer = "HiGHS's cost over ours", "its gap on its grid"
     heading("Starts and pickups", "case", "s", "gap", "reached", *over, *peer)
-    beside_peer("9 units, 30 feeders", [blackout(9, 30, seed) for seed in SEEDS], 30, 1, GOAL)
+    beside_peer("9 units, 30 feeders", [blackout(9, 30, seed) for seed in SEEDS], 30, 3, GOAL)
     if (SHARED / "examples").exists():
         small, large = (SHARED / f"examples/black-start-{name}.json" for name in ("39", "60-300"))
-        (plan,) = beside_peer("39 buses", [small], 30, 1, GOAL)
-        (whole,) = beside_peer("60 units, 300 feeders", [large], 60, 3, 0.05)
+        (plan,) = beside_peer("39 buses", [small], 30, 2, GOAL)
+        (whole,) = beside_peer("60 units, 300 feeders", [large], 60, 10, 0.05)
         early = restoration.plan(scenarios.load(large), time_limit=5)
         print(f"\n39 buses: {plan.cost:.4f}. 60 units, after 5 s: {early.cost / whole.cost:.4f}")
 

@@ -123,7 +123,9 @@ def earliest(
         return found
 
     problem = Problem(scenario, situation)
-    known = Earliest(back_at(steps, name), tuple(steps), problem.now - EXACT_MIN)
+    start = scenario.crankings.get(name)
+    floor = max(problem.now, start.ready_min if start else 0.0)
+    known = Earliest(back_at(steps, name), tuple(steps), floor - EXACT_MIN)
     return bisected(name, order_by, known, problem.latest)
 
 

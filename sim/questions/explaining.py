@@ -98,7 +98,6 @@ class _Inquiry:
         found, searches = self._earliest(), 1 + (by_min is not None)
         start = self._scenario.crankings.get(self._name)
         ready_min = start.ready_min if start else 0.0
-        found = found._replace(too_early=max(found.too_early, ready_min - promises.EXACT_MIN))
         hurried = self._priced(found.minute + self._spare_min, found.steps, 1 / searches)
         promised = None
         if by_min is not None and by_min > found.too_early:
