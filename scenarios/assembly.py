@@ -204,7 +204,8 @@ class Assembly:
         return fault_time(self.document)
 
     def _read_settings(self) -> None:
-        for sheet in self._book.named(settings.SettingsLayout()) if self._book else ():
+        book, layout = self._book, settings.SettingsLayout()
+        for sheet in book.named_or(layout, settings.are_settings) if book else ():
             with self._reading(("format",)):
                 if table := settings.settings_table(sheet, self._hints):
                     self.document |= settings.settings(self._keep(table), self.origins)

@@ -123,6 +123,7 @@ def cell_words():
     words = vocabulary("words")
     yield "stands for", "words"
     yield from ((name, words[name]) for name in ("empty", "unknown", "sums"))
+    yield "in a log: a unit is on line", words["synchronised"]
     yield "any crew", words["any_crew"]
     yield "a crew: ready at once", words["at_once"]
     nouns = {

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -38,6 +38,12 @@ class Book:
     def named(self, layout: Layout) -> list[Sheet]:
         """The sheets that are called as a layout is."""
         return [self._take(s) for s in self.spare if squashed(s.name) in layout.sheet_names]
+
+    def named_or(self, layout: Layout, is_such: Callable[[Sheet], bool]) -> list[Sheet]:
+        """The same, or else the first that is no table of loads or units and passes a test."""
+        if found := self.named(layout):
+            return found
+        return [self._take(sheet) for sheet in islice(filter(is_such, self._free()), 1)]
 
     def costs(self) -> Sheet | None:
         """A sheet of loads may have values of lost load too, and a template's may have no rows."""

@@ -11,6 +11,7 @@ from scenarios.tables.cells.spelling import answer_of
 from scenarios.tables.cells.units import units_in
 from scenarios.tables.columns.assignment import Column
 from scenarios.tables.columns.layouts import Trust
+from scenarios.tables.columns.multiples import multiplied
 from scenarios.tables.columns.quantities import NUMERIC
 from scenarios.tables.table import Table
 
@@ -21,6 +22,8 @@ def settle_columns(table: Table) -> None:
         quantity, unit = column.meaning[:2]
         for rival in table.assignment.rivals.get(key, ()):
             _settle_rivals(table, column, rival)
+        if quantity.holds in NUMERIC:
+            _settle_multiple(table, key, column)
         is_open = unit is None and quantity.holds == "number" and not column.meaning.remark
         if is_open and (beside := _units_beside(table, quantity.dimensions)):
             for line in table.rows:
@@ -40,6 +43,19 @@ def require(table: Table, need: Sequence[str], what: str, example: str) -> None:
         cure += f', as in --column "HEADER={example}"'
         hint = suggestion(need[0], spare) or cure * bool(spare)
         table.lacks(need[0], f"the header has no column {what}{hint}")
+
+
+def _settle_multiple(table: Table, key: str, column: Column) -> None:
+    try:
+        meaning = multiplied(column.title, column.meaning)
+    except ValueError as error:
+        cure = f'or name the unit, as in --column "{column.title}={key} (UNIT)"'
+        table.complain(None, key, f"{error}, {cure}")
+        return
+    if meaning is not column.meaning and meaning.unit:
+        table.columns[key] = column._replace(meaning=meaning)
+        cause = f"each 1 is read as {meaning.unit.text}, as the header says"
+        table.note(Rank.ASSUMED, cause, key=key)
 
 
 def _units_beside(table: Table, dimensions: Sequence[str]) -> Column | None:

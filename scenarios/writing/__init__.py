@@ -22,7 +22,16 @@ def save(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = 
     Raises:
         InputError: The ending is another, or the file exists or cannot be written.
     """
-    write_bytes(Path(path), encode(to_dict(scenario), Path(path)), overwrite)
+    write_bytes(Path(path), encode(_stated(scenario), Path(path)), overwrite)
+
+
+def _stated(scenario: Scenario) -> dict[str, Any]:
+    """A scenario keeps no kinds, so a unit without inertia says so, or it would seem forgotten."""
+    document = to_dict(scenario)
+    if scenario.nominal_hz is not None and scenario.sets("inertia_s"):
+        for unit in document["generators"]:
+            unit.setdefault("inertia_s", 0.0)
+    return document
 
 
 def encode(document: Mapping[str, Any], path: Path, remarks: Remarks | None = None) -> bytes:

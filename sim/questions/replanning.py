@@ -21,6 +21,7 @@ from scenarios.tables.hints import Hints
 from sim.checking.given import Given, Order, read_given
 from sim.checking.logs import Logbook
 from sim.checking.situations import plan_on, situation_of
+from sim.checking.synchronisations import as_synchronised
 from sim.engine.tasks import Past
 from sim.questions import old_orders
 from sim.questions.budget import Budget, fitted
@@ -89,13 +90,15 @@ def replanned(
     options: dict[str, Any],
 ) -> Replan:
     """`replan`, once all is read."""
-    scenario, _, rows, listed = given
+    (scenario, _, rows, listed), news = as_synchronised(given, so_far, now)
+    if listed and _has_start(given.scenario, given.order) and not _has_start(scenario, listed):
+        listed = rows_of(fitted(scenario, listed))  # It still leaves the other units off.
     under_way = under_way or ("any" if listed is None else "old")
     if under_way not in UNDER_WAY or (under_way == "old" and listed is None):
         raise PlanningError("the work under way is any, none, or old if an old order is named")
     levels = not options.get("ignore_priority")
     book = Logbook(scenario, old_orders.with_its_crews(rows, listed or ()), now, so_far, not levels)
-    past, notes = book.past(crews_at), book.notes
+    past, notes = book.past(crews_at), [*news, *book.notes]
     past = past._replace(under_way=()) if under_way == "none" else past
     carried: tuple[Step, ...] = ()
     before = None
@@ -114,6 +117,10 @@ def replanned(
             notes.append("If a unit may stay off once it is late, --set its due_min=none.")
     is_same = before is not None and _order_in(before) == _order_in(result)
     return Replan(**vars(result), notes=tuple(notes), old=before, keeps_old_order=is_same)
+
+
+def _has_start(scenario: Scenario, order: Sequence[Row] | None) -> bool:
+    return any(row.load in scenario.crankings for row in order or ())
 
 
 def _rows_of_result(result: Result) -> list[Row]:

@@ -19,6 +19,7 @@ from scenarios.tables.vocabulary import marks, phrases, plain_words
 
 CLOSE, OPEN, FAILED, OTHER, UNSURE = "close", "open", "failed", "other", "unsure"
 UNTIMED = "it has no time of closing"
+SYNCHRONISED = "a unit's synchronisation, which is taken as a fact"
 _STEP = re.compile(r"(\d{1,9}(?:\.\d+)?)(\w*)")
 _LASTING = re.compile(r"clos|lock|fault|h[eo]ld", re.IGNORECASE)
 """With one of these, a failure in a remark is of the closing, and not of the remote control."""
@@ -65,6 +66,8 @@ class SoFar:
     """Rows after this moment are left out."""
     setbacks: list[Setback] = field(default_factory=list)
     """Filled in by the reader, in their order."""
+    synchronised: list[tuple[str, float]] = field(default_factory=list)
+    """Likewise each unit that came on line, and its minute."""
 
 
 def setbacks(
@@ -112,7 +115,9 @@ def closings(table: Table, entries: list[Entry]) -> list[Entry]:
     entries = _sorted(table, entries)
     for entry in entries:
         verb = _verb(table, entry)
-        if entry.aside:
+        if entry.aside == SYNCHRONISED:
+            left_out.append((entry.line, entry.aside, None))
+        elif entry.aside:
             is_doubt = entry.aside == UNKNOWN and verb == CLOSE and entry.load
             left_out.append((entry.line, entry.aside, Rank.CHECK if is_doubt else Rank.LEFT_OUT))
         else:

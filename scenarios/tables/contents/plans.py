@@ -20,6 +20,7 @@ from scenarios.tables.columns.quantities import quantities_of
 from scenarios.tables.contents.actions import crew_reader, is_kind, settle_kinds
 from scenarios.tables.contents.closing_times import ClosingTimes
 from scenarios.tables.contents.logs import (
+    SYNCHRONISED,
     UNTIMED,
     Entry,
     SoFar,
@@ -31,6 +32,7 @@ from scenarios.tables.contents.logs import (
 from scenarios.tables.contents.moments import stated_fault
 from scenarios.tables.contents.starts import Starts, settle_units, tells_of_start, unit_after_start
 from scenarios.tables.contents.subjects import Known, subject_reader
+from scenarios.tables.contents.synchronisations import with_synchronisation
 from scenarios.tables.files import open_table
 from scenarios.tables.guessing import are_short, guess
 from scenarios.tables.hints import Hints
@@ -148,6 +150,10 @@ def _rows_of(
         end = minute_of(so_far.until, fault_at, "--now") + slack_min(fault_at)
         late = "later than --now"
         entries = [it._replace(aside=late) if (it.minute or 0) >= end else it for it in entries]
+    if so_far and known:
+        entries = [with_synchronisation(table, it, known) for it in entries]
+        on_line = [it for it in entries if it.aside == SYNCHRONISED]
+        so_far.synchronised += [(it.load, it.minute or 0.0) for it in on_line]
     if so_far:
         so_far.setbacks += setbacks(table, entries, crew)
     rows = []

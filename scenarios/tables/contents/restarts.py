@@ -1,16 +1,16 @@
 """Which units are off, and how long each takes to come back."""
 
-from scenarios.clock import Timeline, stamps
+from scenarios.clock import Timeline, has_day, stamps
 from scenarios.reading import Rank
 from scenarios.schema.findings import shown
 from scenarios.tables.cells.sheets import Cell, Line, as_shown
 from scenarios.tables.cells.spelling import answer_of, flag_of, text_of
 from scenarios.tables.columns.layouts import Trust
 from scenarios.tables.contents.cranking import FLAG, is_black_start
-from scenarios.tables.contents.moments import Moments, Trips
+from scenarios.tables.contents.moments import HALF_DAY_MIN, Moments, Trips
 from scenarios.tables.contents.records import Reader
 from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import phrases
+from scenarios.tables.vocabulary import phrases, plain_words
 
 STATES = ("tripped", "running", "status")
 TIMES = ("restart_wait_min", "hot_start_min", "cold_extra_min", "slow_start", "ready_at")
@@ -19,6 +19,7 @@ _LONG_START_MIN = 360
 _STATUS = {True: "running", False: "off"}
 _OPPOSITES = {"not running": "off", "soon running": "off", "not off": "running"}
 _BY_THE_CLOCK = ("at", "earliest", "eta", "by")
+_WAIT = "restart_wait_min"
 
 
 def status_of(cell: Cell) -> str | None:
@@ -70,6 +71,7 @@ class Restarts:
         ):
             table.set_aside("slow_start", "the units are taken to be hot", Rank.ASSUMED)
         self._ready = Moments(table, "ready_at", trips.fault_at)
+        self._earliest = _earliest_starts(table, trips.fault_at)
         self._off = {line[0]: self._state(line) for line in table.rows}
         for line in table.rows if is_whole else ():
             self._point_out(line)
@@ -84,6 +86,7 @@ class Restarts:
             "tripped": lambda line: self._off[line[0]],
             "tripped_at_min": lambda line: self.tripped_at.get(line[0]),
             "hot_start_min": self._start,
+            _WAIT: self._wait,
         }
 
     def _is_blackout(self) -> bool:
@@ -175,14 +178,38 @@ class Restarts:
             table.note(Rank.ASSUMED, "taken as the time to restart, for want of another", line, key)
         return table.number(line, key)
 
+    def _wait(self, line: Line) -> float | None:
+        """An earliest start by the clock is a wait from the unit's trip."""
+        if self._earliest is None or line[0] not in self._earliest.clocks:
+            return self._table.number(line, _WAIT)
+        if (minute := self._earliest.minute(line)) is None:
+            return None
+        if minute > HALF_DAY_MIN and not has_day(self._earliest.clocks[line[0]]):
+            cause = "a clock time, taken to be over 12 h after the fault"
+            self._table.note(Rank.CHECK, cause, line, _WAIT)
+        return max(0.0, minute - (self.tripped_at.get(line[0]) or 0))
+
     def _until(self, line: Line, minute: float) -> float:
         """The start-up time with which a unit ramps from a minute on."""
-        waited = (self.tripped_at.get(line[0]) or 0) + self._table.glance(line, "restart_wait_min")
+        waited = (self.tripped_at.get(line[0]) or 0) + (self._wait(line) or 0)
         if minute < waited:
             self._table.note(
                 Rank.CHECK, "too early, so the unit ramps as soon as it can", line, "ready_at"
             )
         return max(0.0, minute - waited)
+
+
+def _earliest_starts(table: Table, fault_at: str | None) -> Moments | None:
+    """Under `Earliest start`, 02:50 is a clock time. Under `Restart wait` it is a duration."""
+    column = table.columns.get(_WAIT)
+    if column is None or not (clocks := [it for it in column.sample(table.rows) if stamps(it)]):
+        return None
+    if not {*plain_words(column.title)}.isdisjoint((*_BY_THE_CLOCK, "before")):
+        return Moments(table, _WAIT, fault_at, may_last=True)
+    if fault_at and all(0 <= Timeline(fault_at).minute(it) <= _LONG_START_MIN for it in clocks):
+        cause = "read as durations; if they are clock times, call the column 'Earliest start'"
+        table.note(Rank.CHECK, cause, key=_WAIT)
+    return None
 
 
 def _settle_clock_or_duration(table: Table, fault_at: str | None) -> None:

@@ -26,9 +26,12 @@ def drop_sums(table: Table) -> None:
         for label, line in zip(labels, rows, strict=True)
     ]
     is_rare = 2 * sum(bare) <= len(rows)
+    nameless = _nameless(table)
     doubted = [
-        bool(label) or is_hinted or table.is_empty(line, "name") or (is_bare and is_rare)
-        for line, label, is_hinted, is_bare in zip(rows, labels, hints, bare, strict=True)
+        bool(label) or is_hinted or is_nameless or (is_bare and is_rare)
+        for is_nameless, label, is_hinted, is_bare in zip(
+            nameless, labels, hints, bare, strict=True
+        )
     ]
     if not any(doubted):
         _doubt_the_ends(table)
@@ -45,7 +48,8 @@ def drop_sums(table: Table) -> None:
                 table.note(Rank.CHECK, _KEPT, line)
             sums.count(index)
         elif size and sums.match(index, size, bool(label), bare[index]):
-            is_sure = table.is_empty(line, "name") or (label and bare[index])
+            is_sure = bool(nameless[index] or label) and bare[index]
+            is_sure = is_sure or (table.is_empty(line, "name") and bool(label or not detail))
             left_out.append((line, "a sum of other rows", Rank.LEFT_OUT if is_sure else Rank.CHECK))
         elif label and (not size or bare[index] or table.is_empty(line, "name")):
             why = "named like a sum, though the rows do not add up to it" if size else "a sum"
@@ -65,6 +69,14 @@ def drop_sums(table: Table) -> None:
             if label:
                 table.note(Rank.CHECK, "named like a sum, but is none, and was kept", line)
     table.leave_out(left_out)
+
+
+def _nameless(table: Table) -> list[bool]:
+    """For each row, whether it lacks a name. Where all do, that says nothing about any."""
+    lacking = [table.is_empty(line, "name") for line in table.rows]
+    if all(lacking):
+        lacking = [table.is_empty(line, "group") for line in table.rows]
+    return [False] * len(lacking) if all(lacking) else lacking
 
 
 def _doubt_the_ends(table: Table) -> None:
@@ -89,6 +101,7 @@ class _Sums:
         self._sizes, self._groups = sizes, list(map(table.group, table.rows))
         plain = [0.0 if doubt else size for size, doubt in zip(sizes, doubted, strict=True)]
         self._before = [0.0, *accumulate(plain)]
+        self._sized = [0, *accumulate(int(bool(size)) for size in sizes)]
         self._marks = [-1, *(k for k, doubt in enumerate(doubted) if doubt), len(sizes)]
         self._places = {index: place for place, index in enumerate(self._marks)}
         self._kept: list[int] = []
@@ -109,6 +122,8 @@ class _Sums:
         runs = [(mark + 1, index) for mark in (-1, *self._marks[max(0, place - reach) : place])]
         runs += [(index + 1, mark) for mark in self._marks[place + 1 : place + 1 + reach]]
         is_sure = is_named and is_bare
+        if not is_named and not is_bare:  # A twin beside some zeros is no sum.
+            runs = [(a, b) for a, b in runs if self._sized[b] - self._sized[a] > 1]
         sums = [self._over(start, stop) for start, stop in runs if stop - start > (not is_sure)]
         if is_sure or (is_named and len(self._sizes) > 2):
             sums += [self.whole, self._positive]
