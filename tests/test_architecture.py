@@ -35,7 +35,12 @@ STARTED = (
 )
 DRAWN = ("sim/studies/", "scenarios/studies/")
 RESPONSES = ("restoration/frequency.py", "sim/engine/response.py")
-LIMITED = (*RESPONSES, "restoration/timing/problem.py", "restoration/solvers/starts/")
+LIMITED = (
+    *RESPONSES,
+    "scenarios/writing/",
+    "restoration/timing/problem.py",
+    "restoration/solvers/starts/",
+)
 BEYOND = {
     "site": (*ROUTED, *SHOWN, "sim/engine/crews.py", "sim/checking/logs.py", LEVERS),
     "due_min": (

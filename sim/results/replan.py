@@ -34,7 +34,7 @@ class Started(NamedTuple):
     unit: str
     started_min: float
     synchronises_min: float
-    """By the model, since a log's starts are facts but its synchronisations are not read."""
+    """By the log if it says, or else by the model."""
 
 
 @dataclass(frozen=True)
