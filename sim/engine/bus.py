@@ -105,7 +105,7 @@ class Bus:
     def holds(self, task: Task, now: float) -> Hold | None:
         """What power the task lacks, if any, and until when if nothing changes."""
         needed, feeds, cover = self.closed_mw + self.cranking_mw + task.mw, self._feeds, self.cover
-        slack = mw_tolerance(self.closed_mw + task.mw)
+        back = self.closed_mw + task.mw
         wait, minute, rate = None, now, feeds.rate / cover
         # Spare power never grows faster than it does now, and the piece's own demand never
         # shrinks. So these steps creep up on the first minute with enough, and cannot pass it.
@@ -114,7 +114,7 @@ class Bus:
                 self._extra(task, minute) if self._extra else _NONE
             )
             spare = feeds.mw / cover + rate * (minute - feeds.since) - needed - peak
-            room = spare - held if rate else level_room(spare - held, slack)
+            room = spare - held if rate else level_room(spare - held, mw_tolerance(back))
             deficit = fading - room - unbuilt
             if deficit <= 0:
                 break
@@ -123,7 +123,7 @@ class Bus:
             if target <= minute + MINUTE_RESOLUTION:
                 break
             if wait is None:
-                enough = held + fading and spare + unbuilt >= -slack
+                enough = held + fading and spare + unbuilt >= -mw_tolerance(back)
                 wait = Wait.SURGE if enough else Wait.GENERATION
             minute = target
             if hopeless or not (relief or unbuilt):
