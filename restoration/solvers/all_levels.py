@@ -65,8 +65,7 @@ class AllLevels(Search):
         head = AllLevels(problem.part(needed, dues), replace(self.limits, gap=ANY_ORDER))
         yield from advance([head])
         if head.cost < math.inf:
-            jobs = [divmod(job, len(needed)) for job in head.order]
-            order = [needed[index] + choice * len(problem.pieces) for choice, index in jobs]
+            order = problem.jobs_from(head.order, needed)
             rest, placed = problem.first_order or fixed_order(problem), set(needed)
             order += [job for job in rest if problem.index_of(job) not in placed]
             self.offer(order, total_cost(schedule(problem, order)))

@@ -6,7 +6,7 @@ piece further, so the first sweep finds a good order and the later ones clear wh
 
 import math
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +37,14 @@ def are_few_orders(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
     if len(problem.pieces) > MOST_PIECES:
         return False
     levels = Counter(piece.load.priority for piece in problem.pieces).values()
+    return order_count(problem, kinds, levels) <= MOST_ORDERS
+
+
+def order_count(problem: Problem, kinds: Sequence[Sequence[int]], levels: Iterable[int]) -> int:
+    """The different orders and choices of crews, with so many pieces in each level."""
     alike = math.prod(math.factorial(len(kind)) for kind in kinds)
     choices = math.prod(len(problem.jobs_of(index)) for index in range(len(problem.pieces)))
-    return choices * math.prod(map(math.factorial, levels)) // alike <= MOST_ORDERS
+    return choices * math.prod(map(math.factorial, levels)) // alike
 
 
 class _Orders(NamedTuple):

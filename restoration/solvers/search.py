@@ -46,6 +46,11 @@ class Limits:
         if not 0 < self.memory_mb < math.inf:
             raise PlanningError(f"the memory budget must be above 0 MB, not {self.memory_mb}")
 
+    @property
+    def least_saving(self) -> float:
+        """The share of the best cost that another order must save to matter."""
+        return max(0.999 * self.gap, COST_ROUNDING)
+
     def gap_of(self, cost: float, bound: float, size: float = 0.0) -> float:
         """How much cheaper than `cost` an order might be, as a share of the cost.
 
@@ -80,7 +85,7 @@ class Search:
         """An order matters only if it costs less than this."""
         if self.cost == math.inf:
             return math.inf
-        return self.cost - max(0.999 * self.limits.gap, COST_ROUNDING) * abs(self.cost)
+        return self.cost - self.limits.least_saving * abs(self.cost)
 
     @property
     def closed(self) -> bool:

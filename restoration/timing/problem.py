@@ -157,6 +157,11 @@ class Problem:
             return range(index, index + 1)
         return range(index + count, index + count * (len(piece.load.crews) + 1), count)
 
+    def jobs_from(self, order: Iterable[int], indices: Sequence[int]) -> list[int]:
+        """The jobs of an order for a problem that has only the pieces at those `indices`."""
+        jobs = [divmod(job, len(indices)) for job in order]
+        return [indices[index] + choice * len(self.pieces) for choice, index in jobs]
+
     def index_of(self, job: int) -> int:
         """The piece of a job."""
         return job % len(self.pieces)

@@ -13,6 +13,7 @@ from restoration.solvers.timed.rules import Rules
 ACTIONS_PER_NODE = 1100
 """So many are timed in about the time of a node of other searches."""
 BATCH_NODES, FEWEST_STAGES = 400, 8
+COOLING = 0.01
 
 
 class Annealer:
@@ -22,7 +23,6 @@ class Annealer:
         count, kinds = int(rules.kinds["count"].sum()), rules.kinds.copy()
         if units.are_free:  # The kernel looks after the levels then.
             kinds["first_place"], kinds["end_place"] = 0, count
-        kinds["level"] += not units.are_free
         self._rules, self._units, self._count = rules._replace(kinds=kinds), units, count
         self._sequences = np.zeros((4, count), np.int64)
         self._states = np.tile(start, (2, count + 1, 1))
@@ -35,14 +35,12 @@ class Annealer:
         """The last round's best sequence."""
         return np.array(self._sequences[BEST])
 
-    def round(
-        self, sequence: Sequence[int] | Ints, moves: int, heat: float, cooling: float
-    ) -> Work:
-        """So many moves, while the `heat` falls by a factor."""
+    def round(self, sequence: Sequence[int] | Ints, moves: int, heat: float) -> Work:
+        """So many moves, while the `heat` falls to the share `COOLING` of itself."""
         self._sequences[:], self.cost = sequence, np.inf
         per_node = max(ACTIONS_PER_NODE / self._count, 0.05)
         stages = max(FEWEST_STAGES, int(moves / per_node / BATCH_NODES))
-        for now in heat * np.geomspace(1, cooling, stages):
+        for now in heat * np.geomspace(1, COOLING, stages):
             draws = self._random.random((max(moves // stages, 1), 4))
             yield int(len(draws) / per_node) + 1
             given = self._rules, self._units, self._sequences, self._states

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from restoration.numeric import MINUTE_TOLERANCE, mw_tolerance
 from restoration.plans import Rule, Step
+from restoration.solvers.enumeration import order_count
 from restoration.solvers.fixed import eligible
 from restoration.solvers.given import nearest_allowed
 from restoration.solvers.search import Search, Work
@@ -16,7 +17,7 @@ from restoration.timing.problem import Problem
 from restoration.timing.rules.black_start import is_optional
 from restoration.timing.supply import Supply
 
-MOST_ORDERS = math.factorial(9)
+MOST_ACTIONS, MOST_ORDERS = 12, math.factorial(9)
 MOST_SHARING = 6
 """The bound lets so few pickups share the supply. Of more, each has it to itself."""
 
@@ -25,13 +26,9 @@ Keep = Callable[[list[int], tuple[Step, ...], C], None]
 
 
 def are_few_actions(problem: Problem, kinds: Sequence[Sequence[int]]) -> bool:
-    """Whether there are few enough orders."""
+    """Whether there are few enough orders. Levels rule none out, as starts are free of them."""
     count = len(problem.pieces)
-    if count > 12:
-        return False
-    choices = math.prod(len(problem.jobs_of(index)) for index in range(count))
-    alike = math.prod(math.factorial(len(kind)) for kind in kinds)
-    return choices * math.factorial(count) // alike <= MOST_ORDERS
+    return count <= MOST_ACTIONS and order_count(problem, kinds, [count]) <= MOST_ORDERS
 
 
 class EveryOrder:

@@ -6,7 +6,7 @@ from itertools import chain, cycle
 
 import numpy as np
 
-from restoration.numeric import COST_ROUNDING, Ints
+from restoration.numeric import Ints
 from restoration.solvers.all_levels import AllLevels
 from restoration.solvers.cores import side_by_side
 from restoration.solvers.given import nearest_allowed
@@ -39,7 +39,6 @@ ROOT_TRIES = 400_000
 MOST_SLOTS = 1 << 17
 ROUNDS = (0.1, False), (0.01, True), (0.03, False), (0.003, False), (0.03, True), (0.3, False)
 """The heat of each round in turn, and whether it begins from the order that the prices like."""
-COOLING = 0.01
 FIRST_ACTIONS = 2_000_000
 """The most that a first round times."""
 MOVES_GROWTH, MOST_MOVES = 1.3, 3000
@@ -103,7 +102,7 @@ class ManyActions:
         """`heat` is a share of what a typical action stands to lose."""
         stake = self._search.stake
         typical = stake / len(order) if stake < math.inf else self._played()[1]
-        yield from self._annealer.round(self._sequences.of(order), moves, heat * typical, COOLING)
+        yield from self._annealer.round(self._sequences.of(order), moves, heat * typical)
         if (cost := self._annealer.cost) < min(self._search.cost, LATE):
             self._offer(self._annealer.best.tolist())
         if cost < self._nearest[0]:
@@ -131,7 +130,7 @@ class ManyActions:
         if steps.exact:
             fitting = 0.1 * self._memory / (8 + 8 * len(self._start))
             slots = 1 << int(math.log2(min(max(fitting, 4), MOST_SLOTS)))
-            gap = max(0.999 * self._search.limits.gap, COST_ROUNDING)
+            gap = self._search.limits.least_saving
             is_better = sooner_is_better(self._problem, steps)
             walk = walk_for(given.rules, given.market, self._start, slots, is_better, gap)
         return Branches(given, walk, core)

@@ -7,20 +7,19 @@ chosen, which the search without starts bounds and orders far better than prices
 from dataclasses import replace
 
 from restoration.model import Generator
-from restoration.solvers.fixed import pickup_order
 from restoration.timing.problem import Problem
+from restoration.timing.rules.black_start import self_started
 
 
 def with_most_supply(problem: Problem) -> Problem | None:
-    """None if a pickup could gain by being later."""
+    """None if there is no pickup, or one could gain by being later."""
     scenario, situation = problem.scenario, problem.situation
     if not all(scenario.costs[name].rises for load in scenario.loads for name, _ in load.cost):
         return None
 
     def by_itself(unit: Generator) -> Generator:
         soonest = max(problem.now, unit.tripped_at_min + unit.restart_wait_min)
-        waited = problem.started.get(unit.name, soonest) - unit.tripped_at_min
-        return replace(unit, crank_mw=0.0, due_min=None, restart_wait_min=waited)
+        return self_started(unit, problem.started.get(unit.name, soonest))
 
     units = tuple([by_itself(u) if u.needs_cranking else u for u in scenario.generators])
     if situation:
@@ -29,16 +28,12 @@ def with_most_supply(problem: Problem) -> Problem | None:
     eased = Problem(
         replace(scenario, generators=units, max_dip_hz=None), situation, problem.punctual
     )
-    return eased if len(eased.pieces) == len(pickup_order(problem)) > 0 else None
+    return eased if eased.pieces else None
 
 
 def with_starts_of(problem: Problem, best: list[int], pickups: list[int]) -> list[int]:
     """An order of the pickups alone, with each start at the place that it has in `best`."""
-    count, starts = len(pickups), set(problem.starts)
-    jobs = [
-        index + choice * len(problem.pieces)
-        for choice, index in (divmod(job, count) for job in pickups)
-    ]
+    jobs, starts = problem.jobs_from(pickups, range(len(pickups))), set(problem.starts)
     for place, job in enumerate(best):
         if job in starts:
             jobs.insert(place, job)

@@ -109,6 +109,11 @@ def _never(units: Sequence[Generator], others: _Others, are_needed: bool) -> str
     )
 
 
+def self_started(unit: Generator, minute: float) -> Generator:
+    """The unit as one that needs no cranking, and begins its warm-up at `minute`."""
+    return replace(unit, crank_mw=0.0, due_min=None, restart_wait_min=minute - unit.tripped_at_min)
+
+
 def without_old_starts(
     scenario: Scenario, situation: Situation
 ) -> tuple[Scenario, tuple[Step, ...]]:
@@ -123,10 +128,7 @@ def without_old_starts(
             unit = start.unit
             begins = ramp_begins(unit, scenario.start_min, minute)
             if max(begins, minute + scenario.settle_min) <= now:
-                waited = minute - unit.tripped_at_min
-                units[unit.name] = replace(
-                    unit, crank_mw=0.0, restart_wait_min=waited, due_min=None
-                )
+                units[unit.name] = self_started(unit, minute)
                 continue
         closed.append(step)
     if not units:
